@@ -1,0 +1,7 @@
+"""SQLMesh's entry point, for running `sqlmesh plan`, `run` and `test` in a checkout."""
+
+from pathlib import Path
+
+from bondloom.pipeline.sqlmesh_config import make_config
+
+config = make_config(Path(__file__).parent / "work.duckdb")

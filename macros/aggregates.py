@@ -1,0 +1,30 @@
+"""Averages and products, written once."""
+
+from sqlglot import exp
+from sqlmesh import macro
+from sqlmesh.core.macros import MacroEvaluator
+
+from macros.templates import fill
+
+
+@macro()
+def weighted_mean(evaluator: MacroEvaluator, value: exp.Expr, weight: exp.Expr) -> exp.Expr:
+    """The mean over the rows that have a value."""
+    return fill(
+        "SUM($x * $w) / NULLIF(SUM(CASE WHEN $x IS NOT NULL THEN $w END), 0)", x=value, w=weight
+    )
+
+
+@macro()
+def product_before(
+    evaluator: MacroEvaluator, factor: exp.Expr, series: exp.Expr, *order: exp.Expr
+) -> exp.Expr:
+    """The product of a series' earlier factors: 1 if there are none, 0 once one is not positive."""
+    window = (
+        "OVER (PARTITION BY $series ORDER BY $ordering"
+        " ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)"
+    )
+    template = f"""
+        CASE WHEN MIN($factor) {window} <= 0 THEN 0
+          ELSE COALESCE(EXP(SUM(LN(CASE WHEN $factor > 0 THEN $factor END)) {window}), 1) END"""
+    return fill(template, factor=factor, series=series, ordering=list(order))

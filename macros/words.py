@@ -1,0 +1,18 @@
+"""Figures as they read in a sentence."""
+
+from sqlglot import exp
+from sqlmesh import macro
+from sqlmesh.core.macros import MacroEvaluator
+
+from macros.templates import fill
+
+
+@macro()
+def in_millions(evaluator: MacroEvaluator, currency: exp.Expr, amount: exp.Expr) -> exp.Expr:
+    """Such as `NOK 250m` or `EUR 29.625m`."""
+    return fill(
+        """$currency || ' ' || REGEXP_REPLACE(
+             CAST(CAST($amount / 1e6 AS DECIMAL(38, 3)) AS TEXT), '[.]?0+$', '') || 'm'""",
+        currency=currency,
+        amount=amount,
+    )

@@ -1,0 +1,76 @@
+-- One row for each index, review date and bond, with the facts that the rules ask about.
+-- Reviews are the rebalance dates and the last day. Bonds not yet issued, or gone for over a month,
+-- are left out.
+MODEL (
+  name indices.candidates,
+  kind INCREMENTAL_BY_TIME_RANGE (time_column review_date),
+  grain (index_id, review_date, bond_id),
+  audits (is_key(columns := (index_id, review_date, bond_id)), holds(criterion := amount >= 0))
+);
+
+WITH in_life AS (
+  SELECT
+    days.index_id,
+    days.level_date,
+    days.basis,
+    days.settlement_date,
+    days.is_rebalance,
+    bonds.bond_id,
+    bonds.currency,
+    bonds.grade AS shadow_grade,
+    COALESCE(amounts.amount_outstanding, bonds.amount_issued) AS stated_amount,
+    COALESCE(amounts.valid_from, bonds.issue_date - 1) AS stated_date
+  FROM indices.index_days AS days
+  JOIN bonds.lifetimes AS lives
+    ON lives.issue_date <= days.level_date
+    AND lives.redemption_date >= @months_after(days.level_date, -1)
+  JOIN staging.bonds AS bonds ON bonds.bond_id = lives.bond_id
+  LEFT JOIN staging.amounts AS amounts
+    ON amounts.bond_id = bonds.bond_id AND @as_of(days.level_date, amounts)
+  WHERE (days.is_rebalance OR days.is_last_day) AND days.level_date BETWEEN @start_date AND @end_date
+), paid_down AS (
+  SELECT index_id, level_date, in_life.bond_id, EXP(SUM(LN(1 - fraction))) AS face_left
+  FROM in_life
+  JOIN staging.events AS events ON events.bond_id = in_life.bond_id
+  WHERE event_type = 'paydown' AND event_date > stated_date AND event_date <= settlement_date
+  GROUP BY index_id, level_date, in_life.bond_id
+)
+SELECT
+  in_life.index_id::TEXT, -- The index.
+  in_life.level_date::DATE AS review_date, -- The day of the review.
+  in_life.bond_id::TEXT, -- The bond.
+  in_life.currency::TEXT, -- Its currency.
+  in_life.is_rebalance::BOOLEAN, -- Whether the review takes effect, or is only a projection.
+  in_life.settlement_date::DATE, -- The index's settlement date.
+  (stated_amount * COALESCE(face_left, 1))::DOUBLE AS amount, -- Its face outstanding.
+  valuations.price_date::DATE, -- The day of its latest price.
+  valuations.clean_price::DOUBLE, -- That price, on the index's side.
+  valuations.dirty_price::DOUBLE, -- The same with accrued interest.
+  valuations.yield_pct::DOUBLE, -- Its yield at that price.
+  fx.spot::DOUBLE, -- Units of the base currency for one of its own.
+  (fx.forward_1m IS NOT NULL OR fx.base_rate_pct + fx.bond_rate_pct IS NOT NULL)::BOOLEAN AS has_forward, -- Whether a forward is quoted or implied.
+  ratings.score::INT AS rating_score, -- Its rating under the index's rule.
+  CASE
+    WHEN ratings.score <= 10 THEN 'investment_grade'
+    WHEN ratings.score > 10 THEN 'high_yield'
+    ELSE shadow_grade
+  END::TEXT AS grade -- The grade of that rating, or else its shadow grade.
+FROM in_life
+JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = in_life.index_id
+LEFT JOIN paid_down
+  ON paid_down.index_id = in_life.index_id
+  AND paid_down.level_date = in_life.level_date
+  AND paid_down.bond_id = in_life.bond_id
+LEFT JOIN bonds.valuations AS valuations
+  ON valuations.basis = in_life.basis
+  AND valuations.valuation_date = in_life.level_date
+  AND valuations.bond_id = in_life.bond_id
+LEFT JOIN indices.exchange_rates AS fx
+  ON fx.base_currency = rulebooks.base_currency
+  AND fx.currency = in_life.currency
+  AND fx.level_date = in_life.level_date
+LEFT JOIN bonds.rating_history AS ratings
+  ON ratings.bond_id = in_life.bond_id
+  AND ratings.rating_rule = rulebooks.rating_rule
+  AND @as_of(in_life.level_date, ratings)
+WHERE stated_amount > 0 OR stated_date >= @months_after(in_life.level_date, -1)

@@ -1,0 +1,32 @@
+-- One row for each candidate that fails no rule.
+MODEL (
+  name indices.eligible,
+  kind VIEW,
+  grain (index_id, review_date, bond_id),
+  audits (holds(criterion := amount > 0 AND clean_price > 0))
+);
+
+SELECT
+  index_id::TEXT, -- The index.
+  review_date::DATE, -- The day of the review.
+  bond_id::TEXT, -- The bond.
+  currency::TEXT, -- Its currency.
+  settlement_date::DATE, -- The index's settlement date.
+  amount::DOUBLE, -- Its face outstanding.
+  clean_price::DOUBLE, -- Its price, on the index's side.
+  dirty_price::DOUBLE, -- The same with accrued interest.
+  yield_pct::DOUBLE, -- Its yield at that price.
+  spot::DOUBLE, -- Units of the base currency for one of its own.
+  CASE
+    WHEN dirty_price IS NULL THEN 'fixing'
+    WHEN spot IS NULL THEN 'spot'
+    WHEN is_rebalance AND NOT has_forward THEN 'forward'
+  END::TEXT AS lacks -- An input without which it cannot be held; the build then stops.
+FROM indices.candidates AS candidates
+WHERE NOT EXISTS (
+  SELECT 1
+  FROM indices.rule_failures AS failures
+  WHERE failures.index_id = candidates.index_id
+    AND failures.review_date = candidates.review_date
+    AND failures.bond_id = candidates.bond_id
+)

@@ -1,0 +1,23 @@
+-- One row for each bond that an index holds from a rebalance date through the next.
+MODEL (
+  name indices.index_constituents,
+  kind VIEW,
+  grain (index_id, rebalance_date, bond_id),
+  tags [published],
+  audits (weights_sum_to_one(date_column := rebalance_date))
+);
+
+SELECT
+  members.index_id::TEXT, -- The index.
+  members.review_date::DATE AS rebalance_date, -- The day at whose close the bond was chosen.
+  members.bond_id::TEXT, -- The bond.
+  members.weight::DOUBLE, -- Its share of the index, after any cap.
+  selections.market_value::DOUBLE, -- Its whole value with accrued interest, in the base currency.
+  selections.amount::DOUBLE AS amount_outstanding, -- Its face, in its own currency.
+  selections.dirty_price::DOUBLE -- Per 100 of face, on the index's price side and settlement date.
+FROM indices.members AS members
+JOIN indices.selections AS selections
+  ON selections.index_id = members.parent_id
+  AND selections.review_date = members.review_date
+  AND selections.bond_id = members.bond_id
+WHERE members.is_rebalance

@@ -1,0 +1,16 @@
+-- One row for each bond and day with a price, on every side.
+MODEL (
+  name staging.prices,
+  kind VIEW,
+  grain (price_date, bond_id),
+  audits (is_key(columns := (price_date, bond_id)))
+);
+
+SELECT
+  price_date::DATE, -- The day of the price.
+  bond_id::TEXT, -- The bond.
+  COALESCE(prices.bid, prices.price)::DOUBLE AS bid, -- The clean bid.
+  COALESCE((prices.bid + prices.ask) / 2, prices.price)::DOUBLE AS mid, -- The clean mid.
+  COALESCE(prices.ask, prices.price)::DOUBLE AS ask, -- The clean ask.
+  (200 * (prices.ask - prices.bid) / (prices.ask + prices.bid))::DOUBLE AS relative_spread_pct -- Ask less bid over mid, per cent; NULL for a single price.
+FROM raw.prices AS prices

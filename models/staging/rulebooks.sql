@@ -1,0 +1,27 @@
+-- One row for each rulebook.
+MODEL (
+  name staging.rulebooks,
+  kind FULL,
+  grain index_id,
+  audits (is_key(columns := (index_id)))
+);
+
+SELECT
+  index_id::TEXT, -- The index.
+  name::TEXT, -- Its name.
+  base_currency::TEXT, -- The currency of its levels.
+  base_date::DATE, -- Its first day.
+  base_level::DOUBLE, -- Its level on that day.
+  calendar::TEXT, -- The calendar of its days.
+  price::TEXT AS price_side, -- bid, mid or ask.
+  settlement::TEXT, -- next_day or same_day.
+  (calendar || '/' || price || '/' || settlement)::TEXT AS basis, -- How it values bonds. Indices with one basis share that work.
+  min_months_to_maturity::INT, -- The shortest life allowed.
+  max_months_to_maturity::INT, -- The first life that is too long.
+  max_price_age_days::INT, -- The oldest price allowed.
+  min_amount::DOUBLE, -- The smallest amount allowed, in the base currency.
+  grade::TEXT, -- The grade required.
+  rating_rule::TEXT, -- How several ratings become one.
+  cap_by::TEXT, -- The column of bonds that forms the capped groups.
+  (cap_pct / 100)::DOUBLE AS cap -- The most that a group may weigh, as a fraction.
+FROM raw.rulebooks

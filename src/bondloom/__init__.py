@@ -1,0 +1,9 @@
+"""Bond indices and climate analytics as SQL tables, from your own files."""
+
+import os
+
+__version__ = "0.1.0"
+
+# SQLMesh and Great Expectations read these when they are imported, and phone home otherwise.
+os.environ["SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"] = "true"
+os.environ["GX_ANALYTICS_ENABLED"] = "false"

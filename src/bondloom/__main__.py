@@ -1,0 +1,5 @@
+"""`python -m bondloom`."""
+
+from bondloom.cli import main
+
+main()

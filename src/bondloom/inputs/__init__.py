@@ -1,0 +1,1 @@
+"""Reading and validating what a user puts in a workspace."""

@@ -1,0 +1,115 @@
+"""Checks that need more than one table."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from bondloom.database import Connection
+from bondloom.errors import Fault
+from bondloom.inputs.findings import Findings
+from bondloom.inputs.raw import price_span
+from bondloom.inputs.reader import FILE, ROW
+from bondloom.inputs.rulebook_tables import Index
+
+_SOURCE = f'checked."{FILE}", checked."{ROW}"'
+
+
+@dataclass(frozen=True)
+class _CrossCheck:
+    """`rows` selects a file, a row number, and the values that fill `cause`."""
+
+    column: str
+    rows: str
+    cause: str
+    remedy: str
+    is_warning: bool = False
+
+
+_CHECKS = (
+    _CrossCheck(
+        "coupon_pct",
+        f"""SELECT {_SOURCE}, bond_id, coupon_type
+            FROM delivered.coupon_steps AS checked JOIN raw.bonds AS bonds USING (bond_id)
+            WHERE coupon_type = 'zero'
+               OR (coupon_type = 'fixed' AND checked.coupon_pct IS NULL)
+               OR (coupon_type = 'floating' AND checked.margin_pct IS NULL)""",
+        "the step does not fit {}, whose coupon type is {}",
+        "Give coupon_pct for a fixed bond and margin_pct for a floater.",
+    ),
+    _CrossCheck(
+        "event_date",
+        f"""SELECT {_SOURCE}, event_date, bond_id
+            FROM delivered.events AS checked JOIN raw.bonds USING (bond_id)
+            WHERE event_date < issue_date
+               OR (event_type <> 'default' AND event_date > maturity_date + 7)""",
+        "{} is outside the life of {}",
+        "Correct the date, or the bond's issue or maturity date.",
+    ),
+    _CrossCheck(
+        "event_type",
+        f"""SELECT {_SOURCE}, bond_id FROM delivered.events AS checked WHERE event_type = 'call'
+            QUALIFY row_number() OVER (PARTITION BY bond_id ORDER BY event_date) > 1""",
+        "{} has been called in full already",
+        "Keep one call. A partial call is a paydown, and an issuer's options belong in calls.",
+    ),
+    _CrossCheck(
+        "issuer",
+        f"""SELECT {_SOURCE}, issuer
+            FROM delivered.ratings AS checked ANTI JOIN raw.bonds USING (issuer)
+            WHERE bond_id IS NULL AND issuer IS NOT NULL
+            QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY checked.rowid) = 1""",
+        "no bond has the issuer {!r}, so its ratings were not used",
+        "Spell it exactly as in bonds.",
+        is_warning=True,
+    ),
+    _CrossCheck(
+        "rating",
+        f"""SELECT {_SOURCE}, bond_id, agency, rating_date FROM delivered.ratings AS checked
+            WHERE bond_id IS NOT NULL
+            WINDOW same AS (PARTITION BY bond_id, agency, rating_date ORDER BY rowid)
+            QUALIFY rating <> first_value(rating) OVER same
+                AND issuer IS DISTINCT FROM first_value(issuer) OVER same""",
+        "{} has another rating from {} on {}",
+        "Keep the right row and remove the other.",
+    ),
+    _CrossCheck(
+        "price_date",
+        f"""SELECT {_SOURCE}, price_date FROM delivered.prices AS checked
+            WHERE price_date > current_date + 1 ORDER BY price_date DESC LIMIT 1""",
+        "{} is in the future, and every index runs to the last price date",
+        "Correct the date.",
+        is_warning=True,
+    ),
+)
+
+
+def check_across_tables(
+    connection: Connection, indices: list[Index], as_of: date | None, findings: Findings
+) -> None:
+    if "bonds" not in findings.incomplete:
+        for check in _CHECKS:
+            found = findings.warnings if check.is_warning else findings.faults
+            for file, row, *values in connection.sql(check.rows).fetchall():
+                cause = check.cause.format(*values)
+                found.append(Fault(file, cause, check.remedy, row, check.column))
+    if "prices" not in findings.incomplete:
+        for index in indices:
+            _check_base_date(connection, index, as_of, findings)
+    if not any(findings.rows_read.values()) and not findings.faults:
+        cause = "holds no rows, so every table is empty"
+        findings.warnings.append(Fault("inputs", cause, "Add bonds and prices."))
+
+
+def _check_base_date(
+    connection: Connection, index: Index, as_of: date | None, findings: Findings
+) -> None:
+    base_date, file = index.rules.base_date, index.file
+    delivered, known = price_span(connection, "delivered"), price_span(connection)
+    if delivered is None:
+        remedy = "Add inputs/bonds.csv and inputs/prices.csv."
+        findings.faults.append(Fault(file.label, "an index needs bonds and prices", remedy))
+    elif base_date > delivered[1]:
+        cause = f"{base_date} is after the last price, of {delivered[1]}"
+        findings.faults.append(file.fault("base_date", cause, "Start earlier, or add prices."))
+    elif known is None or base_date > known[1]:
+        cause = f"the index had not started by {as_of}, so it has no rows"
+        findings.warnings.append(file.fault("base_date", cause, "Build as of a later day."))

@@ -1,0 +1,133 @@
+"""The kinds of value that a column can hold, and how each is read from text."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import pyarrow as pa
+import pycountry
+
+from bondloom.quant.calendars import canonical_name
+from bondloom.resources import read_seed
+
+NUMBER_PATTERN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?$"
+_DATE = re.compile(r"(\d{4}-\d\d-\d\d)([ T]00:00(:00(\.0+)?)?(Z|\+00(:?00)?)?)?")
+_BOOLEANS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "1"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0"), False),
+}
+_ARROW_TYPES = {
+    "BOOLEAN": pa.bool_(),
+    "DATE": pa.date32(),
+    "DOUBLE": pa.float64(),
+    "INTEGER": pa.int32(),
+    "VARCHAR": pa.string(),
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`parse` gives None for text it cannot read. A kind with `choices` keeps unknown text."""
+
+    name: str
+    sql_type: str
+    parse: Callable[[str], object]
+    remedy: str = ""
+    choices: tuple[object, ...] = ()
+
+    @property
+    def arrow_type(self) -> pa.DataType:
+        return _ARROW_TYPES[self.sql_type]
+
+
+def _number(text: str) -> float | None:
+    return float(text) if re.match(NUMBER_PATTERN, text, re.ASCII) else None
+
+
+def _whole_number(text: str) -> int | None:
+    number = _number(text)
+    is_whole = number is not None and number.is_integer() and abs(number) < 2**31
+    return int(number or 0) if is_whole else None
+
+
+def _date(text: str) -> date | None:
+    match = _DATE.fullmatch(text)
+    try:
+        return date.fromisoformat(match[1]) if match else None
+    except ValueError:
+        return None
+
+
+def _currency(text: str) -> str | None:
+    return text.upper() if re.fullmatch("[A-Za-z]{3}", text) else None
+
+
+def _squeeze(text: str) -> str:
+    """Text without the case, spaces and punctuation in which spellings differ."""
+    return re.sub(r"[^\w.]|_", "", text.casefold()).replace("actual", "act")
+
+
+def _spellings(name: str, *values: str) -> dict[str, str]:
+    seeded = [row for row in read_seed("spellings") if row["kind"] == name]
+    own = {_squeeze(value): value for value in (*values, *(row["value"] for row in seeded))}
+    return own | {_squeeze(row["spelling"]): row["value"] for row in seeded}
+
+
+def _choice(name: str, spellings: Mapping[str, str], remedy: str = "") -> Kind:
+    values = tuple(dict.fromkeys(spellings.values()))
+    return Kind(
+        name,
+        "VARCHAR",
+        lambda text: spellings.get(_squeeze(text), text),
+        remedy or f"Use one of: {', '.join(values)}.",
+        values,
+    )
+
+
+def _country_spellings() -> dict[str, str]:
+    fields = ("alpha_2", "alpha_3", "name", "common_name", "official_name")
+    return {
+        _squeeze(getattr(country, field, country.alpha_3)): country.alpha_3
+        for country in pycountry.countries
+        for field in fields
+    } | _spellings("country")
+
+
+_AGENCIES = _spellings("agency")
+_FREQUENCIES = _spellings("frequency")
+
+TEXT = Kind("text", "VARCHAR", str)
+KEYWORD = Kind("text, read as lower case", "VARCHAR", str.lower)
+NUMBER = Kind("number", "DOUBLE", _number, "Write digits with a decimal point, such as 1234.5.")
+WHOLE_NUMBER = Kind("whole number", "INTEGER", _whole_number, "Write digits only, such as 2.")
+DATE = Kind("date", "DATE", _date, "Write a real date as YYYY-MM-DD, such as 2024-03-31.")
+BOOLEAN = Kind("yes or no", "BOOLEAN", lambda t: _BOOLEANS.get(t.lower()), "Write true or false.")
+CURRENCY = Kind("currency code", "VARCHAR", _currency, "Write three letters, such as EUR.")
+CALENDAR = Kind("calendar", "VARCHAR", canonical_name)
+AGENCY = Kind("agency", "VARCHAR", lambda text: _AGENCIES.get(_squeeze(text), text.lower()))
+FREQUENCY = Kind(
+    "frequency",
+    "INTEGER",
+    lambda text: _whole_number(_FREQUENCIES.get(re.sub("[ -]", "", text.lower()), text)),
+    "Give the payments in a year: 1, 2, 4 or 12.",
+    (1, 2, 4, 12),
+)
+RATING = Kind(
+    "rating",
+    "VARCHAR",
+    str.upper,
+    "Use AAA to D or Aaa to C, with no outlook or suffix, or NR or WR to end a rating.",
+    tuple(row["rating"] for row in read_seed("rating_scale")),
+)
+COUNTRY = _choice("country", _country_spellings(), "Use an ISO 3166 code or name, such as NOR.")
+COUPON_TYPE = _choice(
+    "coupon type",
+    _spellings("coupon_type"),
+    "Use fixed, floating or zero. Inflation-linked bonds are not supported: remove them.",
+)
+DAY_COUNT = _choice("day count", _spellings("day_count"))
+ROLL = _choice("business day convention", _spellings("business_day_convention"))
+YIELD_CONVENTION = _choice("yield convention", _spellings("yield_convention"))
+GRADE = _choice("grade", _spellings("grade"))
+EVENT_TYPE = _choice("event type", _spellings("event_type"))

@@ -1,0 +1,77 @@
+"""The `raw` schema: validated inputs and rulebooks, as the models read them."""
+
+from datetime import date
+
+from bondloom.database import Connection, identifier
+from bondloom.inputs.reader import value_columns
+from bondloom.inputs.schema import Table
+from bondloom.inputs.tables import BONDS, TABLES
+
+_DERIVED_TABLES = {
+    "bond_extras": "bond_id VARCHAR",
+    "bond_attributes": "bond_id VARCHAR, attribute VARCHAR, value VARCHAR",
+    "rulebooks": """
+        index_id VARCHAR, name VARCHAR, base_currency VARCHAR, base_date DATE, base_level DOUBLE,
+        calendar VARCHAR, price VARCHAR, settlement VARCHAR, min_months_to_maturity INTEGER,
+        max_months_to_maturity INTEGER, max_price_age_days INTEGER, min_amount DOUBLE,
+        grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE""",
+    "filters": "index_id VARCHAR, mode VARCHAR, attribute VARCHAR, listed VARCHAR, value VARCHAR",
+    "breakdowns": "index_id VARCHAR, attribute VARCHAR",
+    "input_warnings": "file VARCHAR, message VARCHAR",
+}
+
+
+def raw_definitions() -> list[str]:
+    """The statements that make every raw table, empty, unless it is there already."""
+    declared = {
+        table.name: ", ".join(f"{c.name} {c.kind.sql_type}" for c in table.columns)
+        for table in TABLES
+    }
+    return [
+        "CREATE SCHEMA IF NOT EXISTS raw",
+        *(
+            f"CREATE TABLE IF NOT EXISTS raw.{name} ({columns})"
+            for name, columns in (declared | _DERIVED_TABLES).items()
+        ),
+    ]
+
+
+def store_inputs(connection: Connection, as_of: date | None) -> None:
+    """Copies the delivered rows that were known on `as_of` into the raw tables."""
+    for statement in raw_definitions():
+        connection.execute(statement)
+    for table in TABLES:
+        condition = _known_when(table) if as_of else None
+        connection.execute(
+            f"""INSERT INTO raw.{table.name} SELECT {", ".join(table.names)}
+                FROM delivered.{table.name} WHERE {condition or "true"}""",
+            {"as_of": as_of} if condition else {},
+        )
+    connection.execute(
+        """UPDATE raw.bonds SET isin_country = upper(left(bond_id, 2))
+           WHERE isin_country IS NULL
+             AND regexp_full_match(upper(bond_id), '[A-Z]{2}[A-Z0-9]{9}[0-9]')"""
+    )
+    extras = [name for name in value_columns(connection, BONDS) if not BONDS.column(name)]
+    connection.execute(
+        f"""CREATE OR REPLACE TABLE raw.bond_extras AS
+            SELECT {", ".join(map(identifier, ["bond_id", *extras]))} FROM delivered.bonds"""
+    )
+
+
+def price_span(connection: Connection, schema: str = "raw") -> tuple[date, date] | None:
+    """The first and last price dates, if there are prices."""
+    query = f"SELECT min(price_date), max(price_date) FROM {schema}.prices"
+    first, last = connection.sql(query).fetchall()[0]
+    return (first, last) if first else None
+
+
+def _known_when(table: Table) -> str | None:
+    return table.known_when or (f"{table.dated_by} <= $as_of" if table.dated_by else None)
+
+
+def first_day(connection: Connection, schema: str = "raw") -> date | None:
+    """The first day for which any daily model has rows."""
+    query = f"""SELECT least(min(price_date), (SELECT min(base_date) FROM {schema}.rulebooks))
+                FROM {schema}.prices HAVING count(*) > 0"""
+    return next((day for (day,) in connection.sql(query).fetchall()), None)

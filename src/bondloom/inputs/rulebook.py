@@ -1,0 +1,91 @@
+"""The keys of a rulebook, with their types, limits and defaults."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+
+from bondloom.inputs import kinds
+from bondloom.inputs.headers import column_name
+from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
+from bondloom.inputs.toml_files import Section
+
+
+def read_as(kind: kinds.Kind) -> BeforeValidator:
+    """Reads text as an input file's cell of that kind would be read."""
+
+    def read(value: Any) -> Any:
+        parsed = kind.parse(value.strip()) if isinstance(value, str) else value
+        if parsed is None:
+            raise ValueError(kind.remedy)
+        return parsed
+
+    return BeforeValidator(read)
+
+
+Currency = Annotated[str, read_as(kinds.CURRENCY)]
+Day = Annotated[date, Field(ge=EARLIEST_DATE, le=LATEST_DATE), read_as(kinds.DATE)]
+Months = Annotated[int, Field(ge=0, le=3600)]
+ColumnName = Annotated[str, BeforeValidator(lambda v: column_name(v) if isinstance(v, str) else v)]
+Value = bool | int | float | date | str
+Values = Annotated[list[Value], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+
+
+class Eligibility(Section):
+    min_months_to_maturity: Months = Field(
+        0, description="A bond matures on or after the rebalance date plus this many months."
+    )
+    max_months_to_maturity: Months | None = Field(
+        None, description="A bond matures before the rebalance date plus this many months."
+    )
+    max_price_age_days: int = Field(
+        10, ge=0, le=3600, description="Its latest price is at most this many calendar days old."
+    )
+    min_amount: float | None = Field(
+        None, ge=0, description="Its amount outstanding is at least this, in the base currency."
+    )
+    grade: Annotated[Literal["investment_grade", "high_yield"], read_as(kinds.GRADE)] | None = (
+        Field(None, description="Its grade is this.")
+    )
+    rating_rule: Literal["middle", "worst", "best", "average"] = Field(
+        "middle", description="How several agencies' ratings become one."
+    )
+    include: dict[str, Annotated[Values, Field(min_length=1)]] = Field(
+        {}, description="For each column of bonds named, its value is in the list."
+    )
+    exclude: dict[str, Values] = Field(
+        {}, description="For each column of bonds named, its value is not in the list."
+    )
+
+    @field_validator("max_months_to_maturity")
+    @classmethod
+    def _leaves_room(cls, months: int, info: ValidationInfo) -> int:
+        if months <= info.data.get("min_months_to_maturity", 0):
+            raise ValueError("It should be above min_months_to_maturity")
+        return months
+
+
+class Weighting(Section):
+    cap_by: ColumnName | None = Field(None, description="The column of bonds that forms groups.")
+    cap_pct: float | None = Field(
+        None, gt=0, le=100, description="No group weighs more than this, in per cent."
+    )
+
+
+class Rulebook(Section):
+    name: str | None = Field(None, description="The index's name; by default, its id.")
+    base_currency: Currency = Field(description="The currency of its levels and market values.")
+    base_date: Day = Field(description="Its first day and first rebalance, a business day.")
+    base_level: float = Field(100, gt=0, description="Its level on the base date.")
+    calendar: Annotated[str, read_as(kinds.CALENDAR)] = Field(
+        "weekdays", description="The calendar whose business days are its days."
+    )
+    price: Literal["bid", "mid", "ask"] = Field("bid", description="The price side that it uses.")
+    settlement: Literal["next_day", "same_day"] = Field(
+        "next_day", description="The day to which interest is accrued."
+    )
+    breakdowns: list[ColumnName] = Field(
+        [], description="Columns of bonds. Each value gives a sub-index, ID/COLUMN/VALUE."
+    )
+    eligibility: Eligibility = Eligibility()
+    weighting: Weighting = Weighting()

@@ -1,0 +1,90 @@
+"""How an input table is declared. Readers, suites, templates and docs all follow from this."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from bondloom.inputs.kinds import DATE, Kind
+
+EARLIEST_DATE = date(1900, 1, 1)
+LATEST_DATE = date(2199, 12, 31)
+
+
+@dataclass(frozen=True)
+class Limits:
+    low: float | date
+    high: float | date
+    low_is_allowed: bool = True
+
+    def __str__(self) -> str:
+        low, high = (
+            f"{end:g}" if isinstance(end, float) else str(end) for end in (self.low, self.high)
+        )
+        return f"from {low} to {high}" if self.low_is_allowed else f"above {low}, up to {high}"
+
+
+def above(low: float, high: float) -> Limits:
+    return Limits(low, high, low_is_allowed=False)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`required` needs the header and every cell; `may_be_empty` lets the cells off."""
+
+    name: str
+    kind: Kind
+    description: str
+    limits: Limits | None = None
+    required: bool = False
+    may_be_empty: bool = False
+    default: str | int | None = None
+    refers_to: tuple[str, str] | None = None
+
+    @property
+    def range(self) -> Limits | None:
+        return self.limits or (Limits(EARLIEST_DATE, LATEST_DATE) if self.kind is DATE else None)
+
+
+@dataclass(frozen=True)
+class Order:
+    """Where both are given, `high` is above `low`, or equal to it if `or_equal`."""
+
+    low: str
+    high: str
+    cause: str
+    remedy: str
+    or_equal: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`broken_when` is SQL over the row. `cause` can quote the row's {columns}."""
+
+    column: str
+    broken_when: str
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`dated_by` names the column before which a row can change no result.
+
+    `known_when` is SQL that picks the rows which a build on the day `$as_of` could have seen.
+    """
+
+    name: str
+    description: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    rules: tuple[Order | Rule, ...] = ()
+    one_of: tuple[tuple[str, ...], ...] = ()
+    dated_by: str | None = None
+    known_when: str | None = None
+    keeps_other_columns: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.name == name), None)

@@ -1,0 +1,1 @@
+"""From validated inputs, through the SQLMesh models, to the published warehouse."""

@@ -1,0 +1,59 @@
+"""SQLMesh's configuration, the same for a build and for plain `sqlmesh` in a checkout."""
+
+from collections.abc import Generator
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+import duckdb
+from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
+from sqlmesh.core.loader import SqlMeshLoader
+
+from bondloom.database import OFFLINE, connect
+from bondloom.inputs.raw import first_day, raw_definitions
+from bondloom.resources import code_hash
+
+# Stands for the first and last day of a workspace with no prices.
+NO_DATA_DAY = date(2020, 1, 1)
+
+
+class ProjectLoader(SqlMeshLoader):
+    """Finds Python models in `python_models/` as well as in `models/`."""
+
+    def _glob_paths(
+        self, path: Path, ignore_patterns: list[str] | None = None, extension: str | None = None
+    ) -> Generator[Path, None, None]:
+        yield from super()._glob_paths(path, ignore_patterns, extension)
+        if path == self.config_path / "models" and extension == ".py":
+            yield from super()._glob_paths(path.with_name("python_models"), ignore_patterns, ".py")
+
+
+def make_config(database: Path, cache: Path | None = None) -> Config:
+    """The database's file name is in SQLMesh's views, so a copy of it must keep that name."""
+    return Config(
+        gateways={
+            "duckdb": GatewayConfig(
+                connection=DuckDBConnectionConfig(
+                    database=str(database),
+                    connector_config={**OFFLINE, "enable_progress_bar": "false"},
+                ),
+                test_connection=DuckDBConnectionConfig(connector_config=dict(OFFLINE)),
+            )
+        },
+        default_gateway="duckdb",
+        model_defaults=ModelDefaultsConfig(dialect="duckdb", start=_start(database).isoformat()),
+        loader=ProjectLoader,
+        before_all=raw_definitions(),
+        # Python models read this, so that a change in the library's code rebuilds them.
+        variables={"code_hash": code_hash()},
+        cache_dir=str(cache) if cache else None,
+        disable_anonymized_analytics=True,
+    )
+
+
+def _start(database: Path) -> date:
+    start = None
+    if database.exists():
+        with connect(database) as connection, suppress(duckdb.CatalogException):
+            start = first_day(connection)
+    return start or NO_DATA_DAY

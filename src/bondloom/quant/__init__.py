@@ -1,0 +1,1 @@
+"""Pure numerics. Nothing here reads, writes, or imports the rest of bondloom."""

@@ -1,0 +1,110 @@
+"""A workspace folder: where everything in it lives, its format stamp and its build lock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from bondloom.errors import BuildError, Fault, InputError
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def open(cls, folder: Path) -> "Workspace":
+        """An existing workspace in a format that this version understands."""
+        workspace = cls(folder.resolve())
+        if not (workspace.inputs.is_dir() or workspace.warehouse.is_file()):
+            cause = "has no inputs folder" if folder.is_dir() else "is not a folder"
+            remedy = "Check the path, or start a workspace with `bondloom init`."
+            raise InputError(Fault(str(folder), cause, remedy))
+        workspace._check_format()
+        return workspace
+
+    @classmethod
+    def create(cls, folder: Path) -> "Workspace":
+        """A new workspace, in a folder where it overwrites nothing."""
+        workspace = cls(folder.resolve())
+        if folder.exists() and not folder.is_dir():
+            raise InputError(Fault(str(folder), "is a file", "Name a new or empty folder."))
+        folders = [workspace.inputs, workspace.indices, workspace.studies]
+        if workspace.warehouse.exists() or any(any(path.glob("*")) for path in folders):
+            cause = "already holds a workspace, which was left as it is"
+            raise InputError(Fault(str(folder), cause, "Name a new or empty folder."))
+        for path in folders:
+            path.mkdir(parents=True, exist_ok=True)
+        workspace.stamp()
+        return workspace
+
+    @property
+    def inputs(self) -> Path:
+        return self.root / "inputs"
+
+    @property
+    def indices(self) -> Path:
+        return self.root / "indices"
+
+    @property
+    def studies(self) -> Path:
+        return self.root / "studies"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def private(self) -> Path:
+        return self.root / ".bondloom"
+
+    @property
+    def work_database(self) -> Path:
+        """Raw tables, every model and SQLMesh's state, as the last good build left them."""
+        return self.private / "work.duckdb"
+
+    @property
+    def log(self) -> Path:
+        return self.private / "build.log"
+
+    def label(self, path: Path) -> str:
+        """A path as messages show it."""
+        return path.relative_to(self.root).as_posix()
+
+    def stamp(self) -> None:
+        self.private.mkdir(exist_ok=True)
+        if not self._stamp_file.exists():
+            unfinished = self._stamp_file.with_suffix(".new")
+            unfinished.write_text(f"{FORMAT_VERSION}\n")
+            unfinished.replace(self._stamp_file)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keeps other builds out. The system frees the lock if this process dies."""
+        from filelock import FileLock, Timeout
+
+        self.stamp()
+        lock = FileLock(self.private / "build.lock", timeout=0)
+        try:
+            lock.acquire()
+        except Timeout:
+            message = f"Another build is running in {self.root}. Wait for it to end, then retry."
+            raise BuildError(message) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    @property
+    def _stamp_file(self) -> Path:
+        return self.private / "format_version"
+
+    def _check_format(self) -> None:
+        if not self._stamp_file.exists():
+            return
+        stamp = self._stamp_file.read_text(errors="replace").strip()
+        if stamp != str(FORMAT_VERSION):
+            cause = f"the workspace has format {stamp!r}, and this bondloom reads {FORMAT_VERSION}"
+            raise InputError(Fault(self.label(self._stamp_file), cause, "Upgrade bondloom."))
