@@ -1,11 +1,11 @@
-"""The yield solver: Newton's method, unrolled into SQL, on all rows at once.
+"""The yield solver: Halley's method, unrolled into SQL, on all rows at once.
 
 It solves for the continuously compounded rate. The log of a price is convex and falling in that
-rate, so Newton's steps from 0 close in on the root from below, whatever the price.
+rate, and close to a straight line, so a few steps find the root whatever the price.
 
 The first steps price a bond as an annuity, which needs no join. That is exact where the later
 coupons are level and evenly spaced. For other bonds it is a close guess, which further steps on
-the coupons themselves finish.
+the coupons themselves finish; each of those takes only the rows that are still unsolved.
 """
 
 from sqlglot import exp
@@ -15,7 +15,7 @@ from sqlmesh.core.macros import MacroEvaluator
 from macros.floaters import known_coupon
 from macros.templates import fill
 
-ANNUITY_STEPS = 5
+ANNUITY_STEPS = 4
 COUPON_STEPS = 7
 
 # A problem's key, then its flows: the next coupon, the later coupons, and the final repayment.
@@ -26,51 +26,45 @@ PROBLEM_COLUMNS = (
     "next_period clock projected_fixing_pct"
 )
 
-# Each pricing gives the flows' value, and their values weighted by time and by time squared.
-PRICED_AT_ZERO = """
-SELECT $problem, CAST(0 AS DOUBLE) AS rate, FALSE AS is_exact,
-  next_flow + later_count * later_flow + final_flow AS worth,
-  next_flow * next_time + final_flow * final_time
-    + later_count * later_flow * (next_time + later_step * (later_count + 1) / 2) AS timed,
-  CAST(NULL AS DOUBLE) AS squared
-FROM previous
-WHERE dirty_price > 0 AND final_time > 1e-9
+# One of Newton's steps from a rate of 0.
+FIRST_GUESS = """
+SELECT *, LN(GREATEST(total / dirty_price, 1e-300)) * total / NULLIF(
+    next_flow * next_time + final_flow * final_time
+    + later_count * later_flow * (next_time + later_step * (later_count + 1) / 2), 0) AS next_rate
+FROM (
+  SELECT $problem, next_flow + later_count * later_flow + final_flow AS total
+  FROM previous
+  WHERE dirty_price > 0 AND final_time > 1e-9
+) AS undiscounted
 """
 
-IS_SOLVED = "is_exact AND ABS(worth / dirty_price - 1) < 1e-11"
-NEWTON_STEP = "rate + LN(GREATEST(worth / dirty_price, 1e-300)) * worth / NULLIF(timed, 0)"
-
-# With z the rate for one step, the later coupons' discount factors sum to `factors`, and their
-# step numbers have the given mean and variance. Near z = 0 the closed forms cancel; series serve.
+# A pricing gives the later coupons' value at `rate`, alone and weighted by time and time squared.
+# As an annuity, with z the rate for one step, they have a known sum, mean time and variance. Near
+# z = 0 those closed forms cancel to noise, and their series serve instead.
 PRICED_AS_ANNUITY = """
-SELECT $problem, rate, is_level AS is_exact,
-  next_worth + later_worth + final_worth AS worth,
-  next_worth * next_time + later_worth * later_time + final_worth * final_time AS timed,
-  next_worth * next_time * next_time + final_worth * final_time * final_time
-    + later_worth * (later_time * later_time + later_variance) AS squared
+SELECT *, later_worth * later_time AS later_timed,
+  later_worth * (later_time * later_time + later_variance) AS later_squared
 FROM (
-  SELECT $problem, rate, next_flow * next_factor AS next_worth, final_worth,
-    later_flow * next_factor * CASE
-      WHEN ABS(w) < 0.1 THEN n * EXP(-(w + z) / 2 + (w2 - z2) / 24 - (w2 * w2 - z2 * z2) / 2880
+  SELECT *,
+    later_flow * EXP(-rate * next_time) * CASE
+      WHEN w2 < 0.01 THEN n * EXP(-(n + 1) * z / 2 + (w2 - z2) / 24 - (w2 * w2 - z2 * z2) / 2880
         + (w2 * w2 * w2 - z2 * z2 * z2) / 181440)
       ELSE v * (1 - vn) / (1 - v)
     END AS later_worth,
     next_time + later_step * CASE
-      WHEN ABS(w) < 0.1 THEN (n + 1) / 2 - (n * w - z) / 12 + (n * w * w2 - z * z2) / 720
-        - (n * w * w2 * w2 - z * z2 * z2) / 30240
+      WHEN w2 < 0.01 THEN (n + 1) / 2 - z * (n * n * (1 - w2 / 60 + w2 * w2 / 2520)
+        - (1 - z2 / 60 + z2 * z2 / 2520)) / 12
       ELSE 1 / (1 - v) - n * vn / (1 - vn)
     END AS later_time,
     later_step * later_step * CASE
-      WHEN ABS(w) < 0.1 THEN (n * n - 1) / 12 - (n * n * w2 - z2) / 240
-        + (n * n * w2 * w2 - z2 * z2) / 6048
+      WHEN w2 < 0.01 THEN (n * n * (1 - w2 / 20 + w2 * w2 / 504)
+        - (1 - z2 / 20 + z2 * z2 / 504)) / 12
       ELSE v / ((1 - v) * (1 - v)) - n * n * vn / ((1 - vn) * (1 - vn))
     END AS later_variance
   FROM (
-    SELECT $problem, rate, n, z, z * z AS z2, n * z AS w, n * z * n * z AS w2,
-      EXP(-z) AS v, EXP(-n * z) AS vn, EXP(-rate * next_time) AS next_factor,
-      final_flow * EXP(-rate * final_time) AS final_worth
+    SELECT *, z * z AS z2, n * z * n * z AS w2, EXP(-z) AS v, EXP(-n * z) AS vn
     FROM (
-      SELECT $problem, $newton_step AS rate, $newton_step * later_step AS z,
+      SELECT $problem, next_rate AS rate, next_rate * later_step AS z,
         CAST(later_count AS DOUBLE) AS n
       FROM previous
     ) AS stepped
@@ -78,44 +72,48 @@ FROM (
 ) AS summed
 """
 
-# A row that is solved joins no coupons and keeps its figures.
 PRICED_BY_COUPON = """
-SELECT $problem, rate, TRUE AS is_exact,
-  COALESCE(MAX(kept_worth), MAX(next_worth + final_worth) + COALESCE(SUM(later_worth), 0)) AS worth,
-  COALESCE(MAX(kept_timed), MAX(next_worth * next_time + final_worth * final_time)
-    + COALESCE(SUM(later_worth * later_time), 0)) AS timed,
-  COALESCE(MAX(kept_squared),
-    MAX(next_worth * next_time * next_time + final_worth * final_time * final_time)
-    + COALESCE(SUM(later_worth * later_time * later_time), 0)) AS squared
+SELECT $problem, rate, COALESCE(SUM(coupon_worth), 0) AS later_worth,
+  COALESCE(SUM(coupon_worth * coupon_time), 0) AS later_timed,
+  COALESCE(SUM(coupon_worth * coupon_time * coupon_time), 0) AS later_squared
 FROM (
-  SELECT stepped.*, coupons.years_from_issue - clock AS later_time,
-    $coupon * EXP(-rate * (coupons.years_from_issue - clock)) AS later_worth
-  FROM (
-    SELECT moved.*, next_flow * EXP(-rate * next_time) AS next_worth,
-      final_flow * EXP(-rate * final_time) AS final_worth
-    FROM (
-      SELECT $problem,
-        CASE WHEN $is_solved THEN rate ELSE $newton_step END AS rate,
-        CASE WHEN $is_solved THEN NULL ELSE bond_id END AS open_bond_id,
-        CASE WHEN $is_solved THEN worth END AS kept_worth,
-        CASE WHEN $is_solved THEN timed END AS kept_timed,
-        CASE WHEN $is_solved THEN squared END AS kept_squared
-      FROM previous
-    ) AS moved
-  ) AS stepped
+  SELECT stepped.*, coupons.years_from_issue - clock AS coupon_time,
+    $coupon * EXP(-rate * (coupons.years_from_issue - clock)) AS coupon_worth
+  FROM (SELECT $problem, next_rate AS rate FROM previous WHERE NOT is_solved) AS stepped
   LEFT JOIN bonds.bond_coupons AS coupons
-    ON coupons.bond_id = stepped.open_bond_id
+    ON coupons.bond_id = stepped.bond_id
     AND coupons.period_number > stepped.next_period
     AND coupons.period_number <= stepped.next_period + stepped.later_count
 ) AS flows
 GROUP BY $problem, rate
 """
 
+# Halley's step is Newton's times a correction for curvature, here held between 1/2 and 2.
+STEP = """
+SELECT *, $is_exact AND ABS(error) < 1e-11 AS is_solved,
+  rate + error / mean_time / LEAST(2, GREATEST(0.5,
+    1 - error * (mean_square_time / (mean_time * mean_time) - 1) / 2)) AS next_rate
+FROM (
+  SELECT *, LN(GREATEST(worth / dirty_price, 1e-300)) AS error,
+    NULLIF((next_worth * next_time + later_timed + final_worth * final_time) / worth, 0)
+      AS mean_time,
+    (next_worth * next_time * next_time + later_squared + final_worth * final_time * final_time)
+      / worth AS mean_square_time
+  FROM (
+    SELECT *, NULLIF(next_worth + later_worth + final_worth, 0) AS worth
+    FROM (
+      SELECT *, next_flow * EXP(-rate * next_time) AS next_worth,
+        final_flow * EXP(-rate * final_time) AS final_worth
+      FROM previous
+    ) AS ends
+  ) AS whole
+) AS moments
+"""
+
 SOLUTIONS = """
-SELECT basis, valuation_date, bond_id, end_date, $newton_step AS rate,
-  timed / worth AS mean_time, squared / worth AS mean_square_time
+SELECT basis, valuation_date, bond_id, end_date, next_rate AS rate, mean_time, mean_square_time
 FROM previous
-WHERE $is_solved
+WHERE is_solved
 """
 
 
@@ -125,32 +123,35 @@ def solve_yields(evaluator: MacroEvaluator, problems: exp.Expr) -> exp.Expr:
 
     A problem with no solution gets no row.
     """
-    steps: dict[str, exp.Expr] = {}
+    # To load a model or make its empty table, one step of each kind is enough, and much quicker.
+    is_dry_run = str(evaluator.runtime_stage) in ("loading", "creating")
+    steps: list[exp.Expr] = []
 
-    def add(name: str, template: str, previous: str) -> str:
-        steps[name] = _step(template, previous)
-        return name
+    def add(template: str, is_exact: str = "TRUE") -> None:
+        previous = f"step_{len(steps)}" if steps else problems.name
+        steps.append(_fill(template, previous, is_exact))
 
-    last = add("at_zero", PRICED_AT_ZERO, problems.name)
-    for number in range(ANNUITY_STEPS):
-        last = add(f"annuity_{number + 1}", PRICED_AS_ANNUITY, last)
-    annuities = last
-    last = add("unsolved", "SELECT * FROM previous WHERE NOT COALESCE($is_solved, FALSE)", last)
-    for number in range(COUPON_STEPS):
-        last = add(f"coupons_{number + 1}", PRICED_BY_COUPON, last)
+    add(FIRST_GUESS)
+    for _ in range(1 if is_dry_run else ANNUITY_STEPS):
+        add(PRICED_AS_ANNUITY)
+        add(STEP, is_exact="is_level")
+    solutions = [_fill(SOLUTIONS, f"step_{len(steps)}")]
+    for _ in range(1 if is_dry_run else COUPON_STEPS):
+        add(PRICED_BY_COUPON)
+        add(STEP)
+        solutions.append(_fill(SOLUTIONS, f"step_{len(steps)}"))
 
-    query = exp.union(_step(SOLUTIONS, annuities), _step(SOLUTIONS, last), distinct=False)
-    for name, step in steps.items():
-        query = query.with_(name, as_=step, copy=False)
+    query = exp.union(*solutions, distinct=False, copy=False)
+    for number, step in enumerate(steps, start=1):
+        query = query.with_(f"step_{number}", as_=step, copy=False)
     return query.subquery(copy=False)
 
 
-def _step(template: str, previous: str) -> exp.Expr:
+def _fill(template: str, previous: str, is_exact: str = "TRUE") -> exp.Expr:
     return fill(
         template,
         previous=exp.to_table(previous),
         problem=[exp.column(name) for name in PROBLEM_COLUMNS.split()],
-        is_solved=fill(IS_SOLVED),
-        newton_step=fill(NEWTON_STEP),
+        is_exact=fill(is_exact),
         coupon=known_coupon("coupons", "stepped"),
     )

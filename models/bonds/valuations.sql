@@ -3,7 +3,6 @@ MODEL (
   name bonds.valuations,
   kind INCREMENTAL_BY_TIME_RANGE (time_column valuation_date),
   grain (basis, valuation_date, bond_id),
-  optimize_query FALSE,
   audits (
     is_key(columns := (basis, valuation_date, bond_id)),
     holds(criterion := (status = 'ok') = (yield_pct IS NOT NULL AND convexity IS NOT NULL))
@@ -40,14 +39,13 @@ WITH problems AS (
     solutions.rate,
     solutions.mean_time,
     solutions.mean_square_time,
-    EXP(solutions.rate * compounding_years) AS growth
+    -- Past this, a yield or convexity is too large for a floating-point number.
+    CASE WHEN ABS(rate * compounding_years) < 300 THEN EXP(rate * compounding_years) END AS growth
   FROM problems
   LEFT JOIN @solve_yields(problems) AS solutions
     ON solutions.basis = problems.basis
     AND solutions.valuation_date = problems.valuation_date
     AND solutions.bond_id = problems.bond_id
-    -- Past this, a yield or convexity is too large for a floating-point number.
-    AND ABS(solutions.rate * compounding_years) < 300
 )
 SELECT
   basis::TEXT, -- trade, or an index's basis.
@@ -55,16 +53,16 @@ SELECT
   bond_id::TEXT, -- The bond.
   price_date::DATE, -- The day of the price.
   settlement_date::DATE, -- The day to which interest is accrued.
-  CASE WHEN status = 'ok' AND rate IS NULL THEN 'no_yield' ELSE status END::TEXT AS status, -- ok, or why a figure is missing.
+  CASE WHEN status = 'ok' AND growth IS NULL THEN 'no_yield' ELSE status END::TEXT AS status, -- ok, or why a figure is missing.
   clean_price::DOUBLE, -- The price, per 100 of face.
   accrued::DOUBLE, -- Accrued interest, per 100 of face.
   dirty_price::DOUBLE, -- Their sum.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   coupon_pct::DOUBLE, -- The current period's rate, per cent a year.
-  rate::DOUBLE AS continuous_yield, -- The yield as a continuously compounded fraction.
+  CASE WHEN growth > 0 THEN rate END::DOUBLE AS continuous_yield, -- The yield as a continuously compounded fraction.
   final_time::DOUBLE AS years_to_maturity, -- Under the bond's day count.
   (100 * (growth - 1) / compounding_years)::DOUBLE AS yield_pct, -- Yield to maturity, per cent.
-  mean_time::DOUBLE AS macaulay_duration, -- In years.
+  CASE WHEN growth > 0 THEN mean_time END::DOUBLE AS macaulay_duration, -- In years.
   (mean_time / growth)::DOUBLE AS modified_duration, -- In years.
   CASE WHEN fixing_pct IS NULL THEN mean_time / growth ELSE next_time END::DOUBLE AS rate_duration, -- For a floater, years to its next reset.
   ((mean_square_time + mean_time * compounding_years) / (growth * growth))::DOUBLE AS convexity, -- In years squared.

@@ -65,10 +65,6 @@ class Workspace:
         """Raw tables, every model and SQLMesh's state, as the last good build left them."""
         return self.private / "work.duckdb"
 
-    @property
-    def log(self) -> Path:
-        return self.private / "build.log"
-
     def label(self, path: Path) -> str:
         """A path as messages show it."""
         return path.relative_to(self.root).as_posix()

@@ -26,6 +26,17 @@ class _CrossCheck:
 
 _CHECKS = (
     _CrossCheck(
+        "reference_rate",
+        f"""SELECT {_SOURCE}, bond_id, reference_rate, first_price FROM delivered.bonds AS checked
+            JOIN (SELECT bond_id, min(price_date) AS first_price FROM raw.prices GROUP BY bond_id)
+                USING (bond_id)
+            WHERE coupon_type = 'floating' AND maturity_date > first_price
+                AND reference_rate IS NOT NULL
+                AND reference_rate NOT IN (SELECT DISTINCT rate_name FROM delivered.rates)""",
+        "floater {} has no fixing: rates has no {!r}, which its price of {} needs",
+        "Add that rate's history to rates, or correct its name.",
+    ),
+    _CrossCheck(
         "coupon_pct",
         f"""SELECT {_SOURCE}, bond_id, coupon_type
             FROM delivered.coupon_steps AS checked JOIN raw.bonds AS bonds USING (bond_id)
@@ -85,7 +96,7 @@ _CHECKS = (
 def check_across_tables(
     connection: Connection, indices: list[Index], as_of: date | None, findings: Findings
 ) -> None:
-    if "bonds" not in findings.incomplete:
+    if not findings.incomplete & {"bonds", "rates"}:
         for check in _CHECKS:
             found = findings.warnings if check.is_warning else findings.faults
             for file, row, *values in connection.sql(check.rows).fetchall():

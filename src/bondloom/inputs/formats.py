@@ -7,6 +7,7 @@ import io
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import pyarrow as pa
@@ -95,17 +96,18 @@ def _records(path: Path, label: str) -> Iterator[tuple[int, list[str]]]:
         binary.seek(0)
         encoding = "utf-16" if is_utf16 else "utf-8-sig"
         text = io.TextIOWrapper(binary, encoding, errors="replace", newline="")
-        delimiter = max(_DELIMITERS, key=next(filter(str.strip, text), "").count)
-        text.seek(0)
+        lines = _decoded_lines(text, label)
+        skipped, heading = next(((n, x) for n, x in enumerate(lines) if not _is_note(x)), (0, ""))
+        delimiter = max(_DELIMITERS, key=heading.count)
         reader = csv.reader(
-            _decoded_lines(text, label), delimiter=delimiter, skipinitialspace=True, strict=True
+            chain([heading], lines), delimiter=delimiter, skipinitialspace=True, strict=True
         )
-        line = 1
+        line = skipped + 1
         try:
             for record in reader:
                 if any(map(str.strip, record)):
                     yield line, record
-                line = reader.line_num + 1
+                line = skipped + reader.line_num + 1
         except csv.Error as error:
             remedy = "Close every quote, and write a quote inside quoted text twice."
             raise InputError(Fault(label, f"is not valid CSV ({error})", remedy, line)) from error
@@ -117,3 +119,8 @@ def _decoded_lines(text: io.TextIOWrapper, label: str) -> Iterator[str]:
             remedy = "Save the file as UTF-8 (in Excel: CSV UTF-8)."
             raise InputError(Fault(label, "is not UTF-8 text", remedy, number))
         yield line
+
+
+def _is_note(line: str) -> bool:
+    """Blank lines and comments may stand above the header."""
+    return not line.strip() or line.lstrip('"').startswith("# ")

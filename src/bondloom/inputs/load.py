@@ -13,7 +13,6 @@ from bondloom.inputs.raw import store_inputs
 from bondloom.inputs.reader import read_table
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
 from bondloom.inputs.tables import TABLES
-from bondloom.inputs.validation import Validator
 from bondloom.workspace import Workspace
 
 
@@ -24,13 +23,16 @@ def load_workspace(
     progress: Callable[[str], None] = lambda _: None,
 ) -> Findings:
     """Fills the `raw` schema, or raises with every fault that was found."""
+    # Great Expectations takes seconds to import.
+    progress("Reading and validating")
+    from bondloom.inputs.validation import Validator
+
     findings = Findings()
     files = find_files(workspace, findings)
     validator = Validator(connection, findings)
     connection.execute("CREATE SCHEMA delivered")
     for table in TABLES:
-        if files[table.name]:
-            progress(f"Reading and validating {table.name}")
+        progress(f"Reading and validating: {table.name}")
         read_table(connection, workspace, table, files[table.name], findings)
         validator.validate(table)
     store_inputs(connection, as_of)

@@ -36,25 +36,38 @@ class Eligibility(Section):
         0, description="A bond matures on or after the rebalance date plus this many months."
     )
     max_months_to_maturity: Months | None = Field(
-        None, description="A bond matures before the rebalance date plus this many months."
+        None,
+        description="A bond matures before the rebalance date plus this many months.",
+        examples=[120],
     )
     max_price_age_days: int = Field(
         10, ge=0, le=3600, description="Its latest price is at most this many calendar days old."
     )
     min_amount: float | None = Field(
-        None, ge=0, description="Its amount outstanding is at least this, in the base currency."
+        None,
+        ge=0,
+        description="Its amount outstanding is at least this, in the base currency.",
+        examples=[300_000_000],
     )
     grade: Annotated[Literal["investment_grade", "high_yield"], read_as(kinds.GRADE)] | None = (
-        Field(None, description="Its grade is this.")
+        Field(
+            None,
+            description="Its grade is this: investment_grade or high_yield.",
+            examples=["high_yield"],
+        )
     )
     rating_rule: Literal["middle", "worst", "best", "average"] = Field(
-        "middle", description="How several agencies' ratings become one."
+        "middle", description="How ratings become one: middle, worst, best or average."
     )
     include: dict[str, Annotated[Values, Field(min_length=1)]] = Field(
-        {}, description="For each column of bonds named, its value is in the list."
+        {},
+        description="For each column of bonds named, its value is in the list.",
+        examples=[{"label": ["green"]}],
     )
     exclude: dict[str, Values] = Field(
-        {}, description="For each column of bonds named, its value is not in the list."
+        {},
+        description="For each column of bonds named, its value is not in the list.",
+        examples=[{"is_private_placement": [True]}],
     )
 
     @field_validator("max_months_to_maturity")
@@ -66,26 +79,43 @@ class Eligibility(Section):
 
 
 class Weighting(Section):
-    cap_by: ColumnName | None = Field(None, description="The column of bonds that forms groups.")
+    cap_by: ColumnName | None = Field(
+        None, description="The column of bonds that forms groups.", examples=["issuer"]
+    )
     cap_pct: float | None = Field(
-        None, gt=0, le=100, description="No group weighs more than this, in per cent."
+        None,
+        gt=0,
+        le=100,
+        description="No group weighs more than this, in per cent.",
+        examples=[10],
     )
 
 
 class Rulebook(Section):
-    name: str | None = Field(None, description="The index's name; by default, its id.")
-    base_currency: Currency = Field(description="The currency of its levels and market values.")
-    base_date: Day = Field(description="Its first day and first rebalance, a business day.")
+    name: str | None = Field(
+        None, description="The index's name; by default, its id.", examples=["My index"]
+    )
+    base_currency: Currency = Field(
+        description="The currency of its levels and market values.", examples=["EUR"]
+    )
+    base_date: Day = Field(
+        description="Its first day and first rebalance, a business day.",
+        examples=[date(2024, 1, 31)],
+    )
     base_level: float = Field(100, gt=0, description="Its level on the base date.")
     calendar: Annotated[str, read_as(kinds.CALENDAR)] = Field(
         "weekdays", description="The calendar whose business days are its days."
     )
-    price: Literal["bid", "mid", "ask"] = Field("bid", description="The price side that it uses.")
+    price: Literal["bid", "mid", "ask"] = Field(
+        "bid", description="The price side that it uses: bid, mid or ask."
+    )
     settlement: Literal["next_day", "same_day"] = Field(
-        "next_day", description="The day to which interest is accrued."
+        "next_day", description="The day to which interest is accrued: next_day or same_day."
     )
     breakdowns: list[ColumnName] = Field(
-        [], description="Columns of bonds. Each value gives a sub-index, ID/COLUMN/VALUE."
+        [],
+        description="Columns of bonds. Each value gives a sub-index, ID/COLUMN/VALUE.",
+        examples=[["sector"]],
     )
     eligibility: Eligibility = Eligibility()
     weighting: Weighting = Weighting()

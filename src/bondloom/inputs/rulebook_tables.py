@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from bondloom.database import Connection, identifier
-from bondloom.errors import did_you_mean
+from bondloom.errors import did_you_mean, nearest
 from bondloom.inputs import kinds
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.headers import column_name
@@ -96,13 +96,17 @@ def _store_filter(
     if cells is None:
         return
     matches = [[cell for cell in cells if _is_same(column, cell, value)] for value in values]
-    declared = BONDS.column(column)
+    declared, unlisted = BONDS.column(column), set(cells).difference(*matches)
     for value, matched in zip(values, matches, strict=True):
         text = _as_text(value)
         if declared and not _is_possible(declared.kind, text):
             cause = f"{text!r} is not a valid {declared.kind.name}"
             findings.faults.append(file.fault(key, cause, declared.kind.remedy))
-        elif cells and not matched and not isinstance(value, bool):
+        elif (
+            cells
+            and not (matched or isinstance(value, bool))
+            and (not any(matches) or nearest(text, unlisted, cutoff=0.75))
+        ):
             remedy = f"{did_you_mean(text, cells)}If it is spelled as meant, no change is needed."
             findings.warnings.append(file.fault(key, f"no bond has {column} {text!r}", remedy))
     listed = ", ".join(map(_as_text, values))

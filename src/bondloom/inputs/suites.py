@@ -73,7 +73,7 @@ def _column_checks(column: Column, known: Known) -> Iterator[Check]:
                 f"Give a value {limits}. {column.description}",
             ),
         )
-    if column.refers_to in known:
+    if column.refers_to and column.refers_to in known:
         yield _reference_check(name, column.refers_to[0], known[column.refers_to])
 
 

@@ -91,9 +91,13 @@ def read_folder(workspace: Workspace, folder: Path, findings: Findings) -> list[
             )
             continue
         try:
-            files.append(read_toml(path, label))
+            file = read_toml(path, label)
         except InputError as error:
             findings.faults += error.faults
+            continue
+        is_untouched_template = not file.data and "#" in file.text
+        if not is_untouched_template:
+            files.append(file)
     return files
 
 

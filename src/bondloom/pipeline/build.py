@@ -5,6 +5,7 @@ the working database and the warehouse, so a failure at any point leaves both wh
 """
 
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,7 +21,6 @@ from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
 from bondloom.inputs.raw import price_span
 from bondloom.pipeline.changes import raw_table_names, restatement_start
-from bondloom.pipeline.publish import replace_durably, write_warehouse
 from bondloom.resources import code_hash
 from bondloom.workspace import Workspace
 
@@ -32,6 +32,7 @@ class BuildResult:
     rows_read: dict[str, int]
     # The first day that was computed again, or None if all were.
     restated_from: date | None
+    seconds: float
 
 
 def check(workspace: Workspace, progress: Progress = lambda _: None) -> Findings:
@@ -46,6 +47,7 @@ def build(
     full: bool = False,
     progress: Progress = lambda _: None,
 ) -> BuildResult:
+    started = time.monotonic()
     with workspace.locked(), _scratch_folder(workspace) as scratch:
         inputs, work = scratch / "inputs.duckdb", scratch / workspace.work_database.name
         with connect(inputs) as connection:
@@ -59,18 +61,19 @@ def build(
 
         # Imported late, so that bad input is reported without waiting for SQLMesh.
         from bondloom.pipeline.models import run_models
+        from bondloom.pipeline.publish import replace_durably, write_warehouse
         from bondloom.pipeline.sqlmesh_config import NO_DATA_DAY
 
         last_day = span[1] if span else NO_DATA_DAY
-        published = run_models(work, workspace.private, last_day, restate_from, progress)
+        run_models(work, workspace.private, last_day, restate_from, progress)
         _refuse_missing_inputs(work)
 
         progress("Publishing")
         warehouse = scratch / workspace.warehouse.name
-        write_warehouse(work, published, warehouse)
+        write_warehouse(work, warehouse)
         replace_durably(work, workspace.work_database)
         replace_durably(warehouse, workspace.warehouse)
-    return BuildResult(findings.rows_read, restate_from)
+    return BuildResult(findings.rows_read, restate_from, time.monotonic() - started)
 
 
 @contextmanager

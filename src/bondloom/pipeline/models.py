@@ -11,11 +11,9 @@ from typing import Any
 from sqlmesh import Context
 from sqlmesh.core import constants
 from sqlmesh.core.console import NoopConsole, get_console, set_console
-from sqlmesh.core.model import Model
 from sqlmesh.utils.errors import SQLMeshError
 
 from bondloom.errors import BuildError
-from bondloom.pipeline.publish import PublishedTable
 from bondloom.pipeline.sqlmesh_config import make_config
 from bondloom.resources import PROJECT_FOLDERS, code_hash, project_root
 
@@ -48,7 +46,7 @@ def run_models(
     last_day: date,
     restate_from: date | None,
     progress: Callable[[str], None],
-) -> list[PublishedTable]:
+) -> None:
     """Builds every day up to `last_day`, or only those from `restate_from`."""
     progress("Loading the models")
     reporter, previous_console = _Reporter(progress, []), get_console()
@@ -56,7 +54,7 @@ def run_models(
     # Forking a process in which DuckDB has started threads can deadlock.
     constants.MAX_FORK_WORKERS = 1
     project = _install_project(private)
-    config = make_config(database, project / ".cache")
+    config = make_config(database, analyse=False)
     context = Context(paths=glob.escape(str(project)), config=config)
     try:
         # Left to itself, SQLMesh would mark the empty days up to today as done.
@@ -69,29 +67,12 @@ def run_models(
             auto_apply=True,
             no_prompts=True,
         )
-        return published_tables(context)
     except SQLMeshError as error:
         reasons = "\n".join(reporter.failures) or str(error)
         raise BuildError(f"The models failed, so nothing was published.\n{reasons}") from error
     finally:
         context.close()
         set_console(previous_console)
-
-
-def published_tables(context: Context) -> list[PublishedTable]:
-    models = [model for model in context.models.values() if "published" in model.tags]
-    return sorted(map(_describe, models), key=lambda table: table.name)
-
-
-def _describe(model: Model) -> PublishedTable:
-    (grain,) = model.grains
-    return PublishedTable(
-        name=model.view_name,
-        source=model.name,
-        description=" ".join((model.description or "").split()),
-        key=[part.name for part in grain.expressions or [grain]],
-        comments=model.column_descriptions,
-    )
 
 
 def _install_project(private: Path) -> Path:

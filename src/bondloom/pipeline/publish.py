@@ -1,25 +1,16 @@
 """Writes the published tables to a new file, which then replaces the warehouse in one step."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 from bondloom.database import Connection, attach, connect, identifier, literal
+from bondloom.pipeline.catalogue import PublishedTable, published_tables
 
 
-@dataclass(frozen=True)
-class PublishedTable:
-    name: str
-    source: str
-    description: str
-    key: list[str]
-    comments: dict[str, str]
-
-
-def write_warehouse(work_database: Path, tables: list[PublishedTable], target: Path) -> None:
+def write_warehouse(work_database: Path, target: Path) -> None:
     with connect(target) as connection:
         attach(connection, work_database, work_database.stem)
-        for table in tables:
+        for table in published_tables():
             _copy(connection, work_database.stem, table)
 
 
@@ -31,13 +22,14 @@ def replace_durably(new: Path, old: Path) -> None:
 
 
 def _copy(connection: Connection, catalog: str, table: PublishedTable) -> None:
-    name, rows = identifier(table.name), f"{catalog}.{table.source}"
+    name, rows = identifier(table.name), f"{catalog}.{table.model}"
     # The user's own columns join here, so that their names never pass through a SQL template.
     if table.name == "bonds":
         rows += f" JOIN {catalog}.raw.bond_extras USING (bond_id)"
     order = ", ".join(map(identifier, table.key))
     connection.execute(f"CREATE TABLE {name} AS FROM {rows} ORDER BY {order}")
     connection.execute(f"COMMENT ON TABLE {name} IS {literal(table.description)}")
+    comments = {column.name: column.comment for column in table.columns}
     for column in connection.table(name).columns:
-        comment = table.comments.get(column, "A column of your own, as text.")
+        comment = comments.get(column, "A column of your own, as text.")
         connection.execute(f"COMMENT ON COLUMN {name}.{identifier(column)} IS {literal(comment)}")

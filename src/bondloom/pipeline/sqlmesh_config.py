@@ -28,8 +28,12 @@ class ProjectLoader(SqlMeshLoader):
             yield from super()._glob_paths(path.with_name("python_models"), ignore_patterns, ".py")
 
 
-def make_config(database: Path, cache: Path | None = None) -> Config:
-    """The database's file name is in SQLMesh's views, so a copy of it must keep that name."""
+def make_config(database: Path, analyse: bool = True) -> Config:
+    """The database's file name is in SQLMesh's views, so a copy of it must keep that name.
+
+    Analysing the queries gives the column types and lineage that unit tests need. A build can do
+    without it, and is seconds quicker.
+    """
     return Config(
         gateways={
             "duckdb": GatewayConfig(
@@ -41,12 +45,13 @@ def make_config(database: Path, cache: Path | None = None) -> Config:
             )
         },
         default_gateway="duckdb",
-        model_defaults=ModelDefaultsConfig(dialect="duckdb", start=_start(database).isoformat()),
+        model_defaults=ModelDefaultsConfig(
+            dialect="duckdb", start=_start(database).isoformat(), optimize_query=analyse
+        ),
         loader=ProjectLoader,
         before_all=raw_definitions(),
         # Python models read this, so that a change in the library's code rebuilds them.
         variables={"code_hash": code_hash()},
-        cache_dir=str(cache) if cache else None,
         disable_anonymized_analytics=True,
     )
 

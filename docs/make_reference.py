@@ -1,0 +1,71 @@
+"""Rewrites the generated part of each reference page: python docs/make_reference.py"""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from bondloom.inputs.rulebook import Rulebook
+from bondloom.inputs.tables import TABLES
+from bondloom.inputs.templates import describe_values
+from bondloom.pipeline.catalogue import published_tables
+
+MARK = "<!-- Below here, make_reference.py writes this page from the declarations. -->"
+
+
+def markdown_table(header: list[str], rows: Iterable[list[str]]) -> Iterator[str]:
+    yield ""
+    for row in (header, ["---"] * len(header), *rows):
+        yield f"| {' | '.join(row)} |"
+
+
+def inputs() -> Iterator[str]:
+    for table in TABLES:
+        yield from ("", f"### {table.name}", "", table.description)
+        yield f"Key: {', '.join(table.key)}."
+        rows = (
+            [f"**{c.name}**" if c.required else c.name, describe_values(c), c.description]
+            for c in table.columns
+        )
+        yield from markdown_table(["Column", "Values", "Meaning"], rows)
+
+
+def key_rows(model: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            yield from key_rows(type(field.default), f"{prefix}{name}.")
+        elif field.is_required():
+            yield [f"**{prefix}{name}**", "required", str(field.description)]
+        else:
+            default = "" if field.default in (None, [], {}) else f"`{json.dumps(field.default)}`"
+            yield [prefix + name, default, str(field.description)]
+
+
+def keys(model: type[BaseModel]) -> Iterator[str]:
+    return markdown_table(["Key", "Default", "Meaning"], key_rows(model))
+
+
+def tables() -> Iterator[str]:
+    for table in published_tables():
+        yield from ("", f"## {table.name}", "", table.description)
+        rows = (
+            [f"**{c.name}**" if c.name in table.key else c.name, c.type, c.comment]
+            for c in table.columns
+        )
+        yield from markdown_table(["Column", "Type", "Meaning"], rows)
+
+
+def pages() -> dict[Path, str]:
+    generated = {"inputs.md": inputs(), "rulebook.md": keys(Rulebook), "tables.md": tables()}
+    texts = {}
+    for name, lines in generated.items():
+        path = Path(__file__).with_name(name)
+        by_hand = path.read_text(encoding="utf-8").partition(MARK)[0]
+        texts[path] = "\n".join([by_hand + MARK, *lines, ""])
+    return texts
+
+
+if __name__ == "__main__":
+    for page, text in pages().items():
+        page.write_text(text, encoding="utf-8")

@@ -1,0 +1,124 @@
+"""Synthetic issuers and their bonds' terms. `spread_pct` is a bond's usual credit spread."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bondloom.demo.economy import CURRENCIES, SECTORS, Economy
+
+Bond = dict[str, Any]
+
+_GREEN_SHARES = {"Real estate": 0.6, "Utilities": 0.7, "Industry": 0.2, "Seafood": 0.2}
+_HOMES = {"NO": ("NOR", "NOK"), "SE": ("SWE", "SEK"), "FI": ("FIN", "EUR")}
+_FIXED_TERMS = [(1, "30/360 US"), (2, "30/360 US"), (1, "30E/360"), (1, "ACT/ACT ICMA")]
+
+
+def government_bonds(economy: Economy, days: pd.DatetimeIndex) -> Iterator[Bond]:
+    """A ten-year bond each year, and a one-year bill each half year."""
+    common = {
+        "issuer": "Synthetic Treasury",
+        "sector": "Government",
+        "country": "NOR",
+        "currency": "NOK",
+        "grade": "investment_grade",
+        "frequency": 1,
+        "calendar": "NO",
+        "settlement_days": 2,
+        "is_private_placement": False,
+        "spread_pct": 0.0,
+    }
+    for year in range(days[0].year - 9, days[-1].year + 1):
+        issued = pd.Timestamp(year, 2, 10) + pd.offsets.BDay(0)
+        curve_day = pd.DatetimeIndex([max(issued, economy.short.index[0])])
+        yield common | {
+            "bond_id": f"NOSYNGOV{year}",
+            "coupon_type": "fixed",
+            "coupon_pct": max(round(4 * economy.zero_pct("NOK", curve_day, 10)[0]) / 4, 0.25),
+            "day_count": "ACT/ACT ICMA",
+            "ex_dividend_days": 5,
+            "issue_date": issued,
+            "first_coupon_date": pd.Timestamp(year + 1, 3, 15),
+            "maturity_date": pd.Timestamp(year + 10, 3, 15),
+            "amount_issued": 30e9,
+        }
+    for issued in pd.date_range(days[0] - pd.DateOffset(months=6), days[-1], freq="2BQS"):
+        yield common | {
+            "bond_id": f"NOSYNB{issued:%Y%m}",
+            "coupon_type": "zero",
+            "day_count": "ACT/365F",
+            "issue_date": issued,
+            "maturity_date": issued + pd.DateOffset(years=1),
+            "amount_issued": 12e9,
+        }
+
+
+def company_bonds(
+    rng: np.random.Generator,
+    economy: Economy,
+    days: pd.DatetimeIndex,
+    count: int,
+    floater_share: float,
+) -> Iterator[Bond]:
+    issuers = [_issuer(rng, number) for number in range(max(count // 3, 1))]
+    issue_days = pd.bdate_range(days[0] - pd.DateOffset(years=3), days[-30])
+    for number in range(count):
+        issuer = issuers[rng.integers(len(issuers))]
+        home = issuer["home"]
+        currency = _HOMES[home][1] if rng.random() < 0.8 else str(rng.choice(["EUR", "USD"]))
+        issued = issue_days[rng.integers(len(issue_days))]
+        spread = issuer["spread_pct"] * rng.lognormal(0, 0.08)
+        euros = rng.lognormal(np.log(70e6), 0.55)
+        bond = {
+            "bond_id": f"{home if rng.random() < 0.93 else 'XS'}SYN{number:07d}",
+            "issuer": issuer["issuer"],
+            "sector": issuer["sector"],
+            "country": _HOMES[home][0],
+            "currency": currency,
+            "label": "green" if rng.random() < _GREEN_SHARES.get(issuer["sector"], 0.04) else None,
+            "grade": issuer["grade"],
+            "seniority": "senior",
+            "is_private_placement": rng.random() < 0.05,
+            "issue_date": issued,
+            "maturity_date": issued + pd.DateOffset(years=int(rng.choice([4, 5, 5, 6, 7]))),
+            "amount_issued": round(euros * CURRENCIES[currency][3], -6),
+            "settlement_days": 2,
+            "spread_pct": spread,
+        }
+        yield bond | _coupon(rng, economy, bond, rng.random() < floater_share)
+
+
+def _issuer(rng: np.random.Generator, number: int) -> Bond:
+    sector = list(SECTORS)[number % len(SECTORS)]
+    is_high_yield = rng.random() < 0.85
+    return {
+        "issuer": f"Synthetic {sector} {number // len(SECTORS) + 1:02d}",
+        "sector": sector,
+        "home": str(rng.choice(list(_HOMES), p=[0.5, 0.38, 0.12])),
+        "grade": "high_yield" if is_high_yield else "investment_grade",
+        "spread_pct": (2.2 + 2.6 * SECTORS[sector]) * rng.lognormal(0, 0.15)
+        if is_high_yield
+        else 1,
+    }
+
+
+def _coupon(rng: np.random.Generator, economy: Economy, bond: Bond, is_floating: bool) -> Bond:
+    if is_floating:
+        return {
+            "coupon_type": "floating",
+            "frequency": 4,
+            "day_count": "ACT/360",
+            "business_day_convention": "modified_following",
+            "reference_rate": f"{bond['currency']}_3M",
+            "margin_pct": round(bond["spread_pct"], 2),
+            "floor_pct": 0.0 if rng.random() < 0.6 else None,
+        }
+    frequency, day_count = _FIXED_TERMS[rng.integers(len(_FIXED_TERMS))]
+    base = economy.zero_pct(bond["currency"], pd.DatetimeIndex([bond["issue_date"]]), 5)[0]
+    return {
+        "coupon_type": "fixed",
+        "frequency": frequency,
+        "day_count": day_count,
+        "coupon_pct": max(round(8 * (base + bond["spread_pct"])) / 8, 0.125),
+    }

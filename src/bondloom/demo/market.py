@@ -1,0 +1,43 @@
+"""Puts a synthetic market together, as input tables."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from bondloom.demo.economy import fx_table, make_economy, rates_table
+from bondloom.demo.histories import Histories
+from bondloom.demo.issuance import company_bonds, government_bonds
+
+
+@dataclass(frozen=True)
+class Market:
+    seed: int = 2020
+    first_day: date = date(2019, 1, 2)
+    last_day: date = date(2021, 4, 30)
+    company_bonds: int = 240
+    floater_share: float = 0.75
+
+
+def make_market(market: Market) -> dict[str, pd.DataFrame]:
+    rng = np.random.default_rng(market.seed)
+    days = pd.bdate_range(market.first_day, market.last_day)
+    history = pd.bdate_range(days[0] - pd.DateOffset(months=37), days[-1] + pd.DateOffset(years=1))
+    economy = make_economy(rng, history)
+    issued = [
+        *government_bonds(economy, days),
+        *company_bonds(rng, economy, days, market.company_bonds, market.floater_share),
+    ]
+    histories = Histories(rng, economy, days)
+    for bond in issued:
+        histories.add(bond)
+    bonds = pd.DataFrame(issued).drop(columns="spread_pct").convert_dtypes()
+    first = ["bond_id", "issuer", "currency", "coupon_type"]
+    rates = rates_table(economy)
+    return {
+        "bonds": bonds[first + [column for column in bonds if column not in first]],
+        "rates": rates[rates["rate_date"] <= days[-1]],
+        "fx_rates": fx_table(economy, days),
+        **histories.tables(),
+    }

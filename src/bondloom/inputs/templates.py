@@ -1,0 +1,64 @@
+"""The commented templates of a new workspace, made from the declarations."""
+
+import json
+from collections.abc import Iterable, Iterator
+from datetime import date
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from bondloom.inputs.rulebook import Rulebook
+from bondloom.inputs.schema import Column, Table
+from bondloom.inputs.tables import TABLES
+from bondloom.workspace import Workspace
+
+_MOST_CHOICES_LISTED = 10
+
+
+def write_templates(workspace: Workspace) -> None:
+    for table in TABLES:
+        _write(workspace.inputs / f"{table.name}.csv", _table_template(table))
+    heading = [
+        "# A rulebook. Its file name, without .toml, is the index's id.",
+        "# Take the # off each line that you need. While every line has one, the file is ignored.",
+    ]
+    _write(workspace.indices / "example.toml", [*heading, *_toml_template(Rulebook)])
+
+
+def describe_values(column: Column) -> str:
+    """What may go in a column, in words."""
+    kind = column.kind
+    is_short_list = 0 < len(kind.choices) <= _MOST_CHOICES_LISTED
+    words = " or ".join(map(str, kind.choices)) if is_short_list else kind.name
+    limits = f" {column.limits}" if column.limits else ""
+    default = "" if column.default is None else f"; default {column.default}"
+    return words + limits + default
+
+
+def _write(path: Path, lines: Iterable[str]) -> None:
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _table_template(table: Table) -> Iterator[str]:
+    yield f"# {table.description}"
+    yield "# Add rows under the header. Dates are YYYY-MM-DD. Columns without a * can be left out."
+    for column in table.columns:
+        star = "*" if column.required else ""
+        yield f"# {column.name}{star}: {column.description} [{describe_values(column)}]"
+    yield ",".join(table.names)
+
+
+def _toml_template(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        example = field.examples[0] if field.examples else field.default
+        if isinstance(example, BaseModel):
+            yield from ("", f"# [{prefix}{name}]")
+            yield from _toml_template(type(example), f"{prefix}{name}.")
+            continue
+        yield ""
+        yield f"## {field.description}{' Required.' if field.is_required() else ''}"
+        if isinstance(example, dict):
+            yield f"# [{prefix}{name}]"
+            yield from (f"# {key} = {json.dumps(value)}" for key, value in example.items())
+        else:
+            yield f"# {name} = {example if isinstance(example, date) else json.dumps(example)}"

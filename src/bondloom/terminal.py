@@ -1,0 +1,111 @@
+"""How messages, progress and errors reach the user. Users' text is never read as markup."""
+
+import os
+import sys
+import traceback
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+
+from bondloom.errors import BuildError, Fault, InputError
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that none acts on the terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def say(text: str = "", *, error: bool = False) -> None:
+    stream = sys.stderr if error else sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def table_lines(
+    header: Sequence[str], rows: Sequence[Sequence[str]], is_numeric: Sequence[bool]
+) -> list[str]:
+    """Aligned columns. No cell is ever cut short, since half a number is a wrong number."""
+    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(len(row[n]) for row in cells) for n in range(len(header))]
+    cells.insert(1, ["-" * width for width in widths])
+    return [
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, is_numeric, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def show_warnings(messages: Sequence[str], count: int | None = None) -> None:
+    if messages:
+        say(f"{counted(count or len(messages), 'warning')}:")
+    for message in messages:
+        say(f"  {message}")
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[str], None]]:
+    """A spinner in a terminal; elsewhere, a line for each stage."""
+    if not sys.stderr.isatty():
+        stages: set[str] = set()
+
+        def print_stage(message: str) -> None:
+            if (stage := message.partition(":")[0]) not in stages:
+                stages.add(stage)
+                say(stage, error=True)
+
+        yield print_stage
+        return
+
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("Starting") as status:
+        yield lambda message: status.update(Text(message))
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    """Turns an error into a message and an exit status: 2 for bad input, otherwise 1."""
+    try:
+        yield
+    except InputError as error:
+        for line in _fault_lines(error.faults):
+            say(line, error=True)
+        if len(error.faults) > 1:
+            say(f"{counted(len(error.faults), 'fault')}. Nothing was changed.", error=True)
+        sys.exit(2)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except Exception as error:
+        if os.environ.get("BONDLOOM_DEBUG"):
+            traceback.print_exc()
+        is_foreseen = isinstance(error, BuildError | OSError)
+        advice = "Set BONDLOOM_DEBUG=1 and run it again to see where."
+        message = str(error) if is_foreseen else f"{type(error).__name__}: {error}\n{advice}"
+        for line in f"bondloom stopped. {message}".splitlines():
+            say(line, error=True)
+        sys.exit(1)
+
+
+def _fault_lines(faults: list[Fault]) -> Iterator[str]:
+    """A line for each fault, with the other rows that have the very same one."""
+    alike: dict[tuple[object, ...], list[Fault]] = defaultdict(list)
+    for fault in faults:
+        alike[fault.file, fault.column, fault.cause, fault.remedy].append(fault)
+    for first, *others in alike.values():
+        rows = _ranges([fault.row for fault in others if fault.row])
+        yield f"{first} The same in row {rows}." if rows else str(first)
+
+
+def _ranges(rows: list[int]) -> str:
+    runs = [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda p: p[1] - p[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else str(run)[1:-1] for run in runs)

@@ -1,0 +1,66 @@
+"""Runs the demo, the tests or the linters, in an environment that it makes for itself.
+
+python3 tasks.py demo [DIR]
+python3 tasks.py test [PYTEST ARGUMENTS]
+python3 tasks.py lint
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+
+
+def run(*arguments: str, folder: Path | None = ROOT) -> None:
+    status = subprocess.run([SCRIPTS / "python", "-m", *arguments], cwd=folder).returncode
+    if status:
+        sys.exit(status)
+
+
+def install(extras: str = "") -> None:
+    """Installs the checkout at the locked versions, unless that is done already."""
+    wanted = hashlib.sha256(str(ROOT).encode())
+    for name in ("pyproject.toml", "requirements.lock"):
+        wanted.update((ROOT / name).read_bytes())
+    stamp = ENVIRONMENT / f"installed{extras}"
+    if stamp.exists() and stamp.read_text() == wanted.hexdigest():
+        return
+    print(f"Installing into {ENVIRONMENT}; this takes a minute or two, once.", flush=True)
+    venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    run("pip", "install", "--quiet", "--constraint=requirements.lock", f"--editable=.{extras}")
+    stamp.write_text(wanted.hexdigest())
+
+
+def demo(arguments: list[str]) -> None:
+    install()
+    folder = arguments[0] if arguments else "demo"
+    is_there = (Path(folder) / "SYNTHETIC.md").exists()
+    run("bondloom", "build" if is_there else "demo", folder, folder=None)
+    print(f"\nThe bondloom command is {os.path.relpath(SCRIPTS / 'bondloom')}")
+
+
+def test(arguments: list[str]) -> None:
+    install("[dev]")
+    run("pytest", *(arguments or ["--numprocesses=2", "--dist=loadfile"]))
+
+
+def lint(arguments: list[str]) -> None:
+    install("[dev]")
+    run("ruff", "check", ".")
+    run("ruff", "format", "--check", ".")
+    run("mypy")
+
+
+if __name__ == "__main__":
+    tasks = {"demo": demo, "test": test, "lint": lint}
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("bondloom needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in tasks:
+        sys.exit(__doc__)
+    tasks[sys.argv[1]](sys.argv[2:])

@@ -1,0 +1,18 @@
+import gc
+import os
+
+import pytest
+
+import bondloom  # noqa: F401  (turns the libraries' telemetry off before they load)
+
+gc.set_threshold(200_000, 50, 100)
+pytest.register_assert_rewrite("support")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"In CI a skip is a failure: {report.longrepr}"
+    return report

@@ -1,0 +1,114 @@
+"""Makes, builds and queries workspaces."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+from bondloom.errors import InputError
+from bondloom.pipeline.build import build, check
+from bondloom.workspace import Workspace
+
+CHECKOUT = Path(__file__).parents[2]
+SHARED = CHECKOUT.parent / "shared"
+
+BOND = {
+    "bond_id": "A",
+    "issuer": "Test",
+    "currency": "EUR",
+    "coupon_type": "fixed",
+    "coupon_pct": 3.6,
+    "frequency": 1,
+    "day_count": "30E/360",
+    "issue_date": "2020-06-15",
+    "maturity_date": "2030-06-15",
+    "amount_issued": 1e9,
+}
+RULEBOOK = 'base_currency = "EUR"\nbase_date = 2024-01-31\n'
+
+
+def bond(bond_id="A", **terms):
+    return BOND | {"bond_id": bond_id} | terms
+
+
+def flat_prices(bond_ids, first="2024-01-31", last="2024-03-28", price=100.0):
+    days = pd.bdate_range(first, last).strftime("%Y-%m-%d")
+    return [{"price_date": d, "bond_id": b, "price": price} for d in days for b in bond_ids]
+
+
+def write(root, indices=None, studies=None, **tables):
+    """A table is its CSV text, a frame or a list of rows; a rulebook or study is its text."""
+    (root / "inputs").mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        text = table if isinstance(table, str) else pd.DataFrame(table).to_csv(index=False)
+        (root / "inputs" / f"{name}.csv").write_text(text, encoding="utf-8")
+    for folder, files in (("indices", indices), ("studies", studies)):
+        for name, text in (files or {}).items():
+            (root / folder).mkdir(exist_ok=True)
+            (root / folder / f"{name}.toml").write_text(text, encoding="utf-8")
+    return root
+
+
+def built(root, **options):
+    build(Workspace.open(root), **options)
+    return root
+
+
+def faults(root):
+    with pytest.raises(InputError) as raised:
+        check(Workspace.open(root))
+    return raised.value.faults
+
+
+def query(root, sql, *parameters):
+    with duckdb.connect(root / "warehouse.duckdb", read_only=True) as connection:
+        return connection.execute(sql, list(parameters)).df()
+
+
+def values(root, sql, *parameters):
+    return query(root, sql, *parameters).iloc[:, 0].tolist()
+
+
+def shared(path):
+    if not (SHARED / path).exists():
+        pytest.skip(f"the reference data ../shared/{path} is not part of this repository")
+    return SHARED / path
+
+
+def copy_case(name, target):
+    case = shared(f"cases/{name}")
+    for source in case.rglob("*.*"):
+        copy = target / source.relative_to(case)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
+    return target
+
+
+def copy_checkout(target):
+    junk = (".*", "__pycache__", "logs", "dist", "*.duckdb*")
+    ignore = shutil.ignore_patterns(*junk)
+    shutil.copytree(
+        CHECKOUT,
+        target,
+        ignore=lambda at, names: ignore(at, names) | ({"demo"} if at == str(CHECKOUT) else set()),
+    )
+    return target
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, "-m", "bondloom", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        **options,
+    )
+
+
+def assert_same_tables(one, other, skip=()):
+    for table in set(values(one, "SHOW TABLES")) - set(skip):
+        frames = [query(root, f"FROM {table}") for root in (one, other)]
+        pd.testing.assert_frame_equal(*frames, rtol=1e-11, atol=1e-12, obj=table)

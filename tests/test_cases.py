@@ -1,0 +1,100 @@
+"""The reference workspaces, whose right answers come from the DMO and from QuantLib."""
+
+from functools import cache
+
+import pandas as pd
+import pytest
+
+from support.workspaces import built, copy_case, query, values
+
+KEYS = ["index_id", "price_date", "level_date", "rebalance_date", "bond_id"]
+LEVELS = ["local_level", "unhedged_level", "hedged_level"]
+
+
+@pytest.fixture(scope="module")
+def case(tmp_path_factory):
+    return cache(lambda name: built(copy_case(name, tmp_path_factory.mktemp(name))))
+
+
+def compare(root, table):
+    """The expected rows, and ours in the same order."""
+    (path,) = (root / "expected").glob(f"{table}.*")
+    expected = pd.read_csv(path)
+    dates = [column for column in expected if column.endswith("_date")]
+    expected = expected.assign(**{column: pd.to_datetime(expected[column]) for column in dates})
+    expected = expected.set_index([key for key in KEYS if key in expected])
+    ours = query(root, f"FROM {table}").set_index(expected.index.names)
+    return expected, ours.loc[expected.index], len(ours)
+
+
+def assert_within(expected, ours, **tolerances):
+    for column, tolerance in tolerances.items():
+        errors = (ours[column] - expected[column]).abs()[expected[column].notna()]
+        assert errors.max(skipna=False) <= tolerance, column
+
+
+def test_gilts_give_every_figure_of_the_debt_management_office(case):
+    expected, ours, count = compare(case("gilts"), "bond_analytics")
+    assert count == len(expected) == 64_948
+    assert_within(expected, ours, accrued=1e-6, yield_pct=2e-6, modified_duration=0.0051)
+
+
+def test_edges(case):
+    expected, ours, count = compare(case("edges"), "bond_analytics")
+    assert count == len(expected)
+    assert_within(expected, ours, accrued=1e-6, yield_pct=1e-4, modified_duration=1e-6)
+
+
+def test_mixed_analytics(case):
+    expected, ours, _ = compare(case("mixed"), "bond_analytics")
+    assert ours["settlement_date"].tolist() == expected["settlement_date"].tolist()
+    figures = expected.columns.drop("settlement_date")
+    assert_within(expected, ours, **dict.fromkeys(figures, 1e-6))
+
+
+@pytest.mark.parametrize("name", ["gilts", "mixed"])
+def test_levels(case, name):
+    expected, ours, count = compare(case(name), "index_levels")
+    assert count == len(expected)
+    assert (ours[LEVELS] / expected[LEVELS] - 1).abs().max(axis=None, skipna=False) < 1e-9
+
+
+@pytest.mark.parametrize("name", ["gilts", "mixed"])
+def test_weights(case, name):
+    expected, ours, count = compare(case(name), "index_constituents")
+    assert count == len(expected)
+    assert_within(expected, ours, weight=1e-10)
+
+
+def test_a_live_bond_is_either_held_or_has_a_reason(case):
+    verdicts = values(
+        case("mixed"),
+        """SELECT DISTINCT
+               ((index_id, rebalance_date, bond_id) IN
+                   (SELECT (index_id, rebalance_date, bond_id) FROM index_constituents))::INT
+               + ((index_id, rebalance_date, bond_id) IN
+                   (SELECT (index_id, rebalance_date, bond_id) FROM index_exclusions))::INT
+           FROM (SELECT DISTINCT index_id, rebalance_date FROM index_constituents), bonds
+           WHERE rebalance_date BETWEEN issue_date AND maturity_date AND bond_id NOT IN
+               (SELECT bond_id FROM read_csv(?) WHERE event_type = 'call')""",
+        str(case("mixed") / "inputs" / "events.csv"),
+    )
+    assert verdicts == [1]
+
+
+def test_with_no_rulebook_the_index_tables_are_there_and_empty(case):
+    full, bare = case("mixed"), case("edges")
+    columns = """SELECT table_name, column_name, data_type, comment
+                 FROM duckdb_columns() WHERE NOT internal"""
+    pd.testing.assert_frame_equal(query(bare, columns), query(full, columns))
+    assert query(bare, "FROM index_levels").empty
+
+
+def test_everything_published_is_a_real_table_with_comments(case):
+    root = case("edges")
+    assert values(root, "SELECT view_name FROM duckdb_views() WHERE NOT internal") == []
+    assert values(root, "SELECT DISTINCT schema_name FROM duckdb_tables()") == ["main"]
+    assert all(values(root, "SELECT length(comment) > 9 FROM duckdb_tables()"))
+    columns = query(root, "FROM duckdb_columns() WHERE NOT internal")
+    assert columns["comment"].str.len().min(skipna=False) > 3
+    assert set(columns[columns["column_name"].str.endswith("_date")]["data_type"]) == {"DATE"}

@@ -1,0 +1,67 @@
+"""The package, installed outside the checkout, runs its demo without touching the network."""
+
+import os
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from support.workspaces import CHECKOUT, copy_checkout
+
+# Python imports this at start-up. It stops the process at any attempt to look up or reach a host.
+NETWORK_GUARD = """
+import os, sys
+
+def refuse(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
+        print("network use:", event, arguments, file=sys.stderr, flush=True)
+        os._exit(99)
+
+sys.addaudithook(refuse)
+"""
+
+
+def run(*arguments, **options):
+    done = subprocess.run(arguments, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def as_wheel(source):
+    run(sys.executable, "-m", "build", source)
+    (wheel,) = (source / "dist").glob("*.whl")
+    return wheel
+
+
+def as_git_url(source):
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message=All"]):
+        run(*git, *step, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.fixture(scope="module")
+def scripts(tmp_path_factory):
+    environment = tmp_path_factory.mktemp("environment")
+    venv.create(environment, with_pip=True)
+    return environment / ("Scripts" if os.name == "nt" else "bin")
+
+
+@pytest.mark.parametrize("package", [as_wheel, as_git_url])
+def test_the_demo_runs_offline(package, scripts, tmp_path):
+    source = copy_checkout(tmp_path / "source")
+    pip = [scripts / "python", "-m", "pip"]
+    run(*pip, "uninstall", "--yes", "bondloom")
+    run(*pip, "install", "--constraint", CHECKOUT / "requirements.lock", package(source))
+    source.rename(tmp_path / "gone")
+    (tmp_path / "sitecustomize.py").write_text(NETWORK_GUARD)
+    guarded = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    for name in ("GX_ANALYTICS_ENABLED", "SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"):
+        del guarded["env"][name]
+
+    said = run(scripts / "bondloom", "demo", "demo", **guarded)
+    assert "synthetic" in said
+    assert "warehouse.duckdb" in said
+    query = "SELECT count(*) > 500 AS ok FROM index_levels WHERE index_id = 'green_hy'"
+    assert run(scripts / "bondloom", "sql", "demo", query, "--csv", **guarded) == "ok\ntrue\n"
