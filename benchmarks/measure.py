@@ -1,4 +1,4 @@
-"""Times the first build of a copy of a workspace: python benchmarks/measure.py DIR"""
+"""Times the first build of a copy of a workspace: python -m benchmarks.measure DIR"""
 
 import shutil
 import subprocess

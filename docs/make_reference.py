@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
+from bondloom.inputs.study_tables import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.inputs.templates import describe_values
 from bondloom.pipeline.catalogue import published_tables
@@ -58,6 +59,7 @@ def tables() -> Iterator[str]:
 
 def pages() -> dict[Path, str]:
     generated = {"inputs.md": inputs(), "rulebook.md": keys(Rulebook), "tables.md": tables()}
+    generated |= {f"{kind}.md": keys(settings) for kind, settings in STUDY_KINDS.items()}
     texts = {}
     for name, lines in generated.items():
         path = Path(__file__).with_name(name)

@@ -14,19 +14,25 @@ def floored(evaluator: MacroEvaluator, fixing: exp.Expr, floor: exp.Expr) -> exp
 
 
 @macro()
+def rate_as_known(evaluator: MacroEvaluator, period: exp.Expr, valuation: exp.Expr) -> exp.Expr:
+    """A period's rate; if it is not fixed yet, at the valuation's latest fixing."""
+    return _as_known(period.name, valuation.name, "1", "$rate_pct")
+
+
+@macro()
 def coupon_as_known(evaluator: MacroEvaluator, coupon: exp.Expr, valuation: exp.Expr) -> exp.Expr:
-    """A row of bond_coupons' amount; if it is not fixed yet, at the valuation's latest fixing."""
     return known_coupon(coupon.name, valuation.name)
 
 
 def known_coupon(coupon: str, valuation: str) -> exp.Expr:
+    return _as_known(coupon, valuation, "$year_fraction", "$coupon")
+
+
+def _as_known(period: str, valuation: str, years: str, if_fixed: str) -> exp.Expr:
+    names = ("fixing_date", "margin_pct", "year_fraction", "rate_pct", "coupon")
     return fill(
-        """CASE WHEN $fixing_date > $day
-             THEN ($projected + $margin) * $years ELSE $amount END""",
-        fixing_date=exp.column("fixing_date", coupon),
-        margin=exp.column("margin_pct", coupon),
-        years=exp.column("year_fraction", coupon),
-        amount=exp.column("coupon", coupon),
+        f"IF($fixing_date > $day, ($projected + $margin_pct) * {years}, {if_fixed})",
         day=exp.column("valuation_date", valuation),
         projected=exp.column("projected_fixing_pct", valuation),
+        **{name: exp.column(name, period) for name in names},
     )

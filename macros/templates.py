@@ -1,6 +1,7 @@
 """Fills the $placeholders of a SQL template with syntax trees, never with text."""
 
 from sqlglot import exp, parse_one
+from sqlmesh.core.macros import MacroEvaluator
 
 
 def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
@@ -17,3 +18,16 @@ def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
         elif part is not None:
             node.replace(exp.paren(part) if isinstance(part, exp.Binary) else part.copy())
     return tree if isinstance(tree.this, exp.Binary) else tree.this.pop()
+
+
+def chained(steps: list[exp.Expr], result: exp.Expr) -> exp.Expr:
+    """A subquery of `result`, in which the steps are the tables step_1, step_2 and so on."""
+    assert isinstance(result, exp.Query)
+    for number, step in enumerate(steps, start=1):
+        result = result.with_(f"step_{number}", as_=step, copy=False)
+    return result.subquery(copy=False)
+
+
+def is_dry_run(evaluator: MacroEvaluator) -> bool:
+    """To load a model or make its empty table, a solver needs only one step, which is quicker."""
+    return str(evaluator.runtime_stage) in ("loading", "creating")

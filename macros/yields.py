@@ -13,7 +13,7 @@ from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
 from macros.floaters import known_coupon
-from macros.templates import fill
+from macros.templates import chained, fill, is_dry_run
 
 ANNUITY_STEPS = 4
 COUPON_STEPS = 7
@@ -23,7 +23,7 @@ COUPON_STEPS = 7
 PROBLEM_COLUMNS = (
     "basis valuation_date bond_id end_date dirty_price next_flow next_time "
     "later_count later_flow later_step is_level final_flow final_time "
-    "next_period clock projected_fixing_pct"
+    "next_period clock projected_fixing_pct compounding_years"
 )
 
 # One of Newton's steps from a rate of 0.
@@ -111,7 +111,8 @@ FROM (
 """
 
 SOLUTIONS = """
-SELECT basis, valuation_date, bond_id, end_date, next_rate AS rate, mean_time, mean_square_time
+SELECT basis, valuation_date, bond_id, end_date, final_time, compounding_years,
+  next_rate AS rate, mean_time, mean_square_time
 FROM previous
 WHERE is_solved
 """
@@ -123,8 +124,6 @@ def solve_yields(evaluator: MacroEvaluator, problems: exp.Expr) -> exp.Expr:
 
     A problem with no solution gets no row.
     """
-    # To load a model or make its empty table, one step of each kind is enough, and much quicker.
-    is_dry_run = str(evaluator.runtime_stage) in ("loading", "creating")
     steps: list[exp.Expr] = []
 
     def add(template: str, is_exact: str = "TRUE") -> None:
@@ -132,19 +131,16 @@ def solve_yields(evaluator: MacroEvaluator, problems: exp.Expr) -> exp.Expr:
         steps.append(_fill(template, previous, is_exact))
 
     add(FIRST_GUESS)
-    for _ in range(1 if is_dry_run else ANNUITY_STEPS):
+    for _ in range(1 if is_dry_run(evaluator) else ANNUITY_STEPS):
         add(PRICED_AS_ANNUITY)
         add(STEP, is_exact="is_level")
     solutions = [_fill(SOLUTIONS, f"step_{len(steps)}")]
-    for _ in range(1 if is_dry_run else COUPON_STEPS):
+    for _ in range(1 if is_dry_run(evaluator) else COUPON_STEPS):
         add(PRICED_BY_COUPON)
         add(STEP)
         solutions.append(_fill(SOLUTIONS, f"step_{len(steps)}"))
 
-    query = exp.union(*solutions, distinct=False, copy=False)
-    for number, step in enumerate(steps, start=1):
-        query = query.with_(f"step_{number}", as_=step, copy=False)
-    return query.subquery(copy=False)
+    return chained(steps, exp.union(*solutions, distinct=False, copy=False))
 
 
 def _fill(template: str, previous: str, is_exact: str = "TRUE") -> exp.Expr:

@@ -1,11 +1,10 @@
-"""The days of each calendar in use, from the holidays library and the workspace's holidays."""
-
 from datetime import date
 from typing import Any
 
 import pandas as pd
-from sqlglot import exp
 from sqlmesh import ExecutionContext, model
+
+from bondloom.pipeline.python_models import declare
 
 DATE_RANGE = """
 SELECT MIN(first_day) AS first_day, MAX(last_day) AS last_day
@@ -20,29 +19,20 @@ CALENDARS = """
 SELECT calendar FROM raw.bonds UNION SELECT calendar FROM raw.rulebooks UNION SELECT 'weekdays'
 """
 
+COLUMNS = {
+    "calendar": ("TEXT", "The calendar's name."),
+    "calendar_date": ("DATE", "The day."),
+    "is_business_day": ("BOOLEAN", "Whether it is neither a weekend nor a holiday."),
+    "business_day_number": ("INT", "A count that rises by 1 on each business day."),
+    "following_date": ("DATE", "The first business day on or after it."),
+    "preceding_date": ("DATE", "The last business day on or before it."),
+}
+
 
 @model(
     "staging.calendar_days",
-    kind="FULL",
     description="One row for each calendar and day. A year that a calendar lacks has no rows.",
-    grain=["(calendar, calendar_date)"],
-    columns={
-        "calendar": "TEXT",
-        "calendar_date": "DATE",
-        "is_business_day": "BOOLEAN",
-        "business_day_number": "INT",
-        "following_date": "DATE",
-        "preceding_date": "DATE",
-    },
-    column_descriptions={
-        "calendar": "The calendar's name.",
-        "calendar_date": "The day.",
-        "is_business_day": "Whether it is neither a weekend nor a holiday.",
-        "business_day_number": "A count that rises by 1 on each business day.",
-        "following_date": "The first business day on or after it.",
-        "preceding_date": "The last business day on or before it.",
-    },
-    audits=[("is_key", {"columns": [exp.column("calendar"), exp.column("calendar_date")]})],
+    **declare(["calendar", "calendar_date"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> pd.DataFrame:
     from bondloom.quant.calendars import named_calendar

@@ -5,7 +5,17 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from support.workspaces import built, copy_case, query, values
+from support.workspaces import (
+    CHECKOUT,
+    bond,
+    built,
+    copy_case,
+    flat_prices,
+    query,
+    shared,
+    values,
+    write,
+)
 
 KEYS = ["index_id", "price_date", "level_date", "rebalance_date", "bond_id"]
 LEVELS = ["local_level", "unhedged_level", "hedged_level"]
@@ -98,3 +108,23 @@ def test_everything_published_is_a_real_table_with_comments(case):
     columns = query(root, "FROM duckdb_columns() WHERE NOT internal")
     assert columns["comment"].str.len().min(skipna=False) > 3
     assert set(columns[columns["column_name"].str.endswith("_date")]["data_type"]) == {"DATE"}
+
+
+def test_nordic_monthly_counts(tmp_path):
+    """The thesis's bonds, with made-up terms and prices, under the demo's copy of its rulebook."""
+    listed = pd.read_csv(shared("cases/nordic/bonds_listed.csv"))
+    expected = pd.read_csv(shared("cases/nordic/constituent_counts.csv"))
+    bonds = [
+        bond(**row, currency="NOK", label="green", grade="HY") for row in listed.to_dict("records")
+    ]
+    rulebook = (CHECKOUT / "src/bondloom/demo/workspace/indices/green_hy.toml").read_text()
+    rulebook = rulebook.replace("2019-01-31", "2018-12-31").replace("XOSL", "weekdays")
+    prices = flat_prices(listed["bond_id"], "2018-12-31", "2021-03-31")
+    counts = query(
+        built(write(tmp_path, {"green": rulebook}, bonds=bonds, prices=prices)),
+        """SELECT strftime(rebalance_date, '%Y-%m') AS rebalance_month,
+               count(*) AS count_by_the_rules
+           FROM index_constituents GROUP BY ALL ORDER BY ALL""",
+    )
+    assert len(counts) == 28
+    assert counts.to_dict("list") == expected[counts.columns].to_dict("list")

@@ -65,8 +65,8 @@ def test_a_changed_rulebook_rebuilds_its_whole_history(root):
 def test_a_failed_audit_publishes_nothing(root, monkeypatch):
     load = pipeline._load_raw_tables
 
-    def load_and_spoil(inputs, tables, work):
-        load(inputs, tables, work)
+    def load_and_spoil(inputs, tables, work, models_id):
+        load(inputs, tables, work, models_id)
         with duckdb.connect(work) as connection:
             connection.execute("INSERT INTO raw.prices FROM raw.prices LIMIT 1")
 

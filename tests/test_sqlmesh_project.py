@@ -1,14 +1,18 @@
 """The checkout is an ordinary SQLMesh project, and its models keep the house rules."""
 
+import shutil
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import pytest
 from sqlmesh import Context
 
-from support.workspaces import copy_checkout
+from bondloom.demo.market import Market, make_market
+from bondloom.pipeline.publish import write_warehouse
+from support.workspaces import assert_same_tables, built, copy_checkout, write
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +37,21 @@ def test_plan_and_run_work_with_python_models(checkout):
     with duckdb.connect(checkout / "work.duckdb", read_only=True) as connection:
         assert len(connection.sql("FROM staging.calendar_days")) > 365
         assert len(connection.sql("FROM indices.index_levels")) == 0
+
+
+def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(tmp_path):
+    """A checkout analyses and rewrites the queries, and a build does not."""
+    market = make_market(Market(3, date(2020, 1, 2), date(2020, 6, 12), company_bonds=60))
+    top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
+    indices = {"a": top + "[eligibility]\nmin_amount = 6e8", "b": top + 'breakdowns = ["label"]'}
+    study = 'kind = "performance"\nindex = "a"\nbenchmarks = ["b"]\nmatch_by = "sector"'
+    root = built(write(tmp_path / "workspace", indices, {"s": study}, **market))
+    checkout = copy_checkout(tmp_path / "checkout")
+    shutil.copy(root / ".bondloom" / "work.duckdb", checkout)
+    options = ["--auto-apply", "--no-prompts", "--skip-tests", "--execution-time=2020-06-13"]
+    assert "bonds.valuations" in sqlmesh(checkout, "plan", *options)
+    write_warehouse(checkout / "work.duckdb", checkout / "warehouse.duckdb")
+    assert_same_tables(root, checkout)
 
 
 def test_every_model_has_a_description_a_grain_column_comments_and_audits(checkout):

@@ -36,10 +36,7 @@ WITH placed AS (
     coupons.period_number,
     coupons.years_from_issue,
     coupons.year_fraction - years_accrued AS years_left,
-    CASE
-      WHEN coupons.fixing_date > valuation_date THEN projected_fixing_pct + coupons.margin_pct
-      ELSE coupons.rate_pct
-    END AS rate_pct,
+    @rate_as_known(coupons, placed) AS rate_pct,
     CASE
       WHEN settlement_date >= coupons.entitlement_date THEN 0
       ELSE @coupon_as_known(coupons, placed)

@@ -9,19 +9,28 @@ MODEL (
 
 SELECT
   price_date::DATE, -- The day of the price.
-  bond_id::TEXT, -- The bond.
+  valuations.bond_id::TEXT, -- The bond.
   settlement_date::DATE, -- The bond's settlement_days business days later.
   clean_price::DOUBLE, -- The mid price, per 100 of face.
   accrued::DOUBLE, -- Accrued interest at settlement, per 100 of face; negative when ex-dividend.
   dirty_price::DOUBLE, -- The clean price plus accrued interest.
   coupon_pct::DOUBLE, -- The current period's rate, per cent a year.
   yield_pct::DOUBLE, -- Yield to maturity, per cent, compounded at the bond's frequency.
+  yield_to_worst_pct::DOUBLE, -- The lowest of that and the yields to each later date in calls.
   macaulay_duration::DOUBLE, -- The flows' mean time by present value, in years.
   modified_duration::DOUBLE, -- The relative fall in the dirty price for a unit rise in the yield.
   rate_duration::DOUBLE, -- A floater's years to its next reset; otherwise the modified duration.
   convexity::DOUBLE, -- The dirty price's second derivative in the yield, over that price.
+  g_spread_bp::DOUBLE, -- The yield less the government curve's at the same maturity; NULL without that curve.
+  z_spread_bp::DOUBLE, -- The addition to the zero curve that gives the dirty price; NULL without a curve.
+  z_spread_curve::TEXT, -- That curve: swap where there is one, else government.
+  asw_spread_bp::DOUBLE, -- The par asset-swap spread; NULL without a swap curve.
   discount_margin_bp::DOUBLE, -- A floater's yield over its latest fixing, in basis points.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent; NULL for a single price.
   status::TEXT -- ok, or why figures are missing: defaulted, perpetual, or no_yield where none gives the price.
-FROM bonds.valuations
-WHERE basis = 'trade'
+FROM bonds.valuations AS valuations
+LEFT JOIN bonds.spreads AS spreads
+  ON spreads.basis = valuations.basis
+  AND spreads.valuation_date = valuations.valuation_date
+  AND spreads.bond_id = valuations.bond_id
+WHERE valuations.basis = 'trade'

@@ -1,70 +1,61 @@
--- One row for each quote, with its yield to maturity, durations and convexity.
+-- One row for each quote, with its yields, durations and convexity.
 MODEL (
   name bonds.valuations,
   kind INCREMENTAL_BY_TIME_RANGE (time_column valuation_date),
   grain (basis, valuation_date, bond_id),
   audits (
     is_key(columns := (basis, valuation_date, bond_id)),
-    holds(criterion := (status = 'ok') = (yield_pct IS NOT NULL AND convexity IS NOT NULL))
+    holds(criterion := IF(status = 'ok', yield_to_worst_pct <= yield_pct, yield_pct IS NULL))
   )
 );
 
 WITH problems AS (
+  SELECT * FROM bonds.yield_problems WHERE valuation_date BETWEEN @start_date AND @end_date
+), compounded AS (
   SELECT
-    accruals.*,
-    DATE '9999-12-31' AS end_date,
-    clean_price + accrued AS dirty_price,
-    later.later_count,
-    later.is_level,
-    later.later_years / GREATEST(later.later_count, 1) AS later_step,
-    COALESCE(
-      (projected_fixing_pct + later.mean_margin_pct) * later.later_years / GREATEST(later.later_count, 1),
-      later.mean_fixed_coupon
-    ) AS later_flow,
-    100 AS final_flow,
-    CASE WHEN status = 'ok' THEN next_time + later.later_years END AS final_time,
-    -- Simple interest is compounding once, at the end.
-    CASE
-      WHEN bonds.yield_convention = 'street' AND later.later_count = 0 THEN next_time
-      ELSE 1 / bonds.frequency
-    END AS compounding_years
-  FROM bonds.accruals AS accruals
-  JOIN staging.bonds AS bonds ON bonds.bond_id = accruals.bond_id
-  LEFT JOIN bonds.later_coupons AS later
-    ON later.bond_id = accruals.bond_id AND later.coupon_date = accruals.next_coupon_date
-  WHERE valuation_date BETWEEN @start_date AND @end_date
-), solved AS (
-  SELECT
-    problems.*,
-    solutions.rate,
-    solutions.mean_time,
-    solutions.mean_square_time,
-    -- Past this, a yield or convexity is too large for a floating-point number.
-    CASE WHEN ABS(rate * compounding_years) < 300 THEN EXP(rate * compounding_years) END AS growth
-  FROM problems
-  LEFT JOIN @solve_yields(problems) AS solutions
-    ON solutions.basis = problems.basis
-    AND solutions.valuation_date = problems.valuation_date
-    AND solutions.bond_id = problems.bond_id
+    solutions.*,
+    -- Past e to the 300, a yield or a convexity would overflow.
+    ABS(rate * compounding_years) < 300 AS is_finite,
+    EXP(GREATEST(LEAST(rate * compounding_years, 300), -300)) AS growth
+  FROM @solve_yields(problems) AS solutions
+), to_worst AS (
+  SELECT basis, valuation_date, bond_id, MIN(100 * (growth - 1) / compounding_years) AS yield_pct
+  FROM compounded
+  WHERE end_date < DATE '9999-12-31'
+  GROUP BY basis, valuation_date, bond_id
+), to_maturity AS (
+  SELECT compounded.*, 100 * (growth - 1) / compounding_years AS yield_pct
+  FROM compounded
+  WHERE end_date = DATE '9999-12-31' AND is_finite
 )
 SELECT
-  basis::TEXT, -- trade, or an index's basis.
-  valuation_date::DATE, -- The day being valued.
-  bond_id::TEXT, -- The bond.
+  accruals.basis::TEXT, -- trade, or an index's basis.
+  accruals.valuation_date::DATE, -- The day being valued.
+  accruals.bond_id::TEXT, -- The bond.
   price_date::DATE, -- The day of the price.
   settlement_date::DATE, -- The day to which interest is accrued.
-  CASE WHEN status = 'ok' AND growth IS NULL THEN 'no_yield' ELSE status END::TEXT AS status, -- ok, or why a figure is missing.
+  CASE WHEN status = 'ok' AND rate IS NULL THEN 'no_yield' ELSE status END::TEXT AS status, -- ok, or why a figure is missing.
   clean_price::DOUBLE, -- The price, per 100 of face.
   accrued::DOUBLE, -- Accrued interest, per 100 of face.
-  dirty_price::DOUBLE, -- Their sum.
+  (clean_price + accrued)::DOUBLE AS dirty_price, -- Their sum.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   coupon_pct::DOUBLE, -- The current period's rate, per cent a year.
-  CASE WHEN growth > 0 THEN rate END::DOUBLE AS continuous_yield, -- The yield as a continuously compounded fraction.
   final_time::DOUBLE AS years_to_maturity, -- Under the bond's day count.
-  (100 * (growth - 1) / compounding_years)::DOUBLE AS yield_pct, -- Yield to maturity, per cent.
-  CASE WHEN growth > 0 THEN mean_time END::DOUBLE AS macaulay_duration, -- In years.
+  compounding_years::DOUBLE, -- How often the yield compounds.
+  to_maturity.yield_pct::DOUBLE, -- Yield to maturity, per cent.
+  IF(to_worst.yield_pct < to_maturity.yield_pct, to_worst.yield_pct, to_maturity.yield_pct)::DOUBLE AS yield_to_worst_pct, -- The lowest of that and the yields to its calls.
+  mean_time::DOUBLE AS macaulay_duration, -- In years.
   (mean_time / growth)::DOUBLE AS modified_duration, -- In years.
-  CASE WHEN fixing_pct IS NULL THEN mean_time / growth ELSE next_time END::DOUBLE AS rate_duration, -- For a floater, years to its next reset.
+  IF(fixing_pct IS NULL, mean_time / growth, next_time)::DOUBLE AS rate_duration, -- For a floater, years to its next reset.
   ((mean_square_time + mean_time * compounding_years) / (growth * growth))::DOUBLE AS convexity, -- In years squared.
-  (100 * (100 * (growth - 1) / compounding_years - fixing_pct))::DOUBLE AS discount_margin_bp -- A floater's yield over its latest fixing.
-FROM solved
+  (100 * (to_maturity.yield_pct - fixing_pct))::DOUBLE AS discount_margin_bp -- A floater's yield over its latest fixing.
+FROM bonds.accruals AS accruals
+LEFT JOIN to_maturity
+  ON to_maturity.basis = accruals.basis
+  AND to_maturity.valuation_date = accruals.valuation_date
+  AND to_maturity.bond_id = accruals.bond_id
+LEFT JOIN to_worst
+  ON to_worst.basis = accruals.basis
+  AND to_worst.valuation_date = accruals.valuation_date
+  AND to_worst.bond_id = accruals.bond_id
+WHERE accruals.valuation_date BETWEEN @start_date AND @end_date

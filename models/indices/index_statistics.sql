@@ -16,10 +16,14 @@ SELECT
   COALESCE(totals.market_value, 0)::DOUBLE AS market_value, -- Their whole value in the base currency, without cash and before any cap.
   totals.coupon_pct::DOUBLE, -- The mean current coupon, per cent, by drifted weight.
   totals.yield_pct::DOUBLE, -- The mean yield, per cent, by drifted weight times Macaulay duration.
+  totals.yield_to_worst_pct::DOUBLE, -- The mean yield to worst, weighted likewise.
   totals.macaulay_duration::DOUBLE, -- The mean Macaulay duration, in years.
   totals.modified_duration::DOUBLE, -- The mean modified duration.
   totals.rate_duration::DOUBLE, -- The mean rate duration.
   totals.convexity::DOUBLE, -- The mean convexity.
+  totals.g_spread_bp::DOUBLE, -- The mean G-spread, in basis points.
+  totals.z_spread_bp::DOUBLE, -- The mean Z-spread, in basis points.
+  totals.asw_spread_bp::DOUBLE, -- The mean asset-swap spread, in basis points.
   totals.discount_margin_bp::DOUBLE, -- The floaters' mean discount margin, in basis points.
   totals.relative_spread_pct::DOUBLE, -- The mean of ask less bid over mid, per cent.
   totals.rating_score::DOUBLE -- The rated bonds' mean score, from 1 (AAA) to 22 (D).

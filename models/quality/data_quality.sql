@@ -57,6 +57,9 @@ WITH index_days AS (
   UNION ALL
   SELECT 'no_yield', NULL, bond_id, price_date, 'has a price that no yield gives'
   FROM bonds.bond_analytics WHERE status = 'no_yield'
+  UNION ALL
+  SELECT 'no_z_spread', NULL, bond_id, price_date, 'has a price for which no Z-spread was found'
+  FROM bonds.bond_analytics WHERE z_spread_curve IS NOT NULL AND z_spread_bp IS NULL
 ), warnings AS (
   SELECT check_name, index_id, bond_id, MIN(on_date) AS first_date, MAX(on_date) AS last_date,
     CONCAT(
@@ -71,6 +74,16 @@ WITH index_days AS (
   FROM occurrences
   GROUP BY check_name, index_id, bond_id, finding
   UNION ALL
+  SELECT 'stale_curve', NULL, NULL, MIN(calendar_date), MAX(calendar_date),
+    CONCAT(
+      'A ', currency, ' curve is over 35 days old, and spreads use it, on ', COUNT(*), ' days from ',
+      MIN(calendar_date), ' to ', MAX(calendar_date), '.'
+    )
+  FROM bonds.latest_curves
+  WHERE LEAST(government_date, zero_date) < calendar_date - 35
+    AND calendar_date IN (SELECT price_date FROM staging.prices)
+  GROUP BY currency
+  UNION ALL
   SELECT DISTINCT 'input', NULL, NULL, NULL, NULL, message FROM raw.input_warnings
 )
 SELECT
@@ -80,4 +93,4 @@ SELECT
   first_date::DATE, -- The first day affected.
   last_date::DATE, -- The last day affected.
   message::TEXT -- The warning, in words.
-FROM warnings
+FROM @with_study_warnings(warnings) AS all_warnings

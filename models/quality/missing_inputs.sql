@@ -43,6 +43,14 @@ WITH fixings AS (
       'Give forward_1m, or a short rate for both currencies in rates, with its currency column.'
     )
   FROM currencies
+  UNION ALL
+  SELECT
+    'curves',
+    CONCAT('no zero rate gives the ', MIN(tenor_years), '-year par rate of the ', currency, ' ', curve, ' curve of ', curve_date),
+    'Correct that rate or the ones before it.'
+  FROM bonds.zero_curves
+  WHERE zero_rate IS NULL
+  GROUP BY currency, curve, curve_date
 )
 SELECT
   input_table::TEXT, -- The input that should hold it.

@@ -70,16 +70,20 @@ test_a_bond_at_par_yields_its_coupon:
   model: bonds.valuations
   vars: {start: 2024-01-01, end: 2024-01-01}
   inputs:
-    staging.bonds: [{bond_id: A, frequency: 1, yield_convention: compound}]
     bonds.accruals:
-      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, status: ok, clean_price: 100.0, accrued: 0.0,
-         next_period: 1, next_coupon_date: 2025-01-01, next_flow: 10.0, next_time: 1.0, clock: 0.0}
-    bonds.later_coupons:
-      - {bond_id: A, coupon_date: 2025-01-01, later_count: 1, later_years: 1.0, mean_fixed_coupon: 10.0, is_level: true}
+      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, status: ok, clean_price: 100.0, accrued: 0.0}
+    bonds.yield_problems:
+      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, end_date: 9999-12-31, dirty_price: 100.0,
+         next_flow: 10.0, next_time: 1.0, later_count: 1, later_flow: 10.0, later_step: 1.0, is_level: true,
+         final_flow: 100.0, final_time: 2.0, compounding_years: 1.0}
+      # A call after one year at 99 would return 109, which is 9%.
+      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, end_date: 2025-01-01, dirty_price: 100.0,
+         next_flow: 10.0, next_time: 1.0, later_count: 0, later_flow: 10.0, later_step: 1.0, is_level: true,
+         final_flow: 99.0, final_time: 1.0, compounding_years: 1.0}
     bonds.bond_coupons:
       - {bond_id: A, period_number: 2, years_from_issue: 2.0, coupon: 10.0}
   outputs:
     query:
       partial: true
       rows:
-        - {yield_pct: 10.0, macaulay_duration: 1.909091, modified_duration: 1.735537, convexity: 4.658152}
+        - {yield_pct: 10.0, yield_to_worst_pct: 9.0, macaulay_duration: 1.909091, modified_duration: 1.735537, convexity: 4.658152}

@@ -52,8 +52,8 @@ class Reference:
         tenor = ql.Period(12 // self.frequency, ql.Months)
         plain = (ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted)
         # Unless every period is marked regular, QuantLib remakes the outer ones.
-        rules = (tenor, ql.DateGeneration.Backward, False, [True] * (len(grid) - 1))
-        quasi = ql.Schedule(list(rolled.values()), *plain, *rules)
+        rules = (tenor, ql.DateGeneration.Backward, False, [True] * len(grid))
+        quasi = ql.Schedule([*rolled.values(), maturity + tenor], *plain, *rules)
         self.day_count = DAY_COUNTS[terms["day_count"]](quasi)
         first = to_ql(terms["first_coupon_date"]) if terms.get("first_coupon_date") else issue + 1
         dates = [issue, *(rolled[day] for day in grid if day >= first and rolled[day] > issue)]

@@ -108,7 +108,14 @@ def command(*arguments, **options):
     )
 
 
+def assert_same_rows(one, other, sql):
+    """Equal but for the order in which sums were taken, with basis points read as fractions."""
+    frames = [query(root, sql) for root in (one, other)]
+    for frame in frames:
+        frame[[column for column in frame if column.endswith("_bp")]] /= 1e4
+    pd.testing.assert_frame_equal(*frames, rtol=1e-11, atol=1e-12, obj=sql)
+
+
 def assert_same_tables(one, other, skip=()):
     for table in set(values(one, "SHOW TABLES")) - set(skip):
-        frames = [query(root, f"FROM {table}") for root in (one, other)]
-        pd.testing.assert_frame_equal(*frames, rtol=1e-11, atol=1e-12, obj=table)
+        assert_same_rows(one, other, f"FROM {table}")

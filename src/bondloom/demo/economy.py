@@ -1,6 +1,7 @@
 """Synthetic interest rates, exchange rates and credit cycles."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import numpy.typing as npt
@@ -86,3 +87,14 @@ def fx_table(economy: Economy, days: pd.DatetimeIndex) -> pd.DataFrame:
     rows = pd.DataFrame({"spot": spot.stack(), "forward_1m": forward.stack()}).round(5)
     rows = rows.rename_axis(["rate_date", "quote_currency"]).reset_index()
     return rows.assign(base_currency="EUR")
+
+
+def curves_table(economy: Economy, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Government zero curves, and swap curves a little above them, as par rates."""
+    curves = []
+    for currency, tenor in product(CURRENCIES, (0.25, 1, 2, 3, 5, 7, 10)):
+        rates = economy.zero_pct(currency, days, tenor).round(3)
+        point = pd.DataFrame({"curve_date": days, "currency": currency, "tenor_years": tenor})
+        curves.append(point.assign(curve="government", quote="zero", rate_pct=rates))
+        curves.append(point.assign(curve="swap", quote="par", rate_pct=(rates + 0.2).round(3)))
+    return pd.concat(curves).sort_values(["curve_date", "currency", "curve", "tenor_years"])

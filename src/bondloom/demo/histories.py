@@ -37,6 +37,7 @@ class Histories:
             half_spread = self._rng.uniform(0.002, 0.005) * (1 + 4 * stress)
             is_quoted = self._rng.random(len(days)) > 0.02
             self._rate(bond)
+            self._add_options(bond)
             self._add_event(bond, days, mid, is_quoted)
         elif bond["coupon_type"] == "fixed":
             tap = bond["issue_date"] + pd.DateOffset(months=6)
@@ -83,6 +84,13 @@ class Histories:
             self._add("ratings", bond, rating_date=day, agency="sp", rating=scale[place])
             second = _MOODYS[scale[place - int(self._rng.integers(2))]]
             self._add("ratings", bond, rating_date=day, agency="moodys", rating=second)
+
+    def _add_options(self, bond: Bond) -> None:
+        """Half of the high yield bonds can be called in their last two years, at falling prices."""
+        if bond["grade"] == "high_yield" and self._rng.random() < 0.5:
+            for months, price in ((24, 102.0), (12, 101.0)):
+                day = bond["maturity_date"] - pd.DateOffset(months=months)
+                self._add("calls", bond, call_date=day, price=price)
 
     def _add_event(
         self, bond: Bond, days: pd.DatetimeIndex, mid: Floats, is_quoted: np.ndarray

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from bondloom.demo.economy import fx_table, make_economy, rates_table
+from bondloom.demo.economy import curves_table, fx_table, make_economy, rates_table
 from bondloom.demo.histories import Histories
 from bondloom.demo.issuance import company_bonds, government_bonds
 
@@ -39,5 +39,6 @@ def make_market(market: Market) -> dict[str, pd.DataFrame]:
         "bonds": bonds[first + [column for column in bonds if column not in first]],
         "rates": rates[rates["rate_date"] <= days[-1]],
         "fx_rates": fx_table(economy, days),
+        "curves": curves_table(economy, days),
         **histories.tables(),
     }

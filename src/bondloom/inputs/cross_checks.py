@@ -63,6 +63,14 @@ _CHECKS = (
         "Keep one call. A partial call is a paydown, and an issuer's options belong in calls.",
     ),
     _CrossCheck(
+        "frequency",
+        f"""SELECT {_SOURCE}, currency, curve, curve_date FROM delivered.curves AS checked
+            QUALIFY frequency <> first_value(frequency)
+                OVER (PARTITION BY curve_date, currency, curve ORDER BY rowid)""",
+        "the {} {} curve of {} has another frequency in an earlier row",
+        "Give all of a curve's points the same frequency.",
+    ),
+    _CrossCheck(
         "issuer",
         f"""SELECT {_SOURCE}, issuer
             FROM delivered.ratings AS checked ANTI JOIN raw.bonds USING (issuer)

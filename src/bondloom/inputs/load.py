@@ -12,6 +12,7 @@ from bondloom.inputs.findings import Findings
 from bondloom.inputs.raw import store_inputs
 from bondloom.inputs.reader import read_table
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
+from bondloom.inputs.study_tables import store_studies
 from bondloom.inputs.tables import TABLES
 from bondloom.workspace import Workspace
 
@@ -39,6 +40,8 @@ def load_workspace(
 
     indices = read_rulebooks(workspace, findings)
     store_rulebooks(connection, indices, findings)
+    findings.rows_read["rulebooks"] = len(indices)
+    store_studies(connection, workspace, indices, findings)
     check_calendars(connection, indices, findings)
     check_across_tables(connection, indices, as_of, findings)
     if findings.faults:
@@ -46,5 +49,4 @@ def load_workspace(
     for warning in findings.warnings:
         row = [warning.file, str(warning)]
         connection.execute("INSERT INTO raw.input_warnings VALUES (?, ?)", row)
-    findings.rows_read["rulebooks"] = len(indices)
     return findings

@@ -17,6 +17,10 @@ _DERIVED_TABLES = {
         grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE""",
     "filters": "index_id VARCHAR, mode VARCHAR, attribute VARCHAR, listed VARCHAR, value VARCHAR",
     "breakdowns": "index_id VARCHAR, attribute VARCHAR",
+    "studies": "study_id VARCHAR, kind VARCHAR, settings VARCHAR",
+    "performance_pairs": """
+        study_id VARCHAR, index_id VARCHAR, benchmark VARCHAR, is_index BOOLEAN, series VARCHAR,
+        match_by VARCHAR, risk_free_rate VARCHAR""",
     "input_warnings": "file VARCHAR, message VARCHAR",
 }
 
@@ -75,3 +79,8 @@ def first_day(connection: Connection, schema: str = "raw") -> date | None:
     query = f"""SELECT least(min(price_date), (SELECT min(base_date) FROM {schema}.rulebooks))
                 FROM {schema}.prices HAVING count(*) > 0"""
     return next((day for (day,) in connection.sql(query).fetchall()), None)
+
+
+def study_kinds(connection: Connection) -> list[str]:
+    rows = connection.sql("SELECT DISTINCT kind FROM raw.studies ORDER BY kind").fetchall()
+    return [kind for (kind,) in rows]

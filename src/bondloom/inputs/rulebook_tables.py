@@ -43,9 +43,9 @@ def store_rulebooks(connection: Connection, indices: list[Index], findings: Find
         }
         connection.execute("INSERT INTO raw.rulebooks BY NAME SELECT unnest(?)", [row])
         if rules.weighting.cap_by:
-            _store_attribute(connection, file, "weighting.cap_by", rules.weighting.cap_by, findings)
+            store_attribute(connection, file, "weighting.cap_by", rules.weighting.cap_by, findings)
         for column in dict.fromkeys(rules.breakdowns):
-            _store_attribute(connection, file, "breakdowns", column, findings)
+            store_attribute(connection, file, "breakdowns", column, findings)
             connection.execute("INSERT INTO raw.breakdowns VALUES (?, ?)", [file.id, column])
         for mode in ("include", "exclude"):
             for heading, values in getattr(rules.eligibility, mode).items():
@@ -59,7 +59,7 @@ def _check_cap(file: TomlFile, rules: Rulebook, findings: Findings) -> None:
         findings.faults.append(file.fault(f"weighting.{given[0]}", "is only half a cap", remedy))
 
 
-def _store_attribute(
+def store_attribute(
     connection: Connection, file: TomlFile, key: str, column: str, findings: Findings
 ) -> list[str] | None:
     """Copies a column of bonds into raw.bond_attributes, and gives its distinct values."""
@@ -92,7 +92,7 @@ def _store_filter(
     findings: Findings,
 ) -> None:
     key, column = f"eligibility.{mode}.{heading}", column_name(heading)
-    cells = _store_attribute(connection, file, key, column, findings)
+    cells = store_attribute(connection, file, key, column, findings)
     if cells is None:
         return
     matches = [[cell for cell in cells if _is_same(column, cell, value)] for value in values]

@@ -174,6 +174,17 @@ EVENTS = Table(
     ),
 )
 
+CALLS = Table(
+    "calls",
+    "The issuer's options to repay early, for yield to worst.",
+    key=("bond_id", "call_date"),
+    columns=(
+        _BOND_ID,
+        Column("call_date", DATE, "A day on which the bond may be called.", required=True),
+        Column("price", NUMBER, "The clean price that it would repay.", _PRICE, required=True),
+    ),
+)
+
 COUPON_STEPS = Table(
     "coupon_steps",
     "A new coupon or margin, for the periods that start on or after a date.",
@@ -227,6 +238,49 @@ FX_RATES = Table(
              "Give the outright forward, not its points."),
     ),
 )
+
+CURVES = Table(
+    "curves",
+    "Yield curves, for spreads. A curve is the rows with one date, currency and curve.",
+    key=("curve_date", "currency", "curve", "tenor_years"),
+    dated_by="curve_date",
+    columns=(
+        Column("curve_date", DATE, "The day of the curve.", required=True),
+        Column("currency", CURRENCY, "Its currency.", required=True),
+        Column("curve", kinds.CURVE, "Which curve it is.", required=True),
+        Column("tenor_years", NUMBER, "The point's term.", above(0, 100), required=True),
+        Column("rate_pct", NUMBER, "Per cent a year.", _RATE, required=True),
+        Column("quote", kinds.QUOTE, "A zero-coupon rate, or a par yield.", default="zero"),
+        Column("frequency", kinds.FREQUENCY,
+               "How often a zero rate compounds, or a par bond pays; 2 for US Treasuries.",
+               default=1),
+    ),
+)
+
+BENCHMARKS = Table(
+    "benchmarks",
+    "Other providers' daily total-return indices, for performance studies.",
+    key=("series_id", "level_date"),
+    dated_by="level_date",
+    columns=(
+        Column("series_id", TEXT, "The name that studies use for it.", required=True),
+        Column("level_date", DATE, "The day.", required=True),
+        Column("level", NUMBER, "Its closing level.", above(0, 1e12), required=True),
+    ),
+)
 # fmt: on
 
-TABLES = (HOLIDAYS, RATES, BONDS, PRICES, AMOUNTS, EVENTS, COUPON_STEPS, RATINGS, FX_RATES)
+TABLES = (
+    HOLIDAYS,
+    RATES,
+    BONDS,
+    PRICES,
+    AMOUNTS,
+    EVENTS,
+    CALLS,
+    COUPON_STEPS,
+    RATINGS,
+    FX_RATES,
+    CURVES,
+    BENCHMARKS,
+)

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
 from bondloom.inputs.schema import Column, Table
+from bondloom.inputs.study_tables import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.workspace import Workspace
 
@@ -19,10 +20,12 @@ def write_templates(workspace: Workspace) -> None:
     for table in TABLES:
         _write(workspace.inputs / f"{table.name}.csv", _table_template(table))
     heading = [
-        "# A rulebook. Its file name, without .toml, is the index's id.",
+        "# The file's name, without .toml, is the id of the index or study.",
         "# Take the # off each line that you need. While every line has one, the file is ignored.",
     ]
     _write(workspace.indices / "example.toml", [*heading, *_toml_template(Rulebook)])
+    for kind, settings in STUDY_KINDS.items():
+        _write(workspace.studies / f"{kind}.toml", [*heading, *_toml_template(settings)])
 
 
 def describe_values(column: Column) -> str:

@@ -19,7 +19,7 @@ from bondloom.database import Connection, attach, connect
 from bondloom.errors import Fault, InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
-from bondloom.inputs.raw import price_span
+from bondloom.inputs.raw import price_span, study_kinds
 from bondloom.pipeline.changes import raw_table_names, restatement_start
 from bondloom.resources import code_hash
 from bondloom.workspace import Workspace
@@ -54,10 +54,12 @@ def build(
             findings = load_workspace(connection, workspace, as_of, progress)
             span = price_span(connection)
             tables = raw_table_names(connection)
-            restate_from = None if full else _first_changed_day(connection, workspace)
+            kinds = study_kinds(connection)
+            models_id = " ".join([code_hash(), *kinds])
+            restate_from = None if full else _first_changed_day(connection, workspace, models_id)
         if restate_from:
             shutil.copyfile(workspace.work_database, work)
-        _load_raw_tables(inputs, tables, work)
+        _load_raw_tables(inputs, tables, work, models_id)
 
         # Imported late, so that bad input is reported without waiting for SQLMesh.
         from bondloom.pipeline.models import run_models
@@ -65,7 +67,7 @@ def build(
         from bondloom.pipeline.sqlmesh_config import NO_DATA_DAY
 
         last_day = span[1] if span else NO_DATA_DAY
-        run_models(work, workspace.private, last_day, restate_from, progress)
+        run_models(work, workspace.private, last_day, restate_from, kinds, progress)
         _refuse_missing_inputs(work)
 
         progress("Publishing")
@@ -86,24 +88,24 @@ def _scratch_folder(workspace: Workspace) -> Iterator[Path]:
         yield Path(folder)
 
 
-def _first_changed_day(connection: Connection, workspace: Workspace) -> date | None:
-    """None if there is no earlier build that this code can carry on from."""
+def _first_changed_day(connection: Connection, workspace: Workspace, models_id: str) -> date | None:
+    """None if there is no earlier build that these models can carry on from."""
     try:
         attach(connection, workspace.work_database, "previous")
-        if connection.sql("FROM previous.main.built_by").fetchall() != [(code_hash(),)]:
+        if connection.sql("FROM previous.main.built_by").fetchall() != [(models_id,)]:
             return None
         return restatement_start(connection, "previous.raw", "raw")
     except duckdb.Error:
         return None
 
 
-def _load_raw_tables(inputs: Path, tables: list[str], work: Path) -> None:
+def _load_raw_tables(inputs: Path, tables: list[str], work: Path, models_id: str) -> None:
     with connect(work) as connection:
         attach(connection, inputs, "inputs")
         connection.execute("CREATE SCHEMA IF NOT EXISTS raw")
         for name in tables:
             connection.execute(f"CREATE OR REPLACE TABLE raw.{name} AS FROM inputs.raw.{name}")
-        connection.execute("CREATE OR REPLACE TABLE built_by AS SELECT ? AS code", [code_hash()])
+        connection.execute("CREATE OR REPLACE TABLE built_by AS SELECT ? AS models", [models_id])
 
 
 def _refuse_missing_inputs(work: Path) -> None:

@@ -8,7 +8,7 @@ from bondloom.inputs.tables import TABLES
 
 _DATE_COLUMNS = {table.name: table.dated_by for table in TABLES if table.dated_by}
 # Only models that are rebuilt whole read these.
-_NEVER_RESTATE = {"input_warnings", "bond_extras"}
+_NEVER_RESTATE = {"input_warnings", "bond_extras", "benchmarks", "studies", "performance_pairs"}
 # The last index day before the last price date is at most this far back, even over a holiday.
 _LONGEST_CLOSURE = timedelta(14)
 

@@ -1,6 +1,6 @@
 """SQLMesh's configuration, the same for a build and for plain `sqlmesh` in a checkout."""
 
-from collections.abc import Generator
+from collections.abc import Collection, Generator
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -11,6 +11,7 @@ from sqlmesh.core.loader import SqlMeshLoader
 
 from bondloom.database import OFFLINE, connect
 from bondloom.inputs.raw import first_day, raw_definitions
+from bondloom.inputs.study_tables import STUDY_KINDS
 from bondloom.resources import code_hash
 
 # Stands for the first and last day of a workspace with no prices.
@@ -28,11 +29,13 @@ class ProjectLoader(SqlMeshLoader):
             yield from super()._glob_paths(path.with_name("python_models"), ignore_patterns, ".py")
 
 
-def make_config(database: Path, analyse: bool = True) -> Config:
+def make_config(
+    database: Path, kinds: Collection[str] = STUDY_KINDS, analyse: bool = True
+) -> Config:
     """The database's file name is in SQLMesh's views, so a copy of it must keep that name.
 
-    Analysing the queries gives the column types and lineage that unit tests need. A build can do
-    without it, and is seconds quicker.
+    Only the models of those kinds of study are loaded. Analysing the queries gives the column
+    types and lineage that unit tests need. A build can do without it, and is seconds quicker.
     """
     return Config(
         gateways={
@@ -50,8 +53,13 @@ def make_config(database: Path, analyse: bool = True) -> Config:
         ),
         loader=ProjectLoader,
         before_all=raw_definitions(),
-        # Python models read this, so that a change in the library's code rebuilds them.
-        variables={"code_hash": code_hash()},
+        # Python models read the hash, so that a change in the library's code rebuilds them.
+        variables={"code_hash": code_hash(), "study_kinds": sorted(kinds)},
+        ignore_patterns=[
+            f"{folder}/{kind}/*"
+            for kind in set(STUDY_KINDS) - set(kinds)
+            for folder in ("models/studies", "python_models")
+        ],
         disable_anonymized_analytics=True,
     )
 

@@ -1,0 +1,72 @@
+-- One row for each quote that has a yield and a curve in its currency, with its spreads.
+MODEL (
+  name bonds.spreads,
+  kind INCREMENTAL_BY_TIME_RANGE (time_column valuation_date),
+  grain (basis, valuation_date, bond_id),
+  audits (is_key(columns := (basis, valuation_date, bond_id)))
+);
+
+WITH quoted AS (
+  SELECT valuations.*, curves.currency, curves.government_date, curves.zero_curve, curves.zero_date
+  FROM bonds.valuations AS valuations
+  JOIN staging.bonds AS bonds ON bonds.bond_id = valuations.bond_id
+  JOIN bonds.latest_curves AS curves
+    ON curves.currency = bonds.currency AND curves.calendar_date = valuations.valuation_date
+  WHERE status = 'ok' AND valuation_date BETWEEN @start_date AND @end_date
+), timed_flows AS (
+  SELECT
+    quoted.basis, quoted.valuation_date, quoted.bond_id, currency, zero_curve, zero_date,
+    quoted.dirty_price, quoted.yield_pct, quoted.compounding_years,
+    coupons.years_from_issue - clock AS years,
+    IF(period_number = next_period, next_time, coupons.year_fraction) AS years_running,
+    IF(period_number = next_period, next_flow, @coupon_as_known(coupons, accruals))
+      + IF(coupons.coupon_date = lives.final_date, 100, 0) AS flow
+  FROM quoted
+  JOIN bonds.accruals AS accruals
+    ON accruals.basis = quoted.basis
+    AND accruals.valuation_date = quoted.valuation_date
+    AND accruals.bond_id = quoted.bond_id
+  JOIN bonds.lifetimes AS lives ON lives.bond_id = quoted.bond_id
+  JOIN bonds.bond_coupons AS coupons ON coupons.bond_id = quoted.bond_id AND period_number >= next_period
+), flows AS (
+  SELECT
+    basis, valuation_date, bond_id, dirty_price, yield_pct, compounding_years, years, years_running, flow,
+    EXP(-(zero_rate + zero_slope * (years - from_years)) * years) AS discount,
+    EXP((zero_rate + zero_slope * (years - from_years)) * compounding_years) AS curve_growth
+  FROM timed_flows
+  JOIN bonds.curve_segments AS segments
+    ON segments.currency = timed_flows.currency
+    AND segments.curve = timed_flows.zero_curve
+    AND segments.curve_date = timed_flows.zero_date
+    AND years >= from_years AND years < to_years
+), asset_swaps AS (
+  SELECT basis, valuation_date, bond_id,
+    (SUM(flow * discount) - MAX(dirty_price)) / NULLIF(100 * SUM(years_running * discount), 0) AS spread
+  FROM flows
+  GROUP BY basis, valuation_date, bond_id
+)
+SELECT
+  quoted.basis::TEXT, -- trade, or an index's basis.
+  quoted.valuation_date::DATE, -- The day being valued.
+  quoted.bond_id::TEXT, -- The bond.
+  (100 * yield_pct - 10000 / compounding_years * (POWER(
+    1 + (rate_pct + rate_slope * (years_to_maturity - from_years)) / 100 / frequency,
+    frequency * compounding_years
+  ) - 1))::DOUBLE AS g_spread_bp, -- Its yield over the government curve's.
+  (10000 * z_spreads.spread)::DOUBLE AS z_spread_bp, -- The addition to the zero curve that gives its price.
+  zero_curve::TEXT AS z_spread_curve, -- That curve: swap or government.
+  IF(zero_curve = 'swap', 10000 * asset_swaps.spread, NULL)::DOUBLE AS asw_spread_bp -- Its par asset-swap spread.
+FROM quoted
+LEFT JOIN bonds.curve_segments AS government
+  ON government.currency = quoted.currency
+  AND government.curve = 'government'
+  AND government.curve_date = quoted.government_date
+  AND years_to_maturity >= from_years AND years_to_maturity < to_years
+LEFT JOIN asset_swaps
+  ON asset_swaps.basis = quoted.basis
+  AND asset_swaps.valuation_date = quoted.valuation_date
+  AND asset_swaps.bond_id = quoted.bond_id
+LEFT JOIN @solve_z_spreads(flows) AS z_spreads
+  ON z_spreads.basis = quoted.basis
+  AND z_spreads.valuation_date = quoted.valuation_date
+  AND z_spreads.bond_id = quoted.bond_id

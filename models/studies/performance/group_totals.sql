@@ -1,0 +1,49 @@
+-- One row for each index in a study, each group of its bonds, and each day on which it holds some.
+-- The group NULL is the whole index.
+MODEL (
+  name studies.group_totals,
+  kind FULL,
+  grain (study_id, index_id, level_date, group_name),
+  audits (
+    unique_combination_of_columns(columns := (study_id, index_id, level_date, group_name)),
+    holds(criterion := weight > 0 AND weight < 1 + 1e-9)
+  )
+);
+
+WITH studied AS (
+  SELECT study_id, index_id, series, match_by FROM studies.comparisons
+  UNION
+  SELECT study_id, source_id, series, match_by FROM studies.comparisons WHERE origin = 'index'
+), held AS (
+  SELECT
+    studied.study_id,
+    bond_groups.group_name AS bond_group,
+    positions.*,
+    @of_series(studied.series, 'return') AS bond_return,
+    IF(drifted <> 0, relative_spread_pct, NULL) AS live_spread_pct
+  FROM studied
+  JOIN indices.positions AS positions ON positions.index_id = studied.index_id
+  LEFT JOIN staging.bond_groups AS bond_groups
+    ON bond_groups.bond_id = positions.bond_id AND bond_groups.attribute = studied.match_by
+)
+SELECT
+  study_id::TEXT, -- The study.
+  index_id::TEXT, -- The index or a benchmark.
+  level_date::DATE, -- The day.
+  bond_group::TEXT AS group_name, -- The bonds' value in match_by; NULL for them all.
+  SUM(weight)::DOUBLE AS weight, -- The group's weight at the rebalance.
+  @weighted_mean(bond_return, weight)::DOUBLE AS group_return, -- Its return since then.
+  (SUM(drifted) / SUM(weight))::DOUBLE AS drift, -- Its bonds' value over their value then.
+  @weighted_mean(yield_pct, drifted * macaulay_duration)::DOUBLE AS yield_pct, -- By drifted weight times duration.
+  @weighted_mean(macaulay_duration, drifted)::DOUBLE AS macaulay_duration, -- By drifted weight.
+  @weighted_mean(g_spread_bp, drifted)::DOUBLE AS g_spread_bp, -- By drifted weight.
+  @weighted_mean(z_spread_bp, drifted)::DOUBLE AS z_spread_bp, -- By drifted weight.
+  @weighted_mean(asw_spread_bp, drifted)::DOUBLE AS asw_spread_bp, -- By drifted weight.
+  @weighted_mean(discount_margin_bp, drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
+  @weighted_mean(live_spread_pct, drifted)::DOUBLE AS relative_spread_pct, -- By drifted weight.
+  COUNT(live_spread_pct)::INT AS quoted_count, -- The bonds with a bid and an ask.
+  AVG(live_spread_pct)::DOUBLE AS mean_spread_pct, -- Their relative spreads' plain mean.
+  STDDEV_SAMP(live_spread_pct)::DOUBLE AS spread_deviation_pct -- And their sample deviation.
+FROM held
+GROUP BY GROUPING SETS ((study_id, index_id, level_date), (study_id, index_id, level_date, bond_group))
+HAVING GROUPING(bond_group) = 1 OR bond_group IS NOT NULL

@@ -1,0 +1,31 @@
+-- One row for each warning about a performance study, in the shape of data_quality.
+MODEL (
+  name studies.performance_warnings,
+  kind VIEW,
+  grain (check_name, message),
+  audits (is_key(columns := (check_name, message)))
+);
+
+WITH warnings AS (
+  SELECT 'unmatched_group' AS check_name, MIN(level_date) AS first_date, MAX(level_date) AS last_date,
+    CONCAT(
+      'Study ', study_id, ': ', source_id, ' has no ', group_name, ' bonds on ', COUNT(*), ' days from ',
+      MIN(level_date), ' to ', MAX(level_date), ', so ', benchmark, ' rescales its other groups.'
+    ) AS message
+  FROM studies.matched_groups
+  WHERE index_weight > 0 AND benchmark_return IS NULL
+  GROUP BY study_id, source_id, benchmark, group_name
+  UNION ALL
+  SELECT 'study_incomplete', start_date, end_date,
+    CONCAT('Study ', study_id, ', against ', benchmark, ': ', reason, '.')
+  FROM studies.performance_summary
+  WHERE period = 'all' AND status <> 'ok'
+)
+SELECT
+  check_name::TEXT, -- The kind of warning.
+  NULL::TEXT AS index_id, -- Always NULL.
+  NULL::TEXT AS bond_id, -- Always NULL.
+  first_date::DATE, -- The first day affected.
+  last_date::DATE, -- The last day affected.
+  message::TEXT -- The warning, in words.
+FROM warnings
