@@ -7,10 +7,12 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
+from bondloom.inputs.settings import Settings
 from bondloom.inputs.study_tables import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.inputs.templates import describe_values
 from bondloom.pipeline.catalogue import published_tables
+from bondloom.pipeline.history import HISTORY_TABLES
 
 MARK = "<!-- Below here, make_reference.py writes this page from the declarations. -->"
 
@@ -26,10 +28,15 @@ def inputs() -> Iterator[str]:
         yield from ("", f"### {table.name}", "", table.description)
         yield f"Key: {', '.join(table.key)}."
         rows = (
-            [f"**{c.name}**" if c.required else c.name, describe_values(c), c.description]
+            [
+                f"**{c.name}**" if c.required else c.name,
+                describe_values(c),
+                c.description,
+                c.aliases,
+            ]
             for c in table.columns
         )
-        yield from markdown_table(["Column", "Values", "Meaning"], rows)
+        yield from markdown_table(["Column", "Values", "Meaning", "Other headings"], rows)
 
 
 def key_rows(model: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
@@ -48,7 +55,7 @@ def keys(model: type[BaseModel]) -> Iterator[str]:
 
 
 def tables() -> Iterator[str]:
-    for table in published_tables():
+    for table in sorted([*published_tables(), *HISTORY_TABLES], key=lambda table: table.name):
         yield from ("", f"## {table.name}", "", table.description)
         rows = (
             [f"**{c.name}**" if c.name in table.key else c.name, c.type, c.comment]
@@ -59,6 +66,7 @@ def tables() -> Iterator[str]:
 
 def pages() -> dict[Path, str]:
     generated = {"inputs.md": inputs(), "rulebook.md": keys(Rulebook), "tables.md": tables()}
+    generated["settings.md"] = keys(Settings)
     generated |= {f"{kind}.md": keys(settings) for kind, settings in STUDY_KINDS.items()}
     texts = {}
     for name, lines in generated.items():

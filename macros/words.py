@@ -16,3 +16,13 @@ def in_millions(evaluator: MacroEvaluator, currency: exp.Expr, amount: exp.Expr)
         currency=currency,
         amount=amount,
     )
+
+
+@macro()
+def on_days(evaluator: MacroEvaluator, day: exp.Expr) -> exp.Expr:
+    """A group's days, as `on 2024-02-15` or `on 3 days from 2024-02-15 to 2024-02-19`."""
+    return fill(
+        """IF(MIN($day) = MAX($day), CONCAT('on ', MIN($day)),
+             CONCAT('on ', COUNT(DISTINCT $day), ' days from ', MIN($day), ' to ', MAX($day)))""",
+        day=day,
+    )

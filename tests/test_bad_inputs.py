@@ -52,7 +52,7 @@ BAD_PRICES = [
     ("2024-02-06,A,,,", "price", "has no price"),
     ("2024-02-07,A,,,-1", "price", "out of range"),
     ("2024-02-08,A,x,100,", "bid", "'x' is not a valid number"),
-    ("2024-02-09 16:30,A,,,100", "price_date", "not a valid date"),
+    ("yesterday,A,,,100", "price_date", "not a valid date"),
     ("2024-01-31,A,,,101", "bond_id", "duplicate of inputs/prices.csv row 2"),
 ]
 
@@ -131,9 +131,12 @@ def test_files_that_cannot_be_read_are_each_named(tmp_path):
         "b.csv.gz": (gzip.compress(header * 99)[:-20], "cannot be read"),
         "c.parquet": (b"not parquet", "cannot be read"),
         "d.csv": (header + b'2024-01-31,"A,100\n', "row 2: is not valid CSV"),
-        "e.csv": (b"price_date,bond,price\n", "column bond_id: this required column is missing"),
+        "e.csv": (b"price_date,bnd,price\n", "column bond_id: this required column is missing"),
         "f.csv": (b"price_date,bond_id,bid\n", "Add price, or bid and ask"),
-        "g.csv": (b"price_date,bond_id,price,Price\n", "appears 2 times"),
+        "g.csv": (
+            b"price_date,bond_id,price,Price\n",
+            "is in the header as 'price' and as 'Price'",
+        ),
         "h.pdf": (b"%PDF", "Save it as one of"),
         "i.csv": (header + b"\n2024-01-31,A,100,1\n", "row 3: has 4 cells, and the header has 3"),
     }
@@ -169,12 +172,19 @@ def test_a_settlement_beyond_the_calendar_is_refused(tmp_path):
     assert "calendar DESK does not cover 2025" in str(faults(tmp_path)[0])
 
 
+def test_a_roll_beyond_the_calendar_is_refused(tmp_path):
+    terms = {"issue_date": "2028-01-03", "maturity_date": "2028-12-31", "calendar": "Desk"}
+    holidays = "calendar,holiday_date\nDesk,2028-12-25\n"
+    write(tmp_path, bonds=[bond(business_day_convention="following", **terms)], holidays=holidays)
+    assert "calendar DESK does not cover 2029" in str(faults(tmp_path)[0])
+
+
 def test_what_would_be_ignored_in_silence_gets_a_warning(tmp_path):
     write(
         tmp_path,
         {"i": RULEBOOK + "[eligibility.include]\nlabel = ['gren']"},
-        bonds=[bond(ex_dividend_day=7, label="Green")],
-        prices=flat_prices(["A", "A"]),
+        bonds=[bond(ex_dividend_day=7, label="Green", maturity_date="#N/A")],
+        prices=flat_prices(["A"]),
         amount="bond_id\n",
     )
     (tmp_path / "indices" / "old.yaml").touch()
@@ -182,8 +192,8 @@ def test_what_would_be_ignored_in_silence_gets_a_warning(tmp_path):
     for words in (
         "Did you mean amounts?",
         "looks like ex_dividend_days",
-        "repeats an earlier row exactly",
         "no bond has label 'gren'. Did you mean green?",
+        "says N/A, so the bond is taken as perpetual",
         "old.yaml: is not a .toml file",
     ):
         assert words in warnings

@@ -2,7 +2,10 @@
 
 import csv
 import io
+import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -96,3 +99,23 @@ def test_a_workspace_is_stamped_and_a_newer_format_is_refused(root, tmp_path):
     done = command("build", tmp_path)
     assert done.returncode == 2
     assert "Upgrade bondloom" in done.stderr
+
+
+def test_with_nothing_new_a_build_says_so_without_loading_the_engines(root):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "bondloom", "build", root],
+        capture_output=True,
+        text=True,
+    )
+    assert "Nothing new since build 1" in done.stdout
+    assert not re.search(r"\| +(sqlmesh|great_expectations|pandas)$", done.stderr, re.MULTILINE)
+
+
+def test_json_and_the_log(root):
+    result = json.loads(command("build", root, "--json").stdout)
+    assert (result["status"], result["build_id"]) == ("unchanged", 1)
+    assert result["indices"][0]["local_level"] == pytest.approx(100 * 102.84 / 102.26)
+    assert "cap_unmet" in [warning["check_name"] for warning in result["warnings"]]
+    assert "Building models: bonds.valuations" in (root / ".bondloom/logs/build.log").read_text()
+    (fault,) = json.loads(command("check", root / "nowhere", "--json").stdout)["faults"]
+    assert fault["cause"] == "is not a folder"

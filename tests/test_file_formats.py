@@ -3,11 +3,8 @@
 import pandas as pd
 import pytest
 
-from bondloom.database import connect
 from bondloom.inputs import formats
-from bondloom.inputs.load import load_workspace
-from bondloom.workspace import Workspace
-from support.workspaces import bond, flat_prices, write
+from support.workspaces import bond, flat_prices, loaded, write
 
 BONDS = [bond("007", name="5¾% Stock", country="NO")]
 PRICES = pd.DataFrame(flat_prices(["007"], last="2024-02-06", price=99.13))
@@ -45,21 +42,16 @@ SAVERS = {
     "parquet of timestamps": as_types(price_date="datetime64[ns]", bond_id="category"),
     "parquet of dates and singles": as_types(price_date="date32[pyarrow]", price="float32"),
     "parquet with a time zone": in_oslo_time,
+    "workbook": lambda folder: PRICES.to_excel(folder / "prices.xlsx", index=False, startrow=2),
     "folder": as_folder,
 }
-
-
-def raw(root, table):
-    with connect() as connection:
-        load_workspace(connection, Workspace.open(root))
-        return connection.sql(f"FROM raw.{table} ORDER BY ALL").df()
 
 
 @pytest.mark.parametrize("saved_as", SAVERS)
 def test_prices(tmp_path, monkeypatch, saved_as):
     monkeypatch.setattr(formats, "CHUNK_ROWS", 2)
     SAVERS[saved_as](write(tmp_path, bonds=BONDS) / "inputs")
-    found = raw(tmp_path, "prices").astype({"price_date": str})
+    found = loaded(tmp_path, "prices").astype({"price_date": str})
     assert found[PRICES.columns].to_dict("list") == PRICES.to_dict("list")
 
 
@@ -77,7 +69,7 @@ def test_conventions_have_their_usual_other_spellings(tmp_path):
         bond(f"B{n}", day_count=text, frequency="Semi-annual", coupon_type="Fixed", currency="eur")
         for n, text in enumerate(spellings)
     ]
-    found = raw(write(tmp_path, bonds=bonds), "bonds")
+    found = loaded(write(tmp_path, bonds=bonds), "bonds")
     assert found["day_count"].tolist() == list(spellings.values())
     terms = found[["frequency", "coupon_type", "currency"]].drop_duplicates()
     assert terms.to_numpy().tolist() == [[2, "fixed", "EUR"]]

@@ -19,6 +19,7 @@ REPAID,2024-02-15,paydown,101,1
 DEFAULTS,2024-02-13,default,,
 NEVER_REPAID,2024-02-13,default,,
 CALLED_LATER,2024-03-01,call,100,
+PAYS_NOT,2024-03-01,default,,
 TAPPED,2024-02-05,paydown,100,0.5
 TAPPED,2024-02-20,paydown,100,0.1
 """
@@ -37,12 +38,15 @@ INHERITS,,2024-02-01,sp,CCC
 FX = """rate_date,base_currency,quote_currency,spot,forward_1m
 2024-01-15,EUR,USD,1.25,1.26
 2024-01-15,EUR,NOK,10,10.1
+2024-01-15,USD,NOK,8,
+2024-01-15,USD,EUR,0.8,
 2024-01-15,SEK,EUR,0.1,
 2024-02-12,EUR,USD,1.6,1.6
 2024-02-12,SEK,EUR,0.11,
 """
 RATES = """rate_date,rate_name,rate_pct,currency,tenor_months
 2024-01-02,EUR_1M,3.6,EUR,1
+2021-12-31,EUR_ON,-0.5,EUR,0
 2024-01-02,EUR_1Y,9,EUR,12
 2024-01-02,SEK_3M,7.2,SEK,3
 """
@@ -63,12 +67,17 @@ def root(tmp_path_factory):
         bond("USD", currency="USD", coupon_type="zero", coupon_pct=None),
         bond("SEK", currency="SEK", coupon_type="zero", coupon_pct=None),
         bond("YEN", currency="JPY"),
+        bond("PAYS_NOT", maturity_date="2024-03-01"),
+        bond("CALLABLE", issuer="TEST"),
         bond("NEW", issue_date="2024-03-05"),
     ]
     names = [row["bond_id"] for row in bonds]
     prices = flat_prices(names, "2024-01-15", "2024-03-15")
     for row in prices:
-        if row["bond_id"] in ("DEFAULTS", "NEVER_REPAID") and row["price_date"] >= "2024-02-14":
+        if (
+            row["bond_id"] in ("DEFAULTS", "NEVER_REPAID", "PAYS_NOT")
+            and row["price_date"] >= "2024-02-14"
+        ):
             row["price"] = 40
     indices = {name: of(name) for name in [*names[:5], "DEFAULTS", "NEVER_REPAID", "USD", "SEK"]}
     indices |= {
@@ -77,12 +86,17 @@ def root(tmp_path_factory):
     }
     indices["crossed"] = of("USD", top=RULEBOOK.replace("EUR", "NOK"))
     indices["mid_month"] = of("USD", top=RULEBOOK.replace("01-31", "01-15"))
+    indices["PAYS_NOT"] = of("PAYS_NOT")
+    indices["worst_yield"] = of("CALLABLE", "TWO")
+    indices["by_issuer"] = (
+        of("CALLABLE", "TWO", "OWN") + '\n[weighting]\ncap_by = "issuer"\ncap_pct = 50'
+    )
     indices["moving"] = of("TWO", "THREE", "NEW", rules="max_price_age_days = 0")
     prices.remove({"price_date": "2024-03-15", "bond_id": "TWO", "price": 100})
     amounts = "bond_id,effective_date,amount_outstanding\nTAPPED,2024-02-10,2e9\n"
     root = write(tmp_path_factory.mktemp("events"), indices, bonds=bonds, prices=prices)
     write(root, events=EVENTS, ratings=RATINGS, fx_rates=FX, rates=RATES, amounts=amounts)
-    return built(root)
+    return built(write(root, calls="bond_id,call_date,price\nCALLABLE,2024-02-26,99.9\n"))
 
 
 def february(root, index):
@@ -179,6 +193,31 @@ def test_an_old_exchange_rate_gets_a_warning(root):
     assert "uses a USD rate over 10 days old" in values(root, sql)[0]
 
 
+def test_what_the_method_gives_but_would_mislead_gets_a_warning(root):
+    sql = "SELECT check_name, message FROM data_quality WHERE index_id IN ('PAYS_NOT', 'SEK')"
+    found = dict(query(root, sql).to_numpy())
+    assert (
+        "PAYS_NOT owed on 2024-03-01, though it defaulted on 2024-03-01" in found["paid_in_default"]
+    )
+    assert "holds PAYS_NOT at a yield over 100%" in found["extreme_yield"]
+    assert (
+        "hedges SEK at a forward implied from rates over 35 days old" in found["stale_short_rate"]
+    )
+
+
+def test_a_call_in_a_few_days_barely_moves_the_mean_yield_to_worst(root):
+    day = "'2024-02-22'"
+    own = f"FROM bond_analytics WHERE bond_id = 'CALLABLE' AND price_date = {day}"
+    assert query(root, own).loc[0, "yield_to_worst_pct"] < -5
+    mean = f"FROM index_statistics WHERE index_id = 'worst_yield' AND level_date = {day}"
+    assert query(root, mean).loc[0, "yield_to_worst_pct"] == approx(3.6, abs=0.05)
+
+
+def test_a_cap_treats_spellings_that_differ_in_case_as_one_group(root):
+    sql = "SELECT weight FROM index_constituents WHERE index_id = 'by_issuer' AND bond_id = 'OWN'"
+    assert values(root, sql) == approx([0.5, 0.5])
+
+
 def test_the_projection_says_what_enters_stays_and_leaves(root):
     found = query(root, "FROM index_projected WHERE index_id = 'moving'").set_index("bond_id")
     assert found["change"].to_dict() == {"NEW": "enters", "THREE": "stays", "TWO": "leaves"}
@@ -186,7 +225,7 @@ def test_the_projection_says_what_enters_stays_and_leaves(root):
 
 
 def test_a_missing_spot_forward_fixing_or_zero_rate_is_named_with_its_date(tmp_path):
-    floater = {"coupon_type": "floating", "margin_pct": 1, "reference_rate": "EUR_1M"}
+    floater = {"coupon_type": "floating", "margin_pct": 1, "reference_rate": "EUR_1Y"}
     write(
         tmp_path,
         {"i": RULEBOOK},
@@ -203,6 +242,6 @@ def test_a_missing_spot_forward_fixing_or_zero_rate_is_named_with_its_date(tmp_p
         "no zero rate gives the 6.0-year par rate of the EUR swap curve of 2024-01-31",
         "index i has no FX rate for JPY in EUR on or before 2024-01-31",
         "index i has no forward for SEK in EUR on 2024-01-31",
-        "floater C has no fixing of EUR_1M on or before 2023-06-13",
+        "floater C has no fixing of EUR_1Y on or before 2023-06-13",
     ]
     assert not (tmp_path / "warehouse.duckdb").exists()

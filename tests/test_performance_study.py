@@ -36,6 +36,7 @@ def root(tmp_path_factory):
     series = pd.DataFrame({"level_date": DAYS, "level": 100 * np.cumprod(1 + market)})
     benchmarks = [
         series.assign(series_id="theirs").drop(index=[50, 51]),
+        series.assign(series_id="gappy")[DAYS.weekday != 2],
         series.assign(series_id="monthly")[::21],
         series.assign(series_id="falling", level=1e4 / series["level"]),
     ]
@@ -52,11 +53,14 @@ def root(tmp_path_factory):
         "[windows]\nspring = [2020-03-01, 2020-05-31]\n"
         "week = {start = 2020-03-02, end = 2020-03-06}\n"
         "later = [2030-01-01, 2030-12-31]",
-        "odd": STUDY
-        + 'benchmarks = ["theirs", "monthly", "falling", "green", "broad/sector/Fish"]',
-        "late": STUDY.replace("BILL", "LATE") + 'benchmarks = ["broad", "shrinking"]',
+        "odd": STUDY + 'benchmarks = ["theirs", "gappy", "monthly", "falling", "green"]',
+        "late": STUDY.replace("BILL", "LATE")
+        + 'benchmarks = ["broad", "shrinking"]\nmatch_by = "sector"',
+        "ended": STUDY.replace("BILL", "ENDED") + 'benchmarks = ["broad/sector/Fish"]',
     }
-    rates = pd.concat([rates, rates[30:].assign(rate_name="LATE")])
+    rates = pd.concat(
+        [rates, rates[30:].assign(rate_name="LATE"), rates[:9].assign(rate_name="ENDED")]
+    )
     root = write(tmp_path_factory.mktemp("performance"), indices, studies, bonds=bonds, rates=rates)
     return built(write(root, prices=pd.concat(prices), benchmarks=pd.concat(benchmarks)))
 
@@ -157,9 +161,7 @@ def test_the_matched_benchmark_holds_the_sub_indices_at_the_index_weights(root):
 
 
 def test_a_sector_that_the_benchmark_lacks_is_reported_and_the_rest_rescaled(root):
-    (warning,) = values(
-        root, "SELECT message FROM data_quality WHERE check_name = 'unmatched_group'"
-    )
+    (warning,) = values(root, "SELECT message FROM data_quality WHERE message LIKE 'Study main: %'")
     assert "no_fish has no Fish bonds" in warning
     matched = query(root, "FROM matched_levels WHERE benchmark = 'no_fish/matched'")
     assert matched.loc[0, ["level_date", "level"]].tolist() == [pd.Timestamp("2020-03-31"), 100]
@@ -220,6 +222,20 @@ def test_what_the_data_cannot_support_has_a_reason(
 ):
     row = summary(root, benchmark, period, study)
     assert (row["status"], pd.isna(row[missing])) == (status, True)
+    assert words in row["reason"]
+
+
+@pytest.mark.parametrize(
+    ("study", "benchmark", "words"),
+    [
+        ("odd", "gappy", "annual figures are overstated"),
+        ("late", "shrinking/matched", "one side held no bonds"),
+        ("ended", "broad/sector/Fish", "ENDED is stale"),
+    ],
+)
+def test_a_doubtful_row_is_not_ok(root, study, benchmark, words):
+    row = summary(root, benchmark, study=study)
+    assert row["status"] == "partial"
     assert words in row["reason"]
 
 

@@ -1,37 +1,49 @@
-"""A build on top of an earlier one gives what a first build gives, or changes nothing."""
+"""A build on top of an earlier one gives what a first build gives, and says what moved."""
 
+import hashlib
+import json
+import os
 import shutil
-from datetime import date
 
 import duckdb
 import pandas as pd
 import pytest
 
-from bondloom.errors import BuildError
-from bondloom.pipeline import build as pipeline
+from bondloom.errors import InputError
+from bondloom.pipeline import manifest
 from bondloom.pipeline.build import build
 from bondloom.workspace import Workspace
 from support.workspaces import (
     RULEBOOK,
-    assert_same_tables,
     bond,
     built,
+    faults,
     flat_prices,
+    query,
     values,
     write,
 )
 
+BONDS = [bond("A"), bond("B", maturity_date="2027-05-10", ex_dividend_days=7)]
 
-def prices():
-    rows = pd.DataFrame(flat_prices(["A", "B"], last="2024-06-12"))
-    return rows.assign(price=100 + rows.index % 7 / 4).drop(index=range(101, 131, 2))
+
+def deliver(root, day, price=100.0):
+    path = root / "inputs" / "prices" / f"{day}.csv"
+    path.parent.mkdir(exist_ok=True)
+    pd.DataFrame(flat_prices(["A", "B"], day, day, price)).to_csv(path, index=False)
+    return path
+
+
+def last_build(root):
+    return query(root, "FROM builds ORDER BY build_id DESC").iloc[0]
 
 
 @pytest.fixture(scope="module")
 def in_april(tmp_path_factory):
-    bonds = [bond("A"), bond("B", maturity_date="2027-05-10", ex_dividend_days=7)]
-    root = write(tmp_path_factory.mktemp("april"), {"i": RULEBOOK}, bonds=bonds, prices=prices())
-    return built(root, as_of=date(2024, 4, 21))
+    root = write(tmp_path_factory.mktemp("april"), {"i": RULEBOOK}, bonds=BONDS)
+    for number, day in enumerate(pd.bdate_range("2024-01-31", "2024-04-19").date):
+        deliver(root, day, 100.0 + number % 3)
+    return built(root)
 
 
 @pytest.fixture
@@ -39,45 +51,63 @@ def root(in_april, tmp_path):
     return shutil.copytree(in_april, tmp_path / "moved")
 
 
-def test_as_of_ends_on_the_last_price_known_then(in_april):
-    assert values(in_april, "SELECT max(level_date)::TEXT FROM index_levels") == ["2024-04-19"]
+def test_with_nothing_new_nothing_is_done(root):
+    (root / "inputs" / "bonds.csv").touch()
+    before = (root / "warehouse.duckdb").stat()
+    assert build(Workspace.open(root)).findings is None
+    assert (root / "warehouse.duckdb").stat().st_mtime_ns == before.st_mtime_ns
 
 
-def test_new_days_and_a_correction_give_what_a_full_build_gives(root, tmp_path):
-    corrected = prices()
-    corrected.loc[corrected["price_date"] == "2024-03-29", "price"] = 90
-    write(root, prices=corrected)
-    with duckdb.connect(root / "warehouse.duckdb", read_only=True) as reader:
-        assert build(Workspace.open(root)).restated_from == date(2024, 3, 29)
-        assert reader.sql("SELECT max(level_date) FROM index_levels").fetchone() == (
-            date(2024, 4, 19),
-        )
-    fresh = shutil.copytree(root, tmp_path / "fresh")
-    assert build(Workspace.open(fresh), full=True).restated_from is None
-    assert_same_tables(root, fresh)
-
-
-def test_a_changed_rulebook_rebuilds_its_whole_history(root):
-    write(root, {"i": RULEBOOK + "[eligibility]\nmin_months_to_maturity = 60"})
-    assert values(built(root), "SELECT DISTINCT bond_id FROM index_constituents") == ["A"]
-
-
-def test_a_failed_audit_publishes_nothing(root, monkeypatch):
-    load = pipeline._load_raw_tables
-
-    def load_and_spoil(inputs, tables, work, models_id):
-        load(inputs, tables, work, models_id)
-        with duckdb.connect(work) as connection:
-            connection.execute("INSERT INTO raw.prices FROM raw.prices LIMIT 1")
-
-    monkeypatch.setattr(pipeline, "_load_raw_tables", load_and_spoil)
-    files = [root / "warehouse.duckdb", root / ".bondloom" / "work.duckdb"]
-    before = [file.read_bytes() for file in files]
-    with pytest.raises(BuildError, match="Audits failed: is_key"):
-        built(root, full=True)
-    assert [file.read_bytes() for file in files] == before
-
-
-def test_a_second_build_at_the_same_time_is_told_so(root):
-    with Workspace.open(root).locked(), pytest.raises(BuildError, match="Another build is running"):
+def test_a_new_day_reads_one_file_and_computes_one_day_while_a_reader_is_open(root):
+    path = deliver(root, "2024-04-22")
+    with duckdb.connect(root / "warehouse.duckdb") as reader:
         built(root)
+        assert reader.sql("SELECT max(level_date)::TEXT FROM index_levels").fetchone() == (
+            "2024-04-19",
+        )
+    row = last_build(root)
+    assert row[["build_id", "files_read", "rows_read", "days_rebuilt"]].tolist() == [2, 1, 2, 1]
+    assert query(root, "FROM index_restatements").empty
+    assert query(root, "FROM build_files WHERE build_id = 2").to_numpy().tolist() == [
+        [2, "inputs/prices/2024-04-22.csv", "added", hashlib.sha256(path.read_bytes()).hexdigest()]
+    ]
+    bonds_hash = hashlib.sha256((root / "inputs" / "bonds.csv").read_bytes()).hexdigest()
+    assert json.loads(row["input_hashes"])["inputs/bonds.csv"] == bonds_hash
+    (result,) = json.loads((root / ".bondloom" / "validations" / "build-2.json").read_text())
+    assert result["success"] and result["results"][1]["result"]["element_count"] == 2
+    # Left to itself, SQLMesh would have marked this day as done when it built the one before.
+    assert values(root, "SELECT max(level_date)::TEXT FROM index_levels") == ["2024-04-22"]
+
+
+def test_a_correction_that_keeps_a_files_size_and_time_is_restated_with_its_cause(root):
+    path = root / "inputs" / "prices" / "2024-02-29.csv"
+    before, levels = path.stat(), query(root, "FROM index_levels").set_index("level_date")
+    deliver(root, "2024-02-29", 105.0)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert path.stat().st_size == before.st_size
+    restated = query(built(root), "FROM index_restatements").set_index("level_date")
+    now = query(root, "FROM index_levels").set_index("level_date")
+    moved = now.index[(now["local_level"] / levels["local_level"] - 1).abs() > 1e-12]
+    assert restated.index.tolist() == moved.tolist()
+    assert moved[0] == last_build(root)["first_day_rebuilt"] == pd.Timestamp("2024-02-29")
+    assert restated["hedged_level_before"].tolist() == levels["hedged_level"][moved].tolist()
+    assert restated["hedged_level_after"].tolist() == now["hedged_level"][moved].tolist()
+    assert set(restated["cause"]) == {
+        "prices: 2 rows changed, the earliest dated 2024-02-29 (inputs/prices/2024-02-29.csv)"
+    }
+
+
+def test_an_upgrade_rebuilds_every_day_and_the_history_carries_on(root, monkeypatch):
+    monkeypatch.setattr(manifest, "code_hash", lambda: "another version")
+    row = last_build(built(root))
+    assert (row["build_id"], row["days_rebuilt"]) == (2, 58)
+    assert "upgraded" in row["changes"]
+    assert query(root, "FROM index_restatements").empty
+
+
+def test_rows_read_on_an_earlier_night_are_checked_again_when_they_come_into_doubt(root):
+    write(root, bonds=BONDS[:1], prices=flat_prices(["A"], "2024-02-01", "2024-02-01", 90))
+    with pytest.raises(InputError) as raised:
+        built(root)
+    assert raised.value.faults == faults(root)
+    assert len(raised.value.faults) == 58 + 1

@@ -50,11 +50,14 @@ def quantlib_curve(rates_pct, quote, frequency):
     return ql.ZeroCurve([TODAY, *dates, TODAY + 30_000], flat_ends, CURVE_DAY_COUNT)
 
 
-def on_the_bonds_clock(curve, reference):
-    """The same curve, with times measured in the bond's own day count."""
+def on_the_bonds_clock(curve, reference, year_length):
+    """The same discount factors on the bond's own day count."""
     dates = [TODAY, *(flow.date() for flow in reference.paying if flow.date() > TODAY)]
     times = [reference.day_count.yearFraction(TODAY, day) for day in dates]
-    zeros = [curve.zeroRate(max(time, 1e-3), ql.Continuous).rate() for time in times]
+    zeros = [
+        year_length * curve.zeroRate(max(time * year_length, 1e-3), ql.Continuous).rate()
+        for time in times
+    ]
     return ql.ZeroCurve(dates, zeros, reference.day_count)
 
 
@@ -134,12 +137,13 @@ def expected_figures(reference, dirty, calls, quoted, swap_curve, fixing):
     leg, frequency = reference.leg(), reference.frequency
     to_maturity = solve_yield(leg, dirty, reference)
     to_calls = [solve_yield(called_leg(reference, *call), dirty, reference) for call in calls]
-    years = reference.day_count.yearFraction(TODAY, reference.maturity)
+    year_length = 360 / 365 if reference.terms["day_count"] == "ACT/360" else 1
+    years = year_length * reference.day_count.yearFraction(TODAY, reference.maturity)
     rate_pct = np.interp(years, np.array(MONTHS) / 12, quoted)
     compounding = CURVES[reference.terms["currency"]][1]
     government = ql.InterestRate(rate_pct / 100, CURVE_DAY_COUNT, ql.Compounded, compounding)
     equivalent = government.equivalentRate(ql.Compounded, frequency, 1.0).rate()
-    curve = on_the_bonds_clock(swap_curve, reference)
+    curve = on_the_bonds_clock(swap_curve, reference, year_length)
     security = ql.Bond(0, ql.NullCalendar(), TODAY - 4000, reference.paying)
     price = ql.BondPrice(dirty, ql.BondPrice.Dirty)
 
@@ -156,7 +160,7 @@ def expected_figures(reference, dirty, calls, quoted, swap_curve, fixing):
         "g_spread_bp": 100 * to_maturity - 1e4 * equivalent,
         "z_spread_bp": z_spread(curve),
         "asw_spread_bp": asset_swap_spread(reference, curve, dirty),
-        "discount_margin_bp": z_spread(on_the_bonds_clock(flat, reference))
+        "discount_margin_bp": z_spread(on_the_bonds_clock(flat, reference, 1))
         if is_floating
         else np.nan,
     }
@@ -171,7 +175,7 @@ def results(tmp_path_factory):
     curves = [
         {"curve_date": day, "currency": currency, "curve": name, "tenor_years": months / 12}
         | {"rate_pct": rate + shift}
-        | dict(zip(("quote", "frequency"), CURVES.get(currency, ("par", 1)), strict=True))
+        | dict(zip(("quote", "frequency"), CURVES.get(currency, ("zero", 1)), strict=True))
         for (currency, name), rates in quoted.items()
         for day, shift in (("2024-03-01", 1), ("2024-03-14", 0), ("2024-03-18", -1))
         for months, rate in zip(MONTHS, rates, strict=True)
@@ -211,6 +215,11 @@ def results(tmp_path_factory):
         dates = {"issue_date": "2020-03-15", "maturity_date": "2031-03-15", "settlement_days": 0}
         bonds.append(bond(name, currency=currency, coupon_pct=3, **dates))
         prices.append({"price_date": TODAY.ISO(), "bond_id": name, "price": 100})
+    for day_count in ("ACT/360", "ACT/365F"):
+        terms = {"coupon_type": "zero", "coupon_pct": None, "settlement_days": 0}
+        bonds.append(bond(day_count, currency="GBP", day_count=day_count, **terms))
+        price = 100 / 1.03 ** ((ql.Date(15, 6, 2030) - TODAY) / 365)
+        prices.append({"price_date": TODAY.ISO(), "bond_id": day_count, "price": price})
     rates = pd.DataFrame({"rate_date": FIXING_DAYS, "rate_name": "IBOR", "rate_pct": fixings})
     root = tmp_path_factory.mktemp("spreads")
     write(root, bonds=bonds, prices=prices, calls=all_calls, curves=curves, rates=rates)
@@ -248,6 +257,11 @@ def test_a_par_bond_on_the_curve_has_no_spread_and_says_which_curve_it_used(resu
     assert [row["g_spread_bp"], row["z_spread_bp"]] == pytest.approx([0, 0], abs=1e-8)
     assert row["z_spread_curve"] == "government"
     assert np.isnan(row["asw_spread_bp"])
+
+
+def test_one_cash_flow_priced_on_the_curve_has_no_z_spread_whatever_its_day_count(results):
+    spreads = results[1].loc[["ACT/360", "ACT/365F"], "z_spread_bp"]
+    assert spreads.tolist() == pytest.approx([0, 0], abs=1e-8)
 
 
 def test_without_a_curve_there_are_no_spreads(results):

@@ -11,7 +11,7 @@ import pytest
 from sqlmesh import Context
 
 from bondloom.demo.market import Market, make_market
-from bondloom.pipeline.publish import write_warehouse
+from bondloom.pipeline.publish import write_tables
 from support.workspaces import assert_same_tables, built, copy_checkout, write
 
 
@@ -50,7 +50,8 @@ def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(tmp_path
     shutil.copy(root / ".bondloom" / "work.duckdb", checkout)
     options = ["--auto-apply", "--no-prompts", "--skip-tests", "--execution-time=2020-06-13"]
     assert "bonds.valuations" in sqlmesh(checkout, "plan", *options)
-    write_warehouse(checkout / "work.duckdb", checkout / "warehouse.duckdb")
+    with duckdb.connect(checkout / "warehouse.duckdb") as connection:
+        write_tables(connection, checkout / "work.duckdb")
     assert_same_tables(root, checkout)
 
 

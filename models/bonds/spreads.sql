@@ -7,7 +7,9 @@ MODEL (
 );
 
 WITH quoted AS (
-  SELECT valuations.*, curves.currency, curves.government_date, curves.zero_curve, curves.zero_date
+  SELECT valuations.*, curves.currency, curves.government_date, curves.zero_curve, curves.zero_date,
+    -- A curve's year is a real one, which is longer than a year on ACT/360.
+    IF(bonds.day_count = 'ACT/360', 360 / 365, 1) AS year_length
   FROM bonds.valuations AS valuations
   JOIN staging.bonds AS bonds ON bonds.bond_id = valuations.bond_id
   JOIN bonds.latest_curves AS curves
@@ -16,7 +18,7 @@ WITH quoted AS (
 ), timed_flows AS (
   SELECT
     quoted.basis, quoted.valuation_date, quoted.bond_id, currency, zero_curve, zero_date,
-    quoted.dirty_price, quoted.yield_pct, quoted.compounding_years,
+    quoted.dirty_price, quoted.yield_pct, quoted.compounding_years, year_length,
     coupons.years_from_issue - clock AS years,
     IF(period_number = next_period, next_time, coupons.year_fraction) AS years_running,
     IF(period_number = next_period, next_flow, @coupon_as_known(coupons, accruals))
@@ -31,14 +33,14 @@ WITH quoted AS (
 ), flows AS (
   SELECT
     basis, valuation_date, bond_id, dirty_price, yield_pct, compounding_years, years, years_running, flow,
-    EXP(-(zero_rate + zero_slope * (years - from_years)) * years) AS discount,
-    EXP((zero_rate + zero_slope * (years - from_years)) * compounding_years) AS curve_growth
+    EXP(-(zero_rate + zero_slope * (years * year_length - from_years)) * years * year_length) AS discount,
+    EXP((zero_rate + zero_slope * (years * year_length - from_years)) * compounding_years * year_length) AS curve_growth
   FROM timed_flows
   JOIN bonds.curve_segments AS segments
     ON segments.currency = timed_flows.currency
     AND segments.curve = timed_flows.zero_curve
     AND segments.curve_date = timed_flows.zero_date
-    AND years >= from_years AND years < to_years
+    AND years * year_length >= from_years AND years * year_length < to_years
 ), asset_swaps AS (
   SELECT basis, valuation_date, bond_id,
     (SUM(flow * discount) - MAX(dirty_price)) / NULLIF(100 * SUM(years_running * discount), 0) AS spread
@@ -50,7 +52,7 @@ SELECT
   quoted.valuation_date::DATE, -- The day being valued.
   quoted.bond_id::TEXT, -- The bond.
   (100 * yield_pct - 10000 / compounding_years * (POWER(
-    1 + (rate_pct + rate_slope * (years_to_maturity - from_years)) / 100 / frequency,
+    1 + (rate_pct + rate_slope * (years_to_maturity * year_length - from_years)) / 100 / frequency,
     frequency * compounding_years
   ) - 1))::DOUBLE AS g_spread_bp, -- Its yield over the government curve's.
   (10000 * z_spreads.spread)::DOUBLE AS z_spread_bp, -- The addition to the zero curve that gives its price.
@@ -61,7 +63,7 @@ LEFT JOIN bonds.curve_segments AS government
   ON government.currency = quoted.currency
   AND government.curve = 'government'
   AND government.curve_date = quoted.government_date
-  AND years_to_maturity >= from_years AND years_to_maturity < to_years
+  AND years_to_maturity * year_length >= from_years AND years_to_maturity * year_length < to_years
 LEFT JOIN asset_swaps
   ON asset_swaps.basis = quoted.basis
   AND asset_swaps.valuation_date = quoted.valuation_date

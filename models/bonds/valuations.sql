@@ -19,10 +19,13 @@ WITH problems AS (
     EXP(GREATEST(LEAST(rate * compounding_years, 300), -300)) AS growth
   FROM @solve_yields(problems) AS solutions
 ), to_worst AS (
-  SELECT basis, valuation_date, bond_id, MIN(100 * (growth - 1) / compounding_years) AS yield_pct
+  SELECT basis, valuation_date, bond_id, 100 * (growth - 1) / compounding_years AS yield_pct,
+    mean_time AS call_duration
   FROM compounded
   WHERE end_date < DATE '9999-12-31'
-  GROUP BY basis, valuation_date, bond_id
+  QUALIFY ROW_NUMBER() OVER (
+    PARTITION BY basis, valuation_date, bond_id ORDER BY (growth - 1) / compounding_years, end_date
+  ) = 1
 ), to_maturity AS (
   SELECT compounded.*, 100 * (growth - 1) / compounding_years AS yield_pct
   FROM compounded
@@ -44,6 +47,7 @@ SELECT
   compounding_years::DOUBLE, -- How often the yield compounds.
   to_maturity.yield_pct::DOUBLE, -- Yield to maturity, per cent.
   IF(to_worst.yield_pct < to_maturity.yield_pct, to_worst.yield_pct, to_maturity.yield_pct)::DOUBLE AS yield_to_worst_pct, -- The lowest of that and the yields to its calls.
+  IF(to_worst.yield_pct < to_maturity.yield_pct - 1e-9, call_duration, mean_time)::DOUBLE AS duration_to_worst, -- The Macaulay duration to the date that gives it.
   mean_time::DOUBLE AS macaulay_duration, -- In years.
   (mean_time / growth)::DOUBLE AS modified_duration, -- In years.
   IF(fixing_pct IS NULL, mean_time / growth, next_time)::DOUBLE AS rate_duration, -- For a floater, years to its next reset.

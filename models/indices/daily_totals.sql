@@ -18,7 +18,7 @@ SELECT
   SUM(market_value)::DOUBLE AS market_value, -- Their value, in the base currency.
   @weighted_mean(positions.coupon_pct, drifted)::DOUBLE AS coupon_pct, -- By drifted weight.
   @weighted_mean(positions.yield_pct, drifted * positions.macaulay_duration)::DOUBLE AS yield_pct, -- By drifted weight times duration.
-  @weighted_mean(positions.yield_to_worst_pct, drifted * positions.macaulay_duration)::DOUBLE AS yield_to_worst_pct, -- By drifted weight times duration.
+  @weighted_mean(positions.yield_to_worst_pct, drifted * duration_to_worst)::DOUBLE AS yield_to_worst_pct, -- By drifted weight times duration to the worst date.
   @weighted_mean(positions.macaulay_duration, drifted)::DOUBLE AS macaulay_duration, -- By drifted weight.
   @weighted_mean(positions.modified_duration, drifted)::DOUBLE AS modified_duration, -- By drifted weight.
   @weighted_mean(positions.rate_duration, drifted)::DOUBLE AS rate_duration, -- By drifted weight.

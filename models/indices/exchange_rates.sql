@@ -33,10 +33,11 @@ WITH needed AS (
   WHERE needed.currency <> needed.base_currency
     AND (first_leg.to_currency = needed.base_currency OR second_leg.spot IS NOT NULL)
 ), shortest_rates AS (
-  SELECT currency, calendar_date, rate_pct
+  -- A rate that has not been published for five weeks gives way to one that has.
+  SELECT currency, calendar_date, rate_date, rate_pct
   FROM staging.daily_rates
   QUALIFY ROW_NUMBER() OVER (
-    PARTITION BY currency, calendar_date ORDER BY tenor_months NULLS LAST, rate_name
+    PARTITION BY currency, calendar_date ORDER BY rate_date < calendar_date - 35, tenor_months NULLS LAST, rate_name
   ) = 1
 )
 SELECT
@@ -45,7 +46,11 @@ SELECT
   routes.level_date::DATE, -- The day.
   routes.rate_date::DATE, -- The day of the oldest quote used.
   routes.spot::DOUBLE, -- Units of the base currency for one of the bond's.
-  routes.forward_1m::DOUBLE, -- The one-month forward, if every leg quotes one.
+  (routes.spot * FIRST_VALUE(routes.forward_1m / routes.spot) OVER (
+    PARTITION BY routes.base_currency, routes.currency, routes.level_date, routes.rate_date
+    ORDER BY routes.forward_1m IS NULL, routes.via
+  ))::DOUBLE AS forward_1m, -- The one-month forward, if some route as recent quotes one.
+  LEAST(base_rates.rate_date, bond_rates.rate_date)::DATE AS short_rate_date, -- The day of the older of the two rates below.
   base_rates.rate_pct::DOUBLE AS base_rate_pct, -- The base currency's shortest interest rate.
   bond_rates.rate_pct::DOUBLE AS bond_rate_pct -- The bond currency's.
 FROM routes
@@ -55,5 +60,5 @@ LEFT JOIN shortest_rates AS bond_rates
   ON bond_rates.currency = routes.currency AND bond_rates.calendar_date = routes.level_date
 QUALIFY ROW_NUMBER() OVER (
   PARTITION BY routes.base_currency, routes.currency, routes.level_date
-  ORDER BY routes.rate_date DESC, routes.via = '' DESC, routes.forward_1m IS NULL, routes.via
+  ORDER BY routes.rate_date DESC, routes.via
 ) = 1

@@ -23,7 +23,8 @@ WITH struck AS (
   FROM indices.index_days AS days
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = days.index_id
   JOIN (
-    SELECT base_currency, currency, level_date AS struck_date, spot, forward_1m, base_rate_pct, bond_rate_pct
+    SELECT base_currency, currency, level_date AS struck_date, spot, forward_1m, base_rate_pct, bond_rate_pct,
+      short_rate_date
     FROM indices.exchange_rates
   ) AS fx ON fx.base_currency = rulebooks.base_currency AND fx.struck_date = days.rebalance_date
 ), with_premiums AS (
@@ -41,6 +42,7 @@ SELECT
   struck.currency::TEXT, -- A bond's currency.
   today.spot::DOUBLE, -- Units of the base currency for one of it.
   today.rate_date::DATE, -- The day of that rate.
+  IF(struck.forward_1m IS NULL, @days_between(struck.short_rate_date, struck_date), 0)::INT AS short_rate_age, -- If the forward is implied, the age in days of its rates.
   (today.spot / struck.spot - 1)::DOUBLE AS spot_return, -- The spot's change since the rebalance.
   (premium * days_gone / GREATEST(days_in_all, 1) - (today.spot / struck.spot - 1))::DOUBLE AS forward_return -- The gain from having sold one unit forward.
 FROM with_premiums AS struck

@@ -25,6 +25,8 @@ WITH held AS (
     COALESCE(receipts.principal, 0) AS principal,
     COALESCE(receipts.redemption_price, today.clean_price) AS end_clean,
     CASE WHEN receipts.face = 0 THEN 0 ELSE today.accrued END AS end_accrued,
+    today.price_date,
+    hedges.rate_date AS fx_date,
     hedges.spot,
     hedges.spot_return,
     hedges.forward_return
@@ -57,6 +59,8 @@ SELECT
   bond_id::TEXT, -- The bond.
   rebalance_date::DATE, -- The day on which it was chosen.
   basis::TEXT, -- How the index values it.
+  price_date::DATE, -- The day of its latest price.
+  fx_date::DATE, -- The day of its latest exchange rate.
   (end_value / 100 * amount * spot)::DOUBLE AS market_value, -- The face left, in the base currency.
   (end_value / start_dirty * (1 + spot_return))::DOUBLE AS drift, -- That value over its value at the rebalance.
   ((end_clean - start_clean) / start_dirty)::DOUBLE AS price_return, -- From the clean price.

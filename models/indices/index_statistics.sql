@@ -16,7 +16,7 @@ SELECT
   COALESCE(totals.market_value, 0)::DOUBLE AS market_value, -- Their whole value in the base currency, without cash and before any cap.
   totals.coupon_pct::DOUBLE, -- The mean current coupon, per cent, by drifted weight.
   totals.yield_pct::DOUBLE, -- The mean yield, per cent, by drifted weight times Macaulay duration.
-  totals.yield_to_worst_pct::DOUBLE, -- The mean yield to worst, weighted likewise.
+  totals.yield_to_worst_pct::DOUBLE, -- The mean yield to worst, by drifted weight times duration to each bond's worst date.
   totals.macaulay_duration::DOUBLE, -- The mean Macaulay duration, in years.
   totals.modified_duration::DOUBLE, -- The mean modified duration.
   totals.rate_duration::DOUBLE, -- The mean rate duration.

@@ -21,6 +21,7 @@ SELECT
   today.coupon_pct::DOUBLE, -- Its current coupon, per cent.
   today.yield_pct::DOUBLE, -- Its yield to maturity, per cent.
   today.yield_to_worst_pct::DOUBLE, -- Its yield to worst, per cent.
+  today.duration_to_worst::DOUBLE, -- Its Macaulay duration to that date.
   today.macaulay_duration::DOUBLE, -- In years.
   today.modified_duration::DOUBLE, -- In years.
   today.rate_duration::DOUBLE, -- In years.

@@ -1,4 +1,5 @@
 -- One row for each bond and each column of bonds that a rulebook uses, with the bond's group.
+-- Values that differ only in case are one group, spelled as for its oldest bond.
 MODEL (
   name staging.bond_groups,
   kind FULL,
@@ -7,7 +8,10 @@ MODEL (
 );
 
 SELECT
-  bond_id::TEXT, -- The bond.
+  bonds.bond_id::TEXT, -- The bond.
   attribute::TEXT, -- The column of bonds.
-  COALESCE(value, 'unclassified')::TEXT AS group_name -- Its value there, or unclassified.
-FROM raw.bond_attributes
+  FIRST_VALUE(COALESCE(value, 'unclassified')) OVER (
+    PARTITION BY attribute, LOWER(COALESCE(value, 'unclassified')) ORDER BY issue_date, bonds.bond_id
+  )::TEXT AS group_name -- Its value there, or unclassified.
+FROM raw.bond_attributes AS attributes
+JOIN staging.bonds AS bonds ON bonds.bond_id = attributes.bond_id

@@ -14,7 +14,11 @@ WITH both_ways AS (
   SELECT quote_currency, base_currency, rate_date, 1 / spot, 1 / forward_1m, TRUE
   FROM raw.fx_rates
 ), as_quoted_first AS (
-  SELECT from_currency, to_currency, rate_date, spot, forward_1m
+  SELECT from_currency, to_currency, rate_date, spot,
+    COALESCE(
+      both_ways.forward_1m,
+      spot * MAX(both_ways.forward_1m / spot) OVER (PARTITION BY from_currency, to_currency, rate_date)
+    ) AS forward_1m
   FROM both_ways
   WHERE from_currency <> to_currency
   QUALIFY ROW_NUMBER() OVER (

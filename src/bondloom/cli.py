@@ -1,6 +1,7 @@
 """The `bondloom` command. Each command imports what it needs, so that help is instant."""
 
 import gc
+import io
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Annotated
 import typer
 
 from bondloom import __version__
-from bondloom.terminal import progress_display, reporting_errors, say, show_warnings
+from bondloom.terminal import printable, progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
 
 app = typer.Typer(
@@ -21,6 +22,7 @@ app = typer.Typer(
 )
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace folder.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -42,13 +44,14 @@ def _options(
 def demo(folder: Folder) -> None:
     """Write a workspace with a synthetic market, and build it."""
     from bondloom.demo import write_demo
-    from bondloom.summary import show_next_steps
+    from bondloom.summary import next_step_lines
 
     with reporting_errors():
         write_demo(folder)
         say(f"Wrote a synthetic market to {folder}. No bond, issuer or price in it is real.")
     build(folder)
-    show_next_steps(folder)
+    for line in next_step_lines(folder):
+        say(line)
 
 
 @app.command()
@@ -63,17 +66,16 @@ def init(folder: Folder) -> None:
 
 
 @app.command()
-def check(folder: Folder) -> None:
-    """Validate the inputs and rulebooks, and build nothing."""
-    with reporting_errors():
+def check(folder: Folder, as_json: AsJson = False) -> None:
+    """Validate the inputs, rulebooks and studies, and build nothing."""
+    from bondloom.pipeline.build import check as check_workspace
+    from bondloom.summary import check_lines, summarise_check
+
+    with reporting_errors(as_json):
         workspace = Workspace.open(folder)
         with progress_display() as progress:
-            from bondloom.pipeline.build import check as check_workspace
-            from bondloom.summary import count_rows
-
-            findings = check_workspace(workspace, progress)
-    say(f"No faults in {count_rows(findings.rows_read)}.")
-    show_warnings([str(warning) for warning in findings.warnings])
+            summary = summarise_check(check_workspace(workspace, progress))
+        show(summary, check_lines(summary), as_json)
 
 
 @app.command()
@@ -83,17 +85,45 @@ def build(
         datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Build as if on this day."),
     ] = None,
-    full: Annotated[bool, typer.Option("--full", help="Compute every day again.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Read and compute everything again.")
+    ] = False,
+    as_json: AsJson = False,
+    log_file: Annotated[
+        Path | None, typer.Option(help="The log; by default DIR/.bondloom/logs/build.log.")
+    ] = None,
 ) -> None:
     """Read, validate, build what is new or changed, audit and publish."""
-    with reporting_errors():
-        workspace = Workspace.open(folder)
-        with progress_display() as progress:
-            from bondloom.pipeline.build import build as build_workspace
-            from bondloom.summary import show_build
+    from bondloom.logs import also_logged, log, logging_to
+    from bondloom.pipeline.build import build as build_workspace
+    from bondloom.summary import build_lines, summarise_build
 
-            result = build_workspace(workspace, as_of.date() if as_of else None, full, progress)
-        show_build(workspace, folder, result)
+    with reporting_errors(as_json):
+        workspace, day = Workspace.open(folder), as_of.date() if as_of else None
+        with logging_to(log_file or workspace.log), progress_display() as progress:
+            result = build_workspace(workspace, day, full, also_logged(progress))
+            summary = summarise_build(workspace, result)
+            lines = list(build_lines(summary, folder))
+            log.info("%s", "\n".join(map(printable, lines)))
+        show(summary, lines, as_json)
+
+
+@app.command("import")
+def import_files(
+    source: Annotated[
+        str, typer.Argument(help="uk-dmo, ecb, us-treasury, owid, oecd or world-bank.")
+    ],
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or http(s) URLs.")],
+    into: Annotated[Path, typer.Option(metavar="DIR", help="The workspace; made if it is new.")],
+    as_json: AsJson = False,
+) -> None:
+    """Turn a publisher's files, as downloaded, into inputs."""
+    from bondloom.importers.run import import_lines, run_import
+
+    with reporting_errors(as_json):
+        with progress_display() as progress:
+            summary = run_import(source, files, into, progress)
+        show(summary, import_lines(summary), as_json)
 
 
 @app.command()
@@ -120,4 +150,7 @@ def sql(
 def main() -> None:
     # SQLMesh makes millions of long-lived objects; the default collector spends seconds on them.
     gc.set_threshold(200_000, 50, 100)
+    # Under cron the locale can be ASCII, and a program that reads our output expects UTF-8.
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     app(prog_name="bondloom")

@@ -7,7 +7,7 @@ from typing import TextIO
 
 import duckdb
 
-from bondloom.database import Connection, connect
+from bondloom.database import Connection, read_warehouse
 from bondloom.errors import Fault, InputError
 from bondloom.terminal import counted, table_lines
 from bondloom.workspace import Workspace
@@ -20,7 +20,7 @@ def run_query(workspace: Workspace, query: str) -> Iterator[Connection]:
     if not workspace.warehouse.is_file():
         remedy = "Run `bondloom build` first."
         raise InputError(Fault(workspace.warehouse.name, "does not exist yet", remedy))
-    with connect(workspace.warehouse, read_only=True) as connection:
+    with read_warehouse(workspace.warehouse) as connection:
         try:
             if not connection.extract_statements(query):
                 raise InputError(Fault("query", "is empty", "Try: SHOW TABLES"))

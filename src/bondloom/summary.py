@@ -1,71 +1,134 @@
-"""What a command says when it has finished."""
+"""What a command says when it has finished, as data and in words."""
 
 import shlex
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from bondloom.database import connect
+from bondloom.database import read_warehouse
+from bondloom.inputs.findings import Findings
 from bondloom.pipeline.build import BuildResult
-from bondloom.terminal import counted, say, show_warnings, table_lines
+from bondloom.terminal import counted, table_lines
 from bondloom.workspace import Workspace
 
+Summary = dict[str, Any]
+
 SHOWN_WARNINGS = 12
+SHOWN_NOTES = 5
 
-_LAST_LEVELS = """
-    SELECT index_id, base_currency, level_date, bond_count,
-        local_level, unhedged_level, hedged_level
-    FROM indices JOIN index_levels USING (index_id)
-    JOIN index_statistics USING (index_id, level_date)
-    WHERE index_id = parent_id
-    QUALIFY level_date = max(level_date) OVER (PARTITION BY index_id)
-    ORDER BY index_id"""
-
-# The kinds take turns, so that many warnings of one kind cannot hide another.
-_WARNINGS = """
-    SELECT message FROM data_quality
-    ORDER BY row_number() OVER (PARTITION BY check_name ORDER BY last_date DESC, message),
-        check_name
-"""
-
-
-def count_rows(rows_read: dict[str, int]) -> str:
-    counts = [f"{name} ({count:,})" for name, count in rows_read.items() if count]
-    return ", ".join(counts) or "an empty workspace"
-
-
-def show_build(workspace: Workspace, folder: Path, result: BuildResult) -> None:
-    with connect(workspace.warehouse, read_only=True) as connection:
-        levels = connection.sql(_LAST_LEVELS).fetchall()
-        warnings = [message for (message,) in connection.sql(_WARNINGS).fetchall()]
-        valued = len(connection.table("bond_analytics"))
-        sub_indices = len(connection.table("indices").filter("index_id <> parent_id"))
-    days = f"the days from {result.restated_from}" if result.restated_from else "every day"
-    warehouse = folder / workspace.warehouse.name
-    say(f"Read {count_rows(result.rows_read)}.")
-    say(f"Built {days} in {result.seconds:.0f} s, and published {warehouse}.")
-    say(f"bond_analytics has {counted(valued, 'row')}.")
-    say()
-    if levels:
-        header = ["index", "currency", "last day", "bonds", "local", "unhedged", "hedged"]
-        rows = [[*map(str, row[:4]), *(f"{level:.4f}" for level in row[4:])] for row in levels]
-        for line in table_lines(header, rows, [False] * 3 + [True] * 4):
-            say(line)
-        if sub_indices:
-            say(f"Sub-indices: {sub_indices:,}, listed in the table indices.")
-    elif not result.rows_read["rulebooks"]:
-        say("There is no rulebook in indices/, so no index was built.")
-    say()
-    show_warnings(warnings[:SHOWN_WARNINGS], len(warnings))
-    if not warnings:
-        say("No warnings.")
-    elif len(warnings) > SHOWN_WARNINGS:
-        say(f"  All of them: {_command(folder, 'SELECT message FROM data_quality')}")
+_QUERIES = {
+    "builds": """
+        SELECT * EXCLUDE (input_hashes),
+            (SELECT count(*) FROM index_restatements WHERE build_id = builds.build_id)
+                AS levels_restated,
+            (SELECT count(*) FROM bond_analytics) AS bond_analytics_rows,
+            (SELECT count(*) FROM indices WHERE index_id <> parent_id) AS sub_indices
+        FROM builds ORDER BY build_id DESC LIMIT 1""",
+    "indices": """
+        SELECT index_id, base_currency, level_date, bond_count,
+            local_level, unhedged_level, hedged_level
+        FROM indices JOIN index_levels USING (index_id)
+        JOIN index_statistics USING (index_id, level_date)
+        WHERE index_id = parent_id
+        QUALIFY level_date = max(level_date) OVER (PARTITION BY index_id)
+        ORDER BY index_id""",
+    # The kinds take turns, latest first, so that many warnings of one kind cannot hide another.
+    "warnings": """
+        FROM data_quality
+        ORDER BY row_number() OVER (PARTITION BY check_name ORDER BY last_date DESC, message),
+            check_name""",
+}
 
 
-def show_next_steps(folder: Path) -> None:
-    say()
-    say("Try:")
-    say(f"  {_command(folder, 'SHOW TABLES')}")
-    say(f"  {_command(folder, 'SELECT * FROM index_levels ORDER BY level_date DESC LIMIT 10')}")
+def summarise_build(workspace: Workspace, result: BuildResult) -> Summary:
+    found: Summary = {}
+    with read_warehouse(workspace.warehouse) as connection:
+        for name, query in _QUERIES.items():
+            rows = connection.sql(query)
+            found[name] = [dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall()]
+    return {
+        "status": "built" if result.findings else "unchanged",
+        "seconds": round(result.seconds, 2),
+        "warehouse": str(workspace.warehouse),
+        **found.pop("builds")[0],
+        **found,
+        "notes": result.findings.notes if result.findings else [],
+    }
+
+
+def summarise_check(findings: Findings) -> Summary:
+    warnings = [{"check_name": "input", "message": str(warning)} for warning in findings.warnings]
+    rows = {name: count for name, count in findings.rows.items() if count}
+    return {"status": "valid", "rows": rows, "warnings": warnings, "notes": findings.notes}
+
+
+def check_lines(summary: Summary) -> Iterator[str]:
+    counts = ", ".join(f"{name} ({count:,})" for name, count in summary["rows"].items())
+    yield f"No faults in {counts or 'an empty workspace'}."
+    yield from summary["notes"]
+    yield from _warning_lines(summary["warnings"], len(summary["warnings"]))
+
+
+def build_lines(summary: Summary, folder: Path) -> Iterator[str]:
+    warehouse, count = folder / Path(summary["warehouse"]).name, len(summary["warnings"])
+    if summary["status"] == "unchanged":
+        yield f"Nothing new since build {summary['build_id']}: {warehouse} is up to date."
+        if count:
+            yield f"It has {counted(count, 'warning')} in the table data_quality."
+        return
+    yield from _work_lines(summary)
+    valued = counted(summary["bond_analytics_rows"], "row")
+    yield f"Published {warehouse} in {summary['seconds']:.0f} s. bond_analytics has {valued}."
+    yield ""
+    yield from _index_lines(summary)
+    yield ""
+    yield from _warning_lines(summary["warnings"], SHOWN_WARNINGS)
+    if count > SHOWN_WARNINGS:
+        yield f"  All of them: {_command(folder, 'SELECT message FROM data_quality')}"
+
+
+def next_step_lines(folder: Path) -> Iterator[str]:
+    yield from ("", "Try:")
+    for query in (
+        "SHOW TABLES",
+        "SELECT * FROM index_levels ORDER BY level_date DESC LIMIT 10",
+        "SELECT benchmark, period, alpha, beta FROM performance_summary",
+    ):
+        yield f"  {_command(folder, query)}"
+
+
+def _work_lines(summary: Summary) -> Iterator[str]:
+    files, rows = counted(summary["files_read"], "file"), counted(summary["rows_read"], "row")
+    yield f"Build {summary['build_id']} read {rows} from {files}."
+    yield from summary["notes"][:SHOWN_NOTES]
+    if len(summary["notes"]) > SHOWN_NOTES:
+        yield f"The log has {len(summary['notes']) - SHOWN_NOTES:,} more such notes."
+    if summary["changes"]:
+        yield f"Found changed: {summary['changes']}."
+    if days := summary["days_rebuilt"]:
+        span = f"{summary['first_day_rebuilt']} to {summary['last_day']}"
+        yield f"Computed {counted(days, 'day')}, {span}."
+    if restated := summary["levels_restated"]:
+        yield f"Restated {counted(restated, 'published level')}; see index_restatements."
+
+
+def _index_lines(summary: Summary) -> Iterator[str]:
+    if not summary["indices"]:
+        yield "No index was built. Each needs a rulebook in indices/."
+        return
+    header = ["index", "currency", "last day", "bonds", "local", "unhedged", "hedged"]
+    rows = [
+        [f"{value:.4f}" if isinstance(value, float) else str(value) for value in index.values()]
+        for index in summary["indices"]
+    ]
+    yield from table_lines(header, rows, [False] * 3 + [True] * 4)
+    if summary["sub_indices"]:
+        yield f"Sub-indices: {summary['sub_indices']:,}, listed in the table indices."
+
+
+def _warning_lines(warnings: list[Summary], shown: int) -> Iterator[str]:
+    yield f"{counted(len(warnings), 'warning')}:" if warnings else "No warnings."
+    yield from (f"  {warning['message']}" for warning in warnings[:shown])
 
 
 def _command(folder: Path, query: str) -> str:

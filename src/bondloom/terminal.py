@@ -1,12 +1,15 @@
 """How messages, progress and errors reach the user. Users' text is never read as markup."""
 
+import json
 import os
 import sys
 import traceback
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from itertools import groupby
+from typing import Any
 
 from bondloom.errors import BuildError, Fault, InputError
 
@@ -42,11 +45,13 @@ def table_lines(
     ]
 
 
-def show_warnings(messages: Sequence[str], count: int | None = None) -> None:
-    if messages:
-        say(f"{counted(count or len(messages), 'warning')}:")
-    for message in messages:
-        say(f"  {message}")
+def show(summary: dict[str, Any], lines: Iterable[str], as_json: bool) -> None:
+    """Prints a command's result for a program or for a person."""
+    if as_json:
+        print(json.dumps(summary, default=str, indent=2))
+        return
+    for line in lines:
+        say(line)
 
 
 @contextmanager
@@ -71,7 +76,7 @@ def progress_display() -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def reporting_errors() -> Iterator[None]:
+def reporting_errors(as_json: bool = False) -> Iterator[None]:
     """Turns an error into a message and an exit status: 2 for bad input, otherwise 1."""
     try:
         yield
@@ -80,6 +85,7 @@ def reporting_errors() -> Iterator[None]:
             say(line, error=True)
         if len(error.faults) > 1:
             say(f"{counted(len(error.faults), 'fault')}. Nothing was changed.", error=True)
+        show({"status": "bad_input", "faults": list(map(asdict, error.faults))}, (), as_json)
         sys.exit(2)
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again at exit.
@@ -93,6 +99,7 @@ def reporting_errors() -> Iterator[None]:
         message = str(error) if is_foreseen else f"{type(error).__name__}: {error}\n{advice}"
         for line in f"bondloom stopped. {message}".splitlines():
             say(line, error=True)
+        show({"status": "failed", "error": message}, (), as_json)
         sys.exit(1)
 
 

@@ -10,6 +10,22 @@ from bondloom.errors import BuildError, Fault, InputError
 FORMAT_VERSION = 1
 
 
+def visible_entries(folder: Path) -> list[Path]:
+    """A folder's entries, less notes, dot files, and what editors and file managers leave."""
+
+    def is_visible(name: str) -> bool:
+        return not (name.startswith((".", "~$")) or name.endswith(("~", ".md", "thumbs.db")))
+
+    paths = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [path for path in paths if is_visible(path.name.lower())]
+
+
+def files_under(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    return [file for entry in visible_entries(path) for file in files_under(entry)]
+
+
 @dataclass(frozen=True)
 class Workspace:
     root: Path
@@ -32,7 +48,11 @@ class Workspace:
         if folder.exists() and not folder.is_dir():
             raise InputError(Fault(str(folder), "is a file", "Name a new or empty folder."))
         folders = [workspace.inputs, workspace.indices, workspace.studies]
-        if workspace.warehouse.exists() or any(any(path.glob("*")) for path in folders):
+        if (
+            workspace.warehouse.exists()
+            or workspace.settings.exists()
+            or any(any(path.glob("*")) for path in folders)
+        ):
             cause = "already holds a workspace, which was left as it is"
             raise InputError(Fault(str(folder), cause, "Name a new or empty folder."))
         for path in folders:
@@ -53,6 +73,10 @@ class Workspace:
         return self.root / "studies"
 
     @property
+    def settings(self) -> Path:
+        return self.root / "bondloom.toml"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 
@@ -64,6 +88,15 @@ class Workspace:
     def work_database(self) -> Path:
         """Raw tables, every model and SQLMesh's state, as the last good build left them."""
         return self.private / "work.duckdb"
+
+    @property
+    def store(self) -> Path:
+        """The rows of every input file that has been read and found valid."""
+        return self.private / "store.duckdb"
+
+    @property
+    def log(self) -> Path:
+        return self.private / "logs" / "build.log"
 
     def label(self, path: Path) -> str:
         """A path as messages show it."""
@@ -86,7 +119,7 @@ class Workspace:
         try:
             lock.acquire()
         except Timeout:
-            message = f"Another build is running in {self.root}. Wait for it to end, then retry."
+            message = f"Another build or import is running in {self.root}. Retry when it ends."
             raise BuildError(message) from None
         try:
             yield

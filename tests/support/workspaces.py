@@ -9,7 +9,10 @@ import duckdb
 import pandas as pd
 import pytest
 
+from bondloom.database import connect
 from bondloom.errors import InputError
+from bondloom.inputs.findings import Findings
+from bondloom.inputs.load import load_workspace
 from bondloom.pipeline.build import build, check
 from bondloom.workspace import Workspace
 
@@ -40,9 +43,11 @@ def flat_prices(bond_ids, first="2024-01-31", last="2024-03-28", price=100.0):
     return [{"price_date": d, "bond_id": b, "price": price} for d in days for b in bond_ids]
 
 
-def write(root, indices=None, studies=None, **tables):
+def write(root, indices=None, studies=None, settings=None, **tables):
     """A table is its CSV text, a frame or a list of rows; a rulebook or study is its text."""
     (root / "inputs").mkdir(parents=True, exist_ok=True)
+    if settings is not None:
+        (root / "bondloom.toml").write_text(settings, encoding="utf-8")
     for name, table in tables.items():
         text = table if isinstance(table, str) else pd.DataFrame(table).to_csv(index=False)
         (root / "inputs" / f"{name}.csv").write_text(text, encoding="utf-8")
@@ -62,6 +67,14 @@ def faults(root):
     with pytest.raises(InputError) as raised:
         check(Workspace.open(root))
     return raised.value.faults
+
+
+def loaded(root, table):
+    """A raw table, as the models would get it."""
+    with connect() as connection:
+        connection.execute("CREATE SCHEMA stored")
+        load_workspace(connection, Workspace.open(root), Findings(), hashes={})
+        return connection.sql(f"FROM raw.{table} ORDER BY ALL").df()
 
 
 def query(root, sql, *parameters):
@@ -116,6 +129,8 @@ def assert_same_rows(one, other, sql):
     pd.testing.assert_frame_equal(*frames, rtol=1e-11, atol=1e-12, obj=sql)
 
 
-def assert_same_tables(one, other, skip=()):
+def assert_same_tables(one, other):
+    """All but the record of how each got there."""
+    skip = ("builds", "build_files", "index_restatements")
     for table in set(values(one, "SHOW TABLES")) - set(skip):
         assert_same_rows(one, other, f"FROM {table}")

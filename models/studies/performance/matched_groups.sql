@@ -52,6 +52,7 @@ SELECT
   group_name::TEXT, -- The group.
   source_id::TEXT, -- The benchmark that is being matched.
   MAX(source_date)::DATE AS source_date, -- Its latest day.
+  start_date::DATE, -- The day from which the returns run.
   is_rebalance::BOOLEAN, -- Whether the index rebalances at the close.
   (level_date > start_date AND (is_rebalance OR is_last_day))::BOOLEAN AS ends_period, -- Whether a holding period ends.
   SUM(index_weight)::DOUBLE AS index_weight, -- The group's weight in the index.

@@ -30,11 +30,12 @@ WITH months AS (
   SELECT months.*, CAST(YEAR(level_date) AS TEXT) FROM months
 ), whole_periods AS (
   SELECT study_id, source_id, period, COUNT(*) AS month_count,
+    MIN(start_date) AS first_day, MAX(level_date) AS last_day,
     EXP(SUM(LN(1 + own_total))) - 1 AS own_return, EXP(SUM(LN(1 + other_total))) - 1 AS other_return
-  FROM (SELECT DISTINCT study_id, source_id, period, level_date, own_total, other_total FROM in_periods) AS totals
+  FROM (SELECT DISTINCT study_id, source_id, period, start_date, level_date, own_total, other_total FROM in_periods) AS totals
   GROUP BY study_id, source_id, period
 ), linked AS (
-  SELECT in_periods.*, month_count, own_return - other_return AS return_gap,
+  SELECT in_periods.*, month_count, first_day, last_day, own_return - other_return AS return_gap,
     @log_gap_ratio(own_total, other_total) / @log_gap_ratio(own_return, other_return) AS link
   FROM in_periods
   JOIN whole_periods USING (study_id, source_id, period)
@@ -44,6 +45,8 @@ SELECT
   source_id::TEXT AS benchmark, -- The benchmark, unmatched.
   period::TEXT, -- all, or a year.
   group_name::TEXT, -- A value of the study's match_by column.
+  first_day::DATE AS start_date, -- The rebalance from which the period runs: later than in the summary if the benchmark starts within a month.
+  last_day::DATE AS end_date, -- Its last day.
   (SUM(index_weight) / month_count)::DOUBLE AS index_weight, -- The group's mean weight in the index.
   (SUM(benchmark_weight) / month_count)::DOUBLE AS benchmark_weight, -- Its mean weight in the benchmark.
   SUM(link * (
@@ -52,4 +55,4 @@ SELECT
   SUM(link * index_weight * COALESCE(index_return - yardstick, 0))::DOUBLE AS selection, -- The gain from which of its bonds the index holds.
   MAX(return_gap)::DOUBLE AS return_gap -- The index's return over the period less the benchmark's; the same for each group.
 FROM linked
-GROUP BY study_id, source_id, period, group_name, month_count
+GROUP BY study_id, source_id, period, group_name, month_count, first_day, last_day

@@ -11,19 +11,22 @@ MODEL (
 );
 
 WITH benchmark_levels AS (
-  SELECT study_id, benchmark, level_date, @of_series(series, 'level') AS level
+  SELECT study_id, benchmark, levels.level_date, @of_series(series, 'level') AS level,
+    totals.weight IS NOT NULL AS holds_bonds
   FROM studies.comparisons AS comparisons
   JOIN indices.index_levels AS levels ON levels.index_id = comparisons.source_id
+  LEFT JOIN indices.daily_totals AS totals
+    ON totals.index_id = levels.index_id AND totals.level_date = levels.level_date
   WHERE origin = 'index'
   UNION ALL
-  SELECT study_id, benchmark, level_date, level
+  SELECT study_id, benchmark, level_date, level, TRUE
   FROM studies.comparisons AS comparisons
   JOIN raw.benchmarks AS levels ON levels.series_id = comparisons.source_id
   WHERE origin = 'series'
   UNION ALL
-  SELECT study_id, benchmark, level_date, level FROM studies.matched_levels
+  SELECT study_id, benchmark, level_date, level, unmatched_weight < 1 - 1e-9 FROM studies.matched_levels
 ), side_by_side AS (
-  SELECT study_id, benchmark, risk_free_rate, origin, source_id, own.index_id, others.level_date, others.level AS other_level,
+  SELECT study_id, benchmark, risk_free_rate, holds_bonds, own.index_id, others.level_date, others.level AS other_level,
     @of_series(series, 'level') AS own_level,
     LAG(others.level_date) OVER (PARTITION BY study_id, benchmark ORDER BY others.level_date) AS previous_date
   FROM benchmark_levels AS others
@@ -43,10 +46,11 @@ SELECT
   (
     IF(risk_free_rate IS NULL, 0, rates.rate_pct) * @days_between(previous_date, level_date) / 36000
   )::DOUBLE AS risk_free_return, -- The risk-free rate as of previous_date, on ACT/360.
-  (own.weight IS NOT NULL AND (origin <> 'index' OR other.weight IS NOT NULL))::BOOLEAN AS is_invested -- False if either index held no bonds, and so was flat.
+  COALESCE(rates.rate_date < previous_date - stale_curve_days, FALSE)::BOOLEAN AS is_rate_stale, -- Whether that rate is older than the setting stale_curve_days.
+  (own.weight IS NOT NULL AND holds_bonds)::BOOLEAN AS is_invested -- False if either index held no bonds, and so was flat.
 FROM side_by_side
 LEFT JOIN staging.daily_rates AS rates
   ON rates.rate_name = risk_free_rate AND rates.calendar_date = previous_date
 LEFT JOIN (SELECT index_id, level_date, weight FROM indices.daily_totals) AS own USING (index_id, level_date)
-LEFT JOIN (SELECT index_id AS source_id, level_date, weight FROM indices.daily_totals) AS other USING (source_id, level_date)
+CROSS JOIN raw.thresholds
 WINDOW by_day AS (PARTITION BY study_id, benchmark ORDER BY level_date)

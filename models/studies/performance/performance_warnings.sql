@@ -9,8 +9,8 @@ MODEL (
 WITH warnings AS (
   SELECT 'unmatched_group' AS check_name, MIN(level_date) AS first_date, MAX(level_date) AS last_date,
     CONCAT(
-      'Study ', study_id, ': ', source_id, ' has no ', group_name, ' bonds on ', COUNT(*), ' days from ',
-      MIN(level_date), ' to ', MAX(level_date), ', so ', benchmark, ' rescales its other groups.'
+      'Study ', study_id, ': ', source_id, ' has no ', group_name, ' bonds ', @on_days(level_date),
+      ', so ', benchmark, ' holds only the other groups, if any.'
     ) AS message
   FROM studies.matched_groups
   WHERE index_weight > 0 AND benchmark_return IS NULL

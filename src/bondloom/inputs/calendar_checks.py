@@ -23,7 +23,7 @@ _BOND_NEEDS = f"""
                THEN CAST(issue_date - to_months(12 // frequency) AS DATE)
              WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
              WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
-        maturity_date
+        maturity_date, business_day_convention = 'following'
     FROM delivered.bonds LEFT JOIN priced USING (bond_id)"""
 
 
@@ -76,18 +76,20 @@ def check_calendars(connection: Connection, indices: list[Index], findings: Find
 
 def _check_bonds(connection: Connection, calendars: Calendars, findings: Findings) -> None:
     rows = connection.sql(_BOND_NEEDS).fetchall()
-    for file, row, name, first_price, last_price, lag, first_date, maturity in rows:
+    for file, row, name, first_price, last_price, lag, first_date, maturity, rolls_on in rows:
         years = set(range(first_date.year, maturity.year + 1) if first_date and maturity else ())
+        if rolls_on and maturity and not calendars.problem(name, [maturity.year]):
+            years.add(_settlement_year(calendars[name], maturity, 0))
         if first_price:
             years.update(range(first_price.year, last_price.year + 1))
-            if last_price.month > 10 and not calendars.problem(name, [last_price.year]):
+            if not calendars.problem(name, [last_price.year]):
                 years.add(_settlement_year(calendars[name], last_price, lag))
         if problem := calendars.problem(name, years):
             findings.faults.append(Fault(file, *problem, row, "calendar"))
 
 
 def _settlement_year(calendar: Calendar, day: date, lag: int) -> int:
-    if day > LATEST_DATE:
+    if day.month < 11 or not EARLIEST_DATE <= day <= LATEST_DATE:
         return day.year
     first = day + timedelta(1 if lag else 0)
     days_left = sum(later >= first for later in calendar.business_days(day.year))

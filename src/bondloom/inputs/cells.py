@@ -1,39 +1,198 @@
-"""Reads a column of cells as one kind of value."""
+"""Reads a sheet's cells as values.
+
+Text such as 03/04/2020 or 1,234 has two meanings. It takes the style that its column proves
+elsewhere, or else the rest of its file, or else the workspace's setting. With none, it is a fault.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bondloom.inputs.kinds import NUMBER, NUMBER_PATTERN, Kind
+from bondloom.errors import Fault, InputError
+from bondloom.inputs import kinds, limits
+from bondloom.inputs.dates import date_readings
+from bondloom.inputs.formats import Chunk, Sheet
+from bondloom.inputs.numbers import PLAIN_NUMBER, number_readings
+from bondloom.inputs.schema import Column
+from bondloom.inputs.settings import Reading
+from bondloom.inputs.workbooks import STORED_NUMBER_ENDING
 
 _NO_TEXT = pa.scalar(None, pa.string())
+_NOT_AVAILABLE = pa.array(["n/a", "#n/a", "#n/a n/a", "n.a.", "#na", "null", "nan", "nat", "<na>"])
+# These can be a country, a ticker or a name, so they mean "missing" only where they cannot.
+_ALSO_MISSING = pa.array(["na", "none", "-", "--", "\u2013", "\u2014", "..", "."])
+_CODES = ("bond_id", "issuer", "country", "isin_country", "calendar", "rate_name", "series_id")
+_PERPETUAL = pa.array(["perp", "perpetual", "undated"])
+_PROVES_POINT = r"\.([0-9]{0,2}|[0-9]{4,})$|^[+-]?(0?|[0-9]{4,})\.[0-9]*$"
+_STYLES = {
+    "date_order": 'date_order = "dmy" or date_order = "mdy"',
+    "decimal_mark": 'decimal_mark = "." or decimal_mark = ","',
+}
 
 
-def read_cells(cells: pa.Array, kind: Kind) -> tuple[pa.Array, pa.Array]:
-    """The values, and beside them the text of each cell that could not be read."""
-    if kind is NUMBER and pa.types.is_float64(cells.type):
-        return pc.if_else(pc.is_nan(cells), None, cells), pa.nulls(len(cells), pa.string())
-    if cells.type == kind.arrow_type and not pa.types.is_string(cells.type):
-        return cells, pa.nulls(len(cells), pa.string())
-    text = _as_text(cells)
-    if kind is NUMBER:
-        is_number = pc.match_substring_regex(text, NUMBER_PATTERN)
-        values = pc.if_else(is_number, text, _NO_TEXT).cast(pa.float64())
-    else:
-        distinct = text.dictionary_encode()
-        parsed = [kind.parse(word) for word in distinct.dictionary.to_pylist()]
-        values = pa.array(parsed, kind.arrow_type).take(distinct.indices)
-    return values, pc.if_else(pc.is_null(values), text, _NO_TEXT)
+class CellReader:
+    """`columns` are by their place in the header. `past` names dates that are never far ahead."""
+
+    def __init__(
+        self, sheet: Sheet, columns: Mapping[int, Column], reading: Reading, past: tuple[str, ...]
+    ) -> None:
+        self._sheet, self._columns, self._reading, self._past = sheet, columns, reading, past
+        self.warnings: list[Fault] = []
+        self._unsettled: dict[str, Fault] = {}
+        self._proofs: dict[int, Counter[str]] = {place: Counter() for place in columns}
+        for chunk in sheet.chunks():
+            styled = [
+                p for p, c in columns.items() if _setting(c) and not _is_typed(chunk.columns[p], c)
+            ]
+            if not styled:
+                break
+            for place in styled:
+                self._proofs[place] += self._proofs_in(self._text(chunk, place)[0], columns[place])
+        self._styles = {place: self._style(place) for place in columns if _setting(columns[place])}
+
+    def read(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array, pa.Array]:
+        """The values, the text of the cells that could not be read, and where N/A was written."""
+        cells, column = chunk.columns[place], self._columns[place]
+        if _is_typed(cells, column):
+            is_nan = pc.is_nan(cells).fill_null(False) if column.kind is kinds.NUMBER else None
+            values = cells if is_nan is None else pc.if_else(is_nan, None, cells)
+            return (
+                values,
+                pa.nulls(len(cells), pa.string()),
+                pa.repeat(False, len(cells)) if is_nan is None else is_nan,
+            )
+        text, is_marked = self._text(chunk, place)
+        style = self._styles.get(place)
+        is_point = style == "." or (style is None and self._sheet.point_is_decimal)
+        if column.kind is kinds.NUMBER and is_point and _all_plain(text):
+            values = text.cast(pa.float64())
+        else:
+            distinct = text.dictionary_encode()
+            parsed = [
+                self._value(word, place, chunk, text) for word in distinct.dictionary.to_pylist()
+            ]
+            values = pa.array(parsed, column.kind.arrow_type).take(distinct.indices)
+        return values, pc.if_else(pc.is_null(values), text, _NO_TEXT), is_marked
+
+    def finish(self) -> None:
+        if self._unsettled:
+            raise InputError(*self._unsettled.values())
+
+    def _text(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array]:
+        """Trimmed text, NULL where it is empty or says N/A, and where it says that."""
+        column, text = self._columns[place], _as_text(chunk.columns[place])
+        lengths = pc.utf8_length(text)
+        if (longest := pc.max(lengths).as_py() or 0) > limits.CELL_CHARACTERS:
+            row = chunk.rows[pc.index(lengths, longest).as_py()].as_py()
+            what = f"characters in a cell, in column {column.name}"
+            limits.enforce(longest, limits.CELL_CHARACTERS, what, self._sheet.label, row)
+        if self._sheet.is_workbook and not _setting(column):
+            text = pc.replace_substring_regex(
+                text, rf"^(-?\d+\.\d+){STORED_NUMBER_ENDING}(%?)$", r"\1\2"
+            )
+        lower = pc.utf8_lower(text)
+        is_marked = pc.is_in(lower, _NOT_AVAILABLE)
+        if column.description and column.name not in _CODES:
+            is_marked = pc.or_(is_marked, pc.is_in(lower, _ALSO_MISSING))
+        is_empty = pc.or_(is_marked, pc.equal(lengths, 0))
+        if column.name == "maturity_date":
+            is_empty = pc.or_(is_empty, pc.is_in(lower, _PERPETUAL))
+        return pc.if_else(is_empty, _NO_TEXT, text), is_marked
+
+    def _readings(self, word: str, column: Column) -> dict[str, Any]:
+        if column.kind is not kinds.DATE:
+            return number_readings(word, column.per_cent)
+        recent = date.today().year - 97 if column.name in self._past else None
+        return date_readings(word, self._reading.two_digit_years_from or recent)
+
+    def _proofs_in(self, text: pa.Array, column: Column) -> Counter[str]:
+        if column.kind is not kinds.DATE and _all_plain(text):
+            return +Counter(
+                {".": pc.sum(pc.match_substring_regex(text, _PROVES_POINT)).as_py() or 0}
+            )
+        readings = (self._readings(word, column) for word in text.drop_null().unique().to_pylist())
+        return Counter(style for styles in readings if len(styles) == 1 for style in styles)
+
+    def _style(self, place: int) -> str | None:
+        """The style that the column proves most often, or the only one that its file proves."""
+        column, label = self._columns[place], self._sheet.label
+        alike = [p for p, other in self._columns.items() if _setting(other) == _setting(column)]
+        proven = [style for style, _ in self._proofs[place].most_common(1)]
+        proven = proven or list({style for other in alike for style in self._proofs[other]})
+        if len(proven) != 1:
+            return None
+        if column.kind is kinds.DATE and self._reading.date_order not in (None, proven[0]):
+            cause = f"its dates can only be {proven[0]}, and were read so, against date_order"
+            remedy = "Check other files from this source; [files] in bondloom.toml sets them apart."
+            self.warnings.append(Fault(label, cause, remedy, None, column.name))
+        return proven[0]
+
+    def _value(self, word: str, place: int, chunk: Chunk, text: pa.Array) -> object:
+        column = self._columns[place]
+        setting = _setting(column)
+        if not setting:
+            return column.kind.parse(word)
+        readings = self._readings(word, column)
+        meanings = set(readings.values())
+        style = self._styles[place]
+        if style is None and len(meanings) > 1:
+            is_plain = setting == "decimal_mark" and "." in word and self._sheet.point_is_decimal
+            style = "." if is_plain else getattr(self._reading, setting)
+            meanings = {
+                meaning for meaning in meanings if _is_possible(meaning, column)
+            } or meanings
+        if style is None and len(meanings) > 1:
+            cause = f"{word!r} is ambiguous: it can mean {' or '.join(map(str, sorted(meanings)))}"
+            self._leave_unsettled(column, chunk, text, word, cause, _STYLES[setting])
+        elif not readings and column.kind is kinds.DATE and date_readings(word, 2000):
+            cause = f"{word!r} is ambiguous: its year has no century"
+            self._leave_unsettled(column, chunk, text, word, cause, "two_digit_years_from = 1980")
+        value = readings.get(style) if style else next(iter(meanings), None)
+        return (
+            column.kind.parse(f"{value:f}")
+            if value is not None and column.kind is kinds.WHOLE_NUMBER
+            else value
+        )
+
+    def _leave_unsettled(
+        self, column: Column, chunk: Chunk, text: pa.Array, word: str, cause: str, setting: str
+    ) -> None:
+        if column.name not in self._unsettled:
+            row = chunk.rows[pc.index(text, word).as_py()].as_py()
+            remedy = f"Settle it with a line at the top of the workspace's bondloom.toml: {setting}"
+            self._unsettled[column.name] = Fault(self._sheet.label, cause, remedy, row, column.name)
+
+
+def _setting(column: Column) -> str | None:
+    """The setting that settles this column's style, if its kind has styles."""
+    if column.kind in (kinds.NUMBER, kinds.WHOLE_NUMBER):
+        return "decimal_mark"
+    return "date_order" if column.kind is kinds.DATE else None
+
+
+def _is_typed(cells: pa.Array, column: Column) -> bool:
+    return bool(cells.type == column.kind.arrow_type) and not pa.types.is_string(cells.type)
+
+
+def _is_possible(value: Any, column: Column) -> bool:
+    """A price of 99,125 cannot be ninety-nine thousand."""
+    return column.limits is None or bool(column.limits.low <= value <= column.limits.high)
+
+
+def _all_plain(text: pa.Array) -> bool:
+    return pc.all(pc.match_substring_regex(text, PLAIN_NUMBER)).as_py() is not False
 
 
 def _as_text(cells: pa.Array) -> pa.Array:
-    """Trimmed text, with NULL for an empty cell."""
-    if pa.types.is_floating(cells.type):
-        cells = pc.if_else(pc.is_nan(cells), None, cells)
     if pa.types.is_timestamp(cells.type) and cells.type.tz:
         cells = pc.local_timestamp(cells)
     try:
         text = cells.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         text = pa.array([None if v is None else str(v) for v in cells.to_pylist()], pa.string())
-    text = pc.utf8_trim_whitespace(text)
-    return pc.if_else(pc.equal(text, ""), _NO_TEXT, text)
+    text = pc.replace_substring(text, "\u00a0", " ")
+    return pc.utf8_trim(pc.utf8_trim_whitespace(text), "\u200b\u200e\u200f\ufeff")

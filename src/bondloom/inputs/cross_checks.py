@@ -5,6 +5,7 @@ from datetime import date
 
 from bondloom.database import Connection
 from bondloom.errors import Fault
+from bondloom.inputs.duplicates import POSITION
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.raw import price_span
 from bondloom.inputs.reader import FILE, ROW
@@ -66,7 +67,7 @@ _CHECKS = (
         "frequency",
         f"""SELECT {_SOURCE}, currency, curve, curve_date FROM delivered.curves AS checked
             QUALIFY frequency <> first_value(frequency)
-                OVER (PARTITION BY curve_date, currency, curve ORDER BY rowid)""",
+                OVER (PARTITION BY curve_date, currency, curve ORDER BY "{POSITION}")""",
         "the {} {} curve of {} has another frequency in an earlier row",
         "Give all of a curve's points the same frequency.",
     ),
@@ -75,7 +76,7 @@ _CHECKS = (
         f"""SELECT {_SOURCE}, issuer
             FROM delivered.ratings AS checked ANTI JOIN raw.bonds USING (issuer)
             WHERE bond_id IS NULL AND issuer IS NOT NULL
-            QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY checked.rowid) = 1""",
+            QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY "{POSITION}") = 1""",
         "no bond has the issuer {!r}, so its ratings were not used",
         "Spell it exactly as in bonds.",
         is_warning=True,
@@ -84,7 +85,7 @@ _CHECKS = (
         "rating",
         f"""SELECT {_SOURCE}, bond_id, agency, rating_date FROM delivered.ratings AS checked
             WHERE bond_id IS NOT NULL
-            WINDOW same AS (PARTITION BY bond_id, agency, rating_date ORDER BY rowid)
+            WINDOW same AS (PARTITION BY bond_id, agency, rating_date ORDER BY "{POSITION}")
             QUALIFY rating <> first_value(rating) OVER same
                 AND issuer IS DISTINCT FROM first_value(issuer) OVER same""",
         "{} has another rating from {} on {}",
@@ -113,7 +114,7 @@ def check_across_tables(
     if "prices" not in findings.incomplete:
         for index in indices:
             _check_base_date(connection, index, as_of, findings)
-    if not any(findings.rows_read.values()) and not findings.faults:
+    if not any(findings.rows.values()) and not findings.faults:
         cause = "holds no rows, so every table is empty"
         findings.warnings.append(Fault("inputs", cause, "Add bonds and prices."))
 

@@ -1,16 +1,22 @@
 """What reading a workspace turned up."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from bondloom.errors import Fault
 
 
 @dataclass
 class Findings:
-    """Faults stop a build; warnings are shown and published with it."""
+    """Faults stop a build. Warnings are published with it. Notes say what was tidied."""
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
-    rows_read: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    # The rows that each table has, and the rows of each file that had to be read this time.
+    rows: dict[str, int] = field(default_factory=dict)
+    files_read: dict[str, int] = field(default_factory=dict)
     # Tables with a file that could not be read, against which nothing else can be checked.
     incomplete: set[str] = field(default_factory=set)
+    # Great Expectations' results, a batch to each.
+    validations: list[dict[str, Any]] = field(default_factory=list)

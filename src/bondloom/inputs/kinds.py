@@ -8,14 +8,33 @@ from datetime import date
 import pyarrow as pa
 import pycountry
 
+from bondloom.inputs.dates import date_readings
+from bondloom.inputs.numbers import number_readings
 from bondloom.quant.calendars import canonical_name
 from bondloom.resources import read_seed
 
-NUMBER_PATTERN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?$"
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d)([ T]00:00(:00(\.0+)?)?(Z|\+00(:?00)?)?)?")
 _BOOLEANS = {
-    **dict.fromkeys(("true", "t", "yes", "y", "1"), True),
-    **dict.fromkeys(("false", "f", "no", "n", "0"), False),
+    **dict.fromkeys(
+        ("true", "t", "yes", "y", "1", "1.0", "x", "ja", "sann", "wahr", "vrai", "oui"), True
+    ),
+    **dict.fromkeys(
+        (
+            "false",
+            "f",
+            "no",
+            "n",
+            "0",
+            "0.0",
+            "nei",
+            "nej",
+            "nein",
+            "usann",
+            "falsch",
+            "faux",
+            "non",
+        ),
+        False,
+    ),
 }
 _ARROW_TYPES = {
     "BOOLEAN": pa.bool_(),
@@ -42,21 +61,20 @@ class Kind:
 
 
 def _number(text: str) -> float | None:
-    return float(text) if re.match(NUMBER_PATTERN, text, re.ASCII) else None
+    return number_readings(text).get(".")
 
 
 def _whole_number(text: str) -> int | None:
     number = _number(text)
-    is_whole = number is not None and number.is_integer() and abs(number) < 2**31
-    return int(number or 0) if is_whole else None
+    return (
+        int(number) if number is not None and number.is_integer() and abs(number) < 2**31 else None
+    )
 
 
 def _date(text: str) -> date | None:
-    match = _DATE.fullmatch(text)
-    try:
-        return date.fromisoformat(match[1]) if match else None
-    except ValueError:
-        return None
+    """The date, if the text can mean only one."""
+    meanings = set(date_readings(text).values())
+    return meanings.pop() if len(meanings) == 1 else None
 
 
 def _currency(text: str) -> str | None:
@@ -65,7 +83,7 @@ def _currency(text: str) -> str | None:
 
 def _squeeze(text: str) -> str:
     """Text without the case, spaces and punctuation in which spellings differ."""
-    return re.sub(r"[^\w.]|_", "", text.casefold()).replace("actual", "act")
+    return re.sub(r"[^\w.]|_", "", text.casefold()).replace("actual", "act").rstrip(".")
 
 
 def _spellings(name: str, *values: str) -> dict[str, str]:
@@ -99,9 +117,19 @@ _FREQUENCIES = _spellings("frequency")
 
 TEXT = Kind("text", "VARCHAR", str)
 KEYWORD = Kind("text, read as lower case", "VARCHAR", str.lower)
-NUMBER = Kind("number", "DOUBLE", _number, "Write digits with a decimal point, such as 1234.5.")
+NUMBER = Kind(
+    "number",
+    "DOUBLE",
+    _number,
+    "Write it as 1234.5, with the same decimal mark all down the column.",
+)
 WHOLE_NUMBER = Kind("whole number", "INTEGER", _whole_number, "Write digits only, such as 2.")
-DATE = Kind("date", "DATE", _date, "Write a real date as YYYY-MM-DD, such as 2024-03-31.")
+DATE = Kind(
+    "date",
+    "DATE",
+    _date,
+    "Write a real date, in one order all down the column; best is 2024-03-31.",
+)
 BOOLEAN = Kind("yes or no", "BOOLEAN", lambda t: _BOOLEANS.get(t.lower()), "Write true or false.")
 CURRENCY = Kind("currency code", "VARCHAR", _currency, "Write three letters, such as EUR.")
 CALENDAR = Kind("calendar", "VARCHAR", canonical_name)
@@ -109,7 +137,11 @@ AGENCY = Kind("agency", "VARCHAR", lambda text: _AGENCIES.get(_squeeze(text), te
 FREQUENCY = Kind(
     "frequency",
     "INTEGER",
-    lambda text: _whole_number(_FREQUENCIES.get(re.sub("[ -]", "", text.lower()), text)),
+    lambda text: _whole_number(
+        _FREQUENCIES.get(_squeeze(text), text)
+        if re.search("[A-Za-z]", text)
+        else text.replace(",", ".")
+    ),
     "Give the payments in a year: 1, 2, 4 or 12.",
     (1, 2, 4, 12),
 )

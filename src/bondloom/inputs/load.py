@@ -1,6 +1,6 @@
 """Reads and validates a whole workspace into a database."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 
 from bondloom.database import Connection
@@ -8,45 +8,55 @@ from bondloom.errors import InputError
 from bondloom.inputs.calendar_checks import check_calendars
 from bondloom.inputs.cross_checks import check_across_tables
 from bondloom.inputs.discovery import find_files
+from bondloom.inputs.duplicates import deliver
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.raw import store_inputs
-from bondloom.inputs.reader import read_table
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
+from bondloom.inputs.settings import read_settings
+from bondloom.inputs.store import Store
 from bondloom.inputs.study_tables import store_studies
 from bondloom.inputs.tables import TABLES
+from bondloom.inputs.validation import Validator
 from bondloom.workspace import Workspace
 
 
 def load_workspace(
     connection: Connection,
     workspace: Workspace,
+    findings: Findings,
+    hashes: Mapping[str, str],
     as_of: date | None = None,
     progress: Callable[[str], None] = lambda _: None,
-) -> Findings:
-    """Fills the `raw` schema, or raises with every fault that was found."""
-    # Great Expectations takes seconds to import.
-    progress("Reading and validating")
-    from bondloom.inputs.validation import Validator
+) -> None:
+    """Fills the `raw` schema, or raises with every fault that was found.
 
-    findings = Findings()
+    The connection has a schema `stored`, where files with the same `hashes` need no new reading.
+    """
+    settings = read_settings(workspace)
     files = find_files(workspace, findings)
+    store = Store(connection, workspace, settings, hashes, findings)
     validator = Validator(connection, findings)
     connection.execute("CREATE SCHEMA delivered")
     for table in TABLES:
         progress(f"Reading and validating: {table.name}")
-        read_table(connection, workspace, table, files[table.name], findings)
-        validator.validate(table)
+        labels = [workspace.label(path) for path in files[table.name]]
+        own_columns = store.refresh(table, files[table.name])
+        later_file_wins = settings.duplicates == "later_file_wins"
+        deliver(connection, table, labels, own_columns, later_file_wins, findings)
+        validator.validate(table, [label for label in labels if label in findings.files_read])
     store_inputs(connection, as_of)
 
     indices = read_rulebooks(workspace, findings)
     store_rulebooks(connection, indices, findings)
-    findings.rows_read["rulebooks"] = len(indices)
+    findings.rows["rulebooks"] = len(indices)
     store_studies(connection, workspace, indices, findings)
     check_calendars(connection, indices, findings)
     check_across_tables(connection, indices, as_of, findings)
     if findings.faults:
         raise InputError(*findings.faults)
+    store.commit()
+    thresholds = settings.warnings.model_dump()
+    connection.execute("INSERT INTO raw.thresholds BY NAME SELECT unnest(?)", [thresholds])
     for warning in findings.warnings:
         row = [warning.file, str(warning)]
         connection.execute("INSERT INTO raw.input_warnings VALUES (?, ?)", row)
-    return findings

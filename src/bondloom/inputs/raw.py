@@ -3,7 +3,6 @@
 from datetime import date
 
 from bondloom.database import Connection, identifier
-from bondloom.inputs.reader import value_columns
 from bondloom.inputs.schema import Table
 from bondloom.inputs.tables import BONDS, TABLES
 
@@ -14,13 +13,16 @@ _DERIVED_TABLES = {
         index_id VARCHAR, name VARCHAR, base_currency VARCHAR, base_date DATE, base_level DOUBLE,
         calendar VARCHAR, price VARCHAR, settlement VARCHAR, min_months_to_maturity INTEGER,
         max_months_to_maturity INTEGER, max_price_age_days INTEGER, min_amount DOUBLE,
-        grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE""",
+        grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE, definition VARCHAR""",
     "filters": "index_id VARCHAR, mode VARCHAR, attribute VARCHAR, listed VARCHAR, value VARCHAR",
     "breakdowns": "index_id VARCHAR, attribute VARCHAR",
     "studies": "study_id VARCHAR, kind VARCHAR, settings VARCHAR",
     "performance_pairs": """
         study_id VARCHAR, index_id VARCHAR, benchmark VARCHAR, is_index BOOLEAN, series VARCHAR,
         match_by VARCHAR, risk_free_rate VARCHAR""",
+    "thresholds": """
+        price_jump_pct DOUBLE, stale_price_days INTEGER, stale_curve_days INTEGER,
+        small_delivery_pct DOUBLE, coupon_fraction_below DOUBLE""",
     "input_warnings": "file VARCHAR, message VARCHAR",
 }
 
@@ -56,7 +58,11 @@ def store_inputs(connection: Connection, as_of: date | None) -> None:
            WHERE isin_country IS NULL
              AND regexp_full_match(upper(bond_id), '[A-Z]{2}[A-Z0-9]{9}[0-9]')"""
     )
-    extras = [name for name in value_columns(connection, BONDS) if not BONDS.column(name)]
+    extras = [
+        name
+        for name in connection.sql("FROM delivered.bonds").columns
+        if " " not in name and not BONDS.column(name)
+    ]
     connection.execute(
         f"""CREATE OR REPLACE TABLE raw.bond_extras AS
             SELECT {", ".join(map(identifier, ["bond_id", *extras]))} FROM delivered.bonds"""
@@ -84,3 +90,9 @@ def first_day(connection: Connection, schema: str = "raw") -> date | None:
 def study_kinds(connection: Connection) -> list[str]:
     rows = connection.sql("SELECT DISTINCT kind FROM raw.studies ORDER BY kind").fetchall()
     return [kind for (kind,) in rows]
+
+
+def raw_table_names(connection: Connection) -> list[str]:
+    query = """SELECT table_name FROM duckdb_tables()
+               WHERE database_name = current_database() AND schema_name = 'raw'"""
+    return [name for (name,) in connection.sql(query).fetchall()]

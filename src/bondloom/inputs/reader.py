@@ -1,19 +1,20 @@
-"""Reads a table's files into the `delivered` schema, typed, each row with its file and number."""
+"""Reads one file of a table as typed rows, each with its file and row number."""
 
 from collections.abc import Iterator
+from functools import partial, reduce
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from bondloom.database import Connection, identifier
 from bondloom.errors import Fault, InputError
-from bondloom.inputs.cells import read_cells
+from bondloom.inputs.cells import CellReader
 from bondloom.inputs.findings import Findings
-from bondloom.inputs.formats import CHUNK_ROWS, Chunk, read_chunks
-from bondloom.inputs.headers import likely_misspellings, match_header
+from bondloom.inputs.formats import open_sheet
+from bondloom.inputs.headers import header_fit, likely_misspellings, match_header
 from bondloom.inputs.kinds import TEXT
 from bondloom.inputs.schema import Column, Table
-from bondloom.workspace import Workspace
+from bondloom.inputs.settings import Reading
 
 # A heading's spaces become underscores, so no user's column can take these names.
 FILE = "source file"
@@ -25,91 +26,78 @@ def unreadable(column: str) -> str:
     return f"unreadable {column}"
 
 
-def read_table(
-    connection: Connection,
-    workspace: Workspace,
-    table: Table,
-    paths: list[Path],
-    findings: Findings,
-) -> None:
-    target = f"delivered.{table.name}"
-    empty = Chunk([], None, pa.array([], pa.int64()), [])
-    connection.from_arrow(_typed(table, empty, [], "")).create(target)
-    pending: list[pa.Table] = []
-    for path in paths:
-        for part in _read_file(workspace.label(path), path, table, findings):
-            pending.append(part)
-            if sum(map(len, pending)) >= CHUNK_ROWS:
-                _append(connection, target, pending)
-    _append(connection, target, pending)
-    _drop_repeats(connection, table, findings)
-    findings.rows_read[table.name] = len(connection.table(target))
+def row_schema(table: Table) -> pa.Schema:
+    fields = [(FILE, pa.string()), (ROW, pa.int64())]
+    fields += [(column.name, column.kind.arrow_type) for column in table.columns]
+    fields += [(unreadable(c.name), pa.string()) for c in table.columns if c.kind.remedy]
+    return pa.schema(fields)
 
 
-def value_columns(connection: Connection, table: Table) -> list[str]:
-    """The declared columns, and any of the user's own."""
-    return [name for name in connection.table(f"delivered.{table.name}").columns if " " not in name]
+class FileReader:
+    """`findings` and `own_columns` are whole once `parts` has run out."""
 
+    def __init__(self, table: Table, path: Path, label: str, reading: Reading) -> None:
+        self._table, self._path, self._label, self._reading = table, path, label, reading
+        self.findings = Findings()
+        self.own_columns: list[str] = []
+        self._not_available: list[int] = []
 
-def _read_file(label: str, path: Path, table: Table, findings: Findings) -> Iterator[pa.Table]:
-    names: list[str] = []
-    faults_before = len(findings.faults)
-    try:
-        for chunk in read_chunks(path, label, findings.faults):
-            if not names:
-                names = match_header(table, chunk.header, label, chunk.header_row)
-                findings.warnings += likely_misspellings(table, names, label)
-            yield _typed(table, chunk, names, label)
-    except InputError as error:
-        # Under a header that is not understood, rows of the wrong length are only noise.
-        if not names:
-            del findings.faults[faults_before:]
-        findings.faults += error.faults
-    if len(findings.faults) > faults_before:
-        findings.incomplete.add(table.name)
+    def parts(self) -> Iterator[pa.Table]:
+        try:
+            yield from self._parts()
+        except InputError as error:
+            self.findings.faults += error.faults
 
+    def _parts(self) -> Iterator[pa.Table]:
+        table, label = self._table, self._label
+        sheet = open_sheet(self._path, label, self._reading, partial(header_fit, table))
+        names = match_header(table, sheet.header, label, sheet.header_row)
+        self.findings.faults += sheet.faults
+        self.findings.notes += sheet.notes
+        self.findings.warnings += likely_misspellings(table, names, label)
+        if table.keeps_other_columns:
+            self.own_columns = [name for name in names if name and not table.column(name)]
+        columns = {
+            place: table.column(name) or Column(name, TEXT, description="")
+            for place, name in enumerate(names)
+            if table.column(name) or name in self.own_columns
+        }
+        cells = CellReader(sheet, columns, self._reading, (table.dated_by or "", "issue_date"))
+        for chunk in sheet.chunks():
+            read = {column.name: cells.read(chunk, place) for place, column in columns.items()}
+            part = self._assemble(chunk.rows, read)
+            cells.finish()
+            yield part
+        self.findings.warnings += cells.warnings
+        if rows := self._not_available:
+            cause = f"says N/A, so it was left out ({len(rows):,} such rows in the file)"
+            self.findings.notes.append(str(Fault(label, cause, "", rows[0])).strip())
 
-def _typed(table: Table, chunk: Chunk, names: list[str], label: str) -> pa.Table:
-    cells = dict(zip(names, chunk.columns, strict=True))
-    size = len(chunk.rows)
-    columns = list(table.columns)
-    if table.keeps_other_columns:
-        columns += [Column(name, TEXT, "") for name in names if name and not table.column(name)]
-    typed = {FILE: pa.repeat(label, size), ROW: chunk.rows}
-    for column in columns:
-        values, unread = read_cells(cells.get(column.name, pa.nulls(size)), column.kind)
-        typed[column.name] = values if column.default is None else values.fill_null(column.default)
-        if column.kind.remedy:
-            typed[unreadable(column.name)] = unread
-    return pa.table(typed)
-
-
-def _append(connection: Connection, target: str, pending: list[pa.Table]) -> None:
-    """Moves the pending rows into the table, adding any new column of the user's own."""
-    if not pending:
-        return
-    rows = pa.concat_tables(pending, promote_options="default")
-    pending.clear()
-    existing = connection.table(target).columns
-    for name in rows.column_names:
-        if name not in existing:
-            connection.execute(f"ALTER TABLE {target} ADD COLUMN {identifier(name)} VARCHAR")
-    connection.register("new_rows", rows)
-    connection.execute(f"INSERT INTO {target} BY NAME FROM new_rows")
-    connection.unregister("new_rows")
-
-
-def _drop_repeats(connection: Connection, table: Table, findings: Findings) -> None:
-    """Rows that say exactly the same thing count once."""
-    target = f"delivered.{table.name}"
-    content = [identifier(c) for c in connection.table(target).columns if c not in (FILE, ROW)]
-    repeats = connection.execute(
-        f"""DELETE FROM {target} WHERE rowid IN (
-                SELECT rowid FROM {target}
-                QUALIFY row_number() OVER (PARTITION BY {", ".join(content)} ORDER BY rowid) > 1)
-            RETURNING "{FILE}", "{ROW}" """
-    ).fetchall()
-    if repeats:
-        file, row = min(repeats)
-        cause = f"repeats an earlier row exactly, so it was dropped ({len(repeats):,} in the table)"
-        findings.warnings.append(Fault(file, cause, "No figure is affected.", row))
+    def _assemble(
+        self, rows: pa.Array, read: dict[str, tuple[pa.Array, pa.Array, pa.Array]]
+    ) -> pa.Table:
+        typed = {FILE: pa.repeat(self._label, len(rows)), ROW: rows}
+        for name, (values, unread, _) in read.items():
+            typed |= {name: values, unreadable(name): unread}
+        fields = [*row_schema(self._table), *(pa.field(n, pa.string()) for n in self.own_columns)]
+        typed = {f.name: typed.get(f.name, pa.nulls(len(rows), f.type)) for f in fields}
+        for column in self._table.columns:
+            if column.default is not None:
+                typed[column.name] = typed[column.name].fill_null(column.default)
+        if "maturity_date" in read:
+            cause, remedy = (
+                "says N/A, so the bond is taken as perpetual",
+                "If it is, empty the cell.",
+            )
+            self.findings.warnings += (
+                Fault(self._label, cause, remedy, row, "maturity_date")
+                for row in rows.filter(read["maturity_date"][2]).to_pylist()
+            )
+        observed = [read[name] for name in self._table.observed if name in read]
+        if not observed:
+            return pa.table(typed)
+        is_marked = reduce(pc.or_, [marked for _, _, marked in observed])
+        is_empty = reduce(pc.and_, [pc.is_null(part) for cells in observed for part in cells[:2]])
+        is_absent = pc.and_(is_marked, is_empty)
+        self._not_available += rows.filter(is_absent).to_pylist()
+        return pa.table(typed).filter(pc.invert(is_absent))

@@ -40,6 +40,7 @@ def store_rulebooks(connection: Connection, indices: list[Index], findings: Find
             **rules.model_dump(exclude=sections),
             **rules.eligibility.model_dump(exclude={"include", "exclude"}),
             **rules.weighting.model_dump(),
+            "definition": rules.model_dump_json(exclude={"name"}),
         }
         connection.execute("INSERT INTO raw.rulebooks BY NAME SELECT unnest(?)", [row])
         if rules.weighting.cap_by:

@@ -28,7 +28,10 @@ def above(low: float, high: float) -> Limits:
 
 @dataclass(frozen=True)
 class Column:
-    """`required` needs the header and every cell; `may_be_empty` lets the cells off."""
+    """`required` needs the header and every cell; `may_be_empty` lets the cells off.
+
+    `aliases` are its other usual headings, with commas between.
+    """
 
     name: str
     kind: Kind
@@ -38,6 +41,14 @@ class Column:
     may_be_empty: bool = False
     default: str | int | None = None
     refers_to: tuple[str, str] | None = None
+    aliases: str = ""
+
+    @property
+    def per_cent(self) -> float | None:
+        """What 1% is in this column, if its cells may have a per cent sign."""
+        if self.name.endswith("_pct") or self.name in ("bid", "ask", "price"):
+            return 1
+        return 0.01 if self.name in ("fraction", "debt_to_assets") else None
 
     @property
     def range(self) -> Limits | None:
@@ -65,11 +76,12 @@ class Rule:
     remedy: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """`dated_by` names the column before which a row can change no result.
 
     `known_when` is SQL that picks the rows which a build on the day `$as_of` could have seen.
+    A row whose `observed` columns say N/A is no observation, and is left out.
     """
 
     name: str
@@ -78,6 +90,7 @@ class Table:
     columns: tuple[Column, ...]
     rules: tuple[Order | Rule, ...] = ()
     one_of: tuple[tuple[str, ...], ...] = ()
+    observed: tuple[str, ...] = ()
     dated_by: str | None = None
     known_when: str | None = None
     keeps_other_columns: bool = False

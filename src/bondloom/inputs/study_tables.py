@@ -31,7 +31,7 @@ def store_studies(
                 "INSERT INTO raw.studies VALUES (?, ?, ?)", [file.id, kind, settings]
             )
             _PerformanceLinks(connection, file, study, indices, findings).store()
-    findings.rows_read["studies"] = len(connection.table("raw.studies"))
+    findings.rows["studies"] = len(connection.table("raw.studies"))
 
 
 class _PerformanceLinks:

@@ -114,7 +114,10 @@ def _key_check(table: Table, first_with_key: Callable[[Row], Row]) -> Check:
             return "", ""
         key = " and ".join(f"{name} {row[name]}" for name in table.key if row[name] is not None)
         cause = f"duplicate of {first[FILE]} row {first[ROW]} ({key}), with other values"
-        return cause, "Keep the right row and remove the other."
+        remedy = "Keep the right row and remove the other."
+        if first[FILE] != row[FILE]:
+            remedy += ' Or put duplicates = "later_file_wins" at the top of bondloom.toml.'
+        return cause, remedy
 
     column = "bond_id" if "bond_id" in table.key else table.key[-1]
     return Check(gxe.ExpectColumnValuesToBeUnique(column=KEY), column, explain, table.key)

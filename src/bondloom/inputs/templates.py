@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
 from bondloom.inputs.schema import Column, Table
+from bondloom.inputs.settings import Settings
 from bondloom.inputs.study_tables import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.workspace import Workspace
@@ -23,6 +24,8 @@ def write_templates(workspace: Workspace) -> None:
         "# The file's name, without .toml, is the id of the index or study.",
         "# Take the # off each line that you need. While every line has one, the file is ignored.",
     ]
+    note = "# The workspace's settings. Take the # off each line that you need."
+    _write(workspace.settings, [note, *_toml_template(Settings)])
     _write(workspace.indices / "example.toml", [*heading, *_toml_template(Rulebook)])
     for kind, settings in STUDY_KINDS.items():
         _write(workspace.studies / f"{kind}.toml", [*heading, *_toml_template(settings)])
@@ -44,7 +47,7 @@ def _write(path: Path, lines: Iterable[str]) -> None:
 
 def _table_template(table: Table) -> Iterator[str]:
     yield f"# {table.description}"
-    yield "# Add rows under the header. Dates are YYYY-MM-DD. Columns without a * can be left out."
+    yield "# Add rows under the header. Columns without a * can be left out."
     for column in table.columns:
         star = "*" if column.required else ""
         yield f"# {column.name}{star}: {column.description} [{describe_values(column)}]"
@@ -62,6 +65,13 @@ def _toml_template(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         yield f"## {field.description}{' Required.' if field.is_required() else ''}"
         if isinstance(example, dict):
             yield f"# [{prefix}{name}]"
-            yield from (f"# {key} = {json.dumps(value)}" for key, value in example.items())
+            yield from (f"# {_toml_line(key, value)}" for key, value in example.items())
         else:
-            yield f"# {name} = {example if isinstance(example, date) else json.dumps(example)}"
+            yield f"# {_toml_line(name, example)}"
+
+
+def _toml_line(key: str, value: object) -> str:
+    key = key if key.isidentifier() else json.dumps(key)
+    if isinstance(value, dict):
+        return f"{key} = {{ {', '.join(_toml_line(*item) for item in value.items())} }}"
+    return f"{key} = {value if isinstance(value, date) else json.dumps(value)}"

@@ -11,9 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from bondloom.errors import Fault, InputError, nearest
-from bondloom.inputs.discovery import visible_entries
+from bondloom.inputs import limits
 from bondloom.inputs.findings import Findings
-from bondloom.workspace import Workspace
+from bondloom.workspace import Workspace, visible_entries
 
 
 class Section(BaseModel):
@@ -103,6 +103,7 @@ def read_folder(workspace: Workspace, folder: Path, findings: Findings) -> list[
 
 def read_toml(path: Path, label: str) -> TomlFile:
     try:
+        limits.enforce(path.stat().st_size, limits.TOML_BYTES, "bytes", label)
         content = path.read_bytes()
         is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
         text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
@@ -111,6 +112,8 @@ def read_toml(path: Path, label: str) -> TomlFile:
         fault = Fault(label, f"cannot be read ({error.strerror})", "Make it a readable file.")
     except UnicodeDecodeError:
         fault = Fault(label, "is not UTF-8 text", "Save it as UTF-8.")
+    except RecursionError:
+        fault = Fault(label, "is nested too deeply", "Write key = value.")
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         remedy = 'Write key = value, with text in "quotes" and each key once.'

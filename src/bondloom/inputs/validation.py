@@ -15,6 +15,7 @@ from great_expectations.data_context.types.base import (
 
 from bondloom.database import Connection, identifier
 from bondloom.errors import BuildError, Fault
+from bondloom.inputs.duplicates import IS_CONTESTED, POSITION
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE, ROW
 from bondloom.inputs.schema import Rule, Table
@@ -40,9 +41,10 @@ class Validator:
         asset = self._context.data_sources.add_pandas("inputs").add_dataframe_asset("delivered")
         self._batches = asset.add_batch_definition_whole_dataframe("batch")
 
-    def validate(self, table: Table) -> None:
+    def validate(self, table: Table, new_files: list[str]) -> None:
+        """Checks the new files' rows, and older rows that they or new bonds put in doubt."""
         known = self._known(table)
-        for batch in self._split(table):
+        for batch in self._split(table, new_files):
             self._validate_batch(table, batch, known)
 
     def _known(self, table: Table) -> Known:
@@ -58,7 +60,7 @@ class Validator:
             if name not in self._findings.incomplete
         }
 
-    def _split(self, table: Table) -> Iterator[pa.Table]:
+    def _split(self, table: Table, new_files: list[str]) -> Iterator[pa.Table]:
         """Batches by a hash of the key, so that rows with the same key always meet."""
         key = ", ".join(map(identifier, table.key))
         rules = "".join(
@@ -66,12 +68,21 @@ class Validator:
             for number, rule in enumerate(table.rules)
             if isinstance(rule, Rule)
         )
-        count = math.ceil(self._findings.rows_read[table.name] / BATCH_ROWS)
+        doubts = "".join(
+            f" OR {column.name} NOT IN (SELECT {target[1]} FROM delivered.{target[0]})"
+            for column in table.columns
+            if (target := column.refers_to)
+        )
+        rows = f"""delivered.{table.name}
+                   WHERE ("{FILE}" IN (SELECT unnest($files::TEXT[]))
+                       OR "{IS_CONTESTED}" {doubts})"""
+        total = self._connection.execute(f"SELECT count(*) FROM {rows}", {"files": new_files})
+        count = math.ceil(total.fetchall()[0][0] / BATCH_ROWS)
         for number in range(count):
             yield self._connection.execute(
-                f"""SELECT *, dense_rank() OVER (ORDER BY {key}) AS "{KEY}" {rules}
-                    FROM delivered.{table.name} WHERE hash({key}) % ? = ? ORDER BY rowid""",
-                [count, number],
+                f"""SELECT *, dense_rank() OVER (ORDER BY {key}) AS "{KEY}" {rules} FROM {rows}
+                    AND hash({key}) % $count = $number ORDER BY "{POSITION}" """,
+                {"files": new_files, "count": count, "number": number},
             ).to_arrow_table()
 
     def _validate_batch(self, table: Table, batch: pa.Table, known: Known) -> None:
@@ -98,6 +109,7 @@ class Validator:
             suite,
             result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
         )
+        self._findings.validations.append(_shortened(outcome.to_json_dict()))
         failures: dict[int, set[int]] = {}
         for result in outcome.results:
             config: Any = result.expectation_config
@@ -116,3 +128,13 @@ class Validator:
             if cause:
                 file, line = str(row[FILE]), int(str(row[ROW]))
                 self._findings.faults.append(Fault(file, cause, remedy, line, check.column))
+
+
+def _shortened(result: Any) -> Any:
+    """A result without its long lists of rows and of allowed values."""
+    if isinstance(result, dict):
+        return {key: _shortened(value) for key, value in result.items()}
+    if isinstance(result, list):
+        is_long_data = len(result) > 20 and not isinstance(result[0], dict)
+        return [*result[:20], "…"] if is_long_data else [_shortened(item) for item in result]
+    return result

@@ -1,42 +1,115 @@
-"""Finds the first day whose results can differ from the last build's."""
+"""Compares the raw tables with the last build's: what changed, and from which day it can matter."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 from bondloom.database import Connection
 from bondloom.inputs.raw import first_day, price_span
+from bondloom.inputs.schema import EARLIEST_DATE, Table
 from bondloom.inputs.tables import TABLES
+from bondloom.terminal import counted
 
-_DATE_COLUMNS = {table.name: table.dated_by for table in TABLES if table.dated_by}
-# Only models that are rebuilt whole read these.
-_NEVER_RESTATE = {"input_warnings", "bond_extras", "benchmarks", "studies", "performance_pairs"}
-# The last index day before the last price date is at most this far back, even over a holiday.
-_LONGEST_CLOSURE = timedelta(14)
+# A price can settle this many days after its date, so it can feel what is dated that much later.
+_SETTLEMENT_LEAD = 60
+_ISSUE = f"(SELECT min(issue_date) FROM issues WHERE bond_id = rows.bond_id) - {_SETTLEMENT_LEAD}"
+# The first day that a row can affect, for the tables where that is not its own date. A holiday
+# can move any future coupon, and so every yield.
+_FIRST_AFFECTED = {
+    "bonds": _ISSUE,
+    "calls": _ISSUE,
+    "coupon_steps": _ISSUE,
+    "events": f"event_date - {_SETTLEMENT_LEAD}",
+    "holidays": f"DATE '{EARLIEST_DATE}'",
+}
+# Only models that are always rebuilt whole read these.
+_NOT_READ_BY_DAY = {"benchmarks", "country_facts", "country_yields"}
 
 
-def restatement_start(connection: Connection, old: str, new: str) -> date | None:
-    """Compares two raw schemas. None means that everything must be built again."""
-    old_span, new_span = price_span(connection, old), price_span(connection, new)
-    start = first_day(connection, new)
+@dataclass(frozen=True)
+class Change:
+    """`table` is the input that changed; `index_id` is set if only one index can be affected."""
+
+    first_day: date
+    words: str
+    table: str | None = None
+    index_id: str | None = None
+
+
+def find_changes(connection: Connection, old: str) -> list[Change]:
+    """The differences between the schema `old` and `raw` that can affect a day already built."""
+    span = price_span(connection, old)
+    if not span:
+        return []
+    tables = [table for table in TABLES if table.name not in _NOT_READ_BY_DAY]
+    changes = [change for t in tables for change in _table_changes(connection, old, t, span[1])]
+    return changes + _own_column_changes(connection, old) + _rulebook_changes(connection, old)
+
+
+def first_day_to_build(connection: Connection, old: str, changes: list[Change]) -> date | None:
+    """None means that everything must be built again."""
+    old_span, new_span, start = (
+        price_span(connection, old),
+        price_span(connection),
+        first_day(connection),
+    )
     if not (old_span and new_span and start) or start != first_day(connection, old):
         return None
+    # SQLMesh has no way to take back days that it has built.
     if new_span[1] < old_span[1]:
         return None
-    # The old last day had a projected review, which must go.
-    earliest = old_span[1] - _LONGEST_CLOSURE
-    for name in set(raw_table_names(connection)) - _NEVER_RESTATE:
-        column = _DATE_COLUMNS.get(name)
-        count, changed = connection.sql(
-            f"""SELECT count(*), min({column or "NULL"}) FROM (
-                    (FROM {old}.{name} EXCEPT ALL FROM {new}.{name})
-                    UNION ALL (FROM {new}.{name} EXCEPT ALL FROM {old}.{name}))"""
-        ).fetchall()[0]
-        if count and not column:
-            return None
-        earliest = min(earliest, changed or earliest)
-    return earliest if earliest > start else None
+    days = [old_span[1] + timedelta(1), new_span[1], *(change.first_day for change in changes)]
+    return min(days) if min(days) > start else None
 
 
-def raw_table_names(connection: Connection) -> list[str]:
-    query = """SELECT table_name FROM duckdb_tables()
-               WHERE database_name = current_database() AND schema_name = 'raw'"""
-    return [name for (name,) in connection.sql(query).fetchall()]
+def _table_changes(connection: Connection, old: str, table: Table, last_day: date) -> list[Change]:
+    name, key = table.name, ", ".join(table.key)
+    first, changed, late, removed = connection.execute(
+        f"""WITH issues AS (
+                SELECT bond_id, issue_date FROM raw.bonds
+                UNION ALL SELECT bond_id, issue_date FROM {old}.bonds
+            ), rows AS (
+                SELECT *, true AS is_new FROM (FROM raw.{name} EXCEPT FROM {old}.{name})
+                UNION ALL SELECT *, false FROM (FROM {old}.{name} EXCEPT FROM raw.{name})
+            ), by_key AS (
+                SELECT min(day) AS day, bool_or(is_new) AS is_there,
+                    bool_or(NOT is_new) AS was_there
+                FROM (SELECT *, {_FIRST_AFFECTED.get(name, table.dated_by)} AS day FROM rows)
+                GROUP BY {key}
+            )
+            SELECT min(day), count_if(is_there AND was_there), count_if(NOT was_there),
+                count_if(NOT is_there)
+            FROM by_key WHERE day <= ?""",
+        [last_day],
+    ).fetchall()[0]
+    counts = {
+        "changed": changed,
+        "added late" if table.dated_by else "added": late,
+        "removed": removed,
+    }
+    words = ", ".join(f"{counted(count, 'row')} {verb}" for verb, count in counts.items() if count)
+    since = f", the earliest dated {first}" if table.dated_by else ""
+    return [Change(first, f"{name}: {words}{since}", name)] if first else []
+
+
+def _own_column_changes(connection: Connection, old: str) -> list[Change]:
+    rows = connection.sql(
+        f"""SELECT attribute, min(issue_date)
+            FROM raw.bond_attributes AS now JOIN raw.bonds USING (bond_id)
+            JOIN {old}.bond_attributes AS before USING (bond_id, attribute)
+            WHERE now.value IS DISTINCT FROM before.value GROUP BY ALL ORDER BY ALL"""
+    ).fetchall()
+    return [Change(day, f"bonds: {column} changed", "bonds") for column, day in rows]
+
+
+def _rulebook_changes(connection: Connection, old: str) -> list[Change]:
+    rows = connection.sql(
+        f"""SELECT index_id, least(now.base_date, before.base_date),
+                CASE WHEN before.definition IS NULL THEN 'added'
+                     WHEN now.definition IS NULL THEN 'removed' ELSE 'changed' END
+            FROM raw.rulebooks AS now FULL JOIN {old}.rulebooks AS before USING (index_id)
+            WHERE now.definition IS DISTINCT FROM before.definition ORDER BY ALL"""
+    ).fetchall()
+    return [
+        Change(day, f"the rulebook indices/{index_id}.toml was {verb}", index_id=index_id)
+        for index_id, day, verb in rows
+    ]

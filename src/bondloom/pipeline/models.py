@@ -14,7 +14,7 @@ from sqlmesh.core.console import NoopConsole, get_console, set_console
 from sqlmesh.utils.errors import SQLMeshError
 
 from bondloom.errors import BuildError
-from bondloom.pipeline.sqlmesh_config import make_config
+from bondloom.pipeline.sqlmesh_config import NO_DATA_DAY, make_config
 from bondloom.resources import PROJECT_FOLDERS, code_hash, project_root
 
 
@@ -43,7 +43,7 @@ class _Reporter(NoopConsole):
 def run_models(
     database: Path,
     private: Path,
-    last_day: date,
+    last_day: date | None,
     restate_from: date | None,
     study_kinds: list[str],
     progress: Callable[[str], None],
@@ -62,7 +62,7 @@ def run_models(
         context.plan(
             start=restate_from,
             restate_models=["*"] if restate_from else None,
-            execution_time=last_day + timedelta(1),
+            execution_time=(last_day or NO_DATA_DAY) + timedelta(1),
             skip_tests=True,
             skip_linter=True,
             auto_apply=True,

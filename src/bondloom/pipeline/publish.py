@@ -3,38 +3,50 @@
 import os
 from pathlib import Path
 
-from bondloom.database import Connection, attach, connect, identifier, literal
+from bondloom.database import Connection, attach, identifier, literal
 from bondloom.pipeline.catalogue import PublishedTable, published_tables
+from bondloom.pipeline.history import HISTORY_TABLES
 
 
-def write_warehouse(work_database: Path, target: Path) -> None:
-    with connect(target) as connection:
-        attach(connection, work_database, work_database.stem)
-        views = connection.sql("SELECT schema_name || '.' || view_name FROM duckdb_views()")
-        built = {name for (name,) in views.fetchall()}
-        for table in published_tables():
-            is_built = table.model in built or not table.model.startswith("studies.")
-            _copy(connection, work_database.stem, table, is_built)
+def write_tables(connection: Connection, work_database: Path) -> None:
+    """Copies the published models. Other studies' tables and the history are made empty."""
+    attach(connection, work_database, "work")
+    views = connection.sql("SELECT schema_name || '.' || view_name FROM duckdb_views()")
+    built = {name for (name,) in views.fetchall()}
+    for table in (*published_tables(), *HISTORY_TABLES):
+        if table.model in built or not table.model.startswith(("studies.", "history.")):
+            _copy(connection, table)
+        else:
+            columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
+            connection.execute(f"CREATE TABLE {identifier(table.name)} ({columns})")
+        _comment(connection, table)
 
 
-def replace_durably(new: Path, old: Path) -> None:
+def replace_database(new: Path, old: Path) -> None:
     """Readers of the old file keep it; a crash leaves one whole file or the other."""
+    if _write_ahead_log(new).exists():
+        raise OSError(f"{new} could not be written whole. Check that the disk has room.")
     with new.open("rb+") as file:
         os.fsync(file.fileno())
+    # Left by whoever wrote to the old file, it would be replayed into the new one.
+    _write_ahead_log(old).unlink(missing_ok=True)
     new.replace(old)
 
 
-def _copy(connection: Connection, catalog: str, table: PublishedTable, is_built: bool) -> None:
-    name, rows = identifier(table.name), f"{catalog}.{table.model}"
+def _write_ahead_log(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+def _copy(connection: Connection, table: PublishedTable) -> None:
+    rows, order = f"work.{table.model}", ", ".join(map(identifier, table.key))
     # The user's own columns join here, so that their names never pass through a SQL template.
     if table.name == "bonds":
-        rows += f" JOIN {catalog}.raw.bond_extras USING (bond_id)"
-    if is_built:
-        order = ", ".join(map(identifier, table.key))
-        connection.execute(f"CREATE TABLE {name} AS FROM {rows} ORDER BY {order}")
-    else:
-        columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
-        connection.execute(f"CREATE TABLE {name} ({columns})")
+        rows += " JOIN work.raw.bond_extras USING (bond_id)"
+    connection.execute(f"CREATE TABLE {identifier(table.name)} AS FROM {rows} ORDER BY {order}")
+
+
+def _comment(connection: Connection, table: PublishedTable) -> None:
+    name = identifier(table.name)
     connection.execute(f"COMMENT ON TABLE {name} IS {literal(table.description)}")
     comments = {column.name: column.comment for column in table.columns}
     for column in connection.table(name).columns:

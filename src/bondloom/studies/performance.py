@@ -23,6 +23,8 @@ from bondloom.studies.performance_settings import PerformanceStudy
 
 # With returns on a smaller share of a period's weekdays than this, they are not daily.
 _DAILY_SHARE = 0.7
+# Holidays alone leave at least this share, or take at most a week out of a short period.
+_WHOLE_SHARE = 0.92
 
 
 def summarise(comparisons: pd.DataFrame, returns: pd.DataFrame) -> list[dict[str, Any]]:
@@ -81,6 +83,14 @@ class _Period:
         for side, returns in sides.items():
             self._figures[f"{side}cagr"] = np.prod(1 + returns) ** (self._year / count) - 1
             self._figures[f"{side}volatility"] = returns.std(ddof=1) * self._year**0.5
+        longest = (self._days["level_date"] - self._days["previous_date"]).max().days
+        if count < min(_WHOLE_SHARE * weekdays, weekdays - 5) or longest > 12:
+            self._reasons.append(
+                f"there are only {count} returns in {weekdays} weekdays, the longest over "
+                f"{longest} days, so annual figures are overstated"
+            )
+        if stale := int(self._days["is_rate_stale"].sum()):
+            self._reasons.append(f"{self._study.risk_free_rate} is stale on {stale} days")
         if idle := int((~self._days["is_invested"]).sum()):
             self._reasons.append(
                 f"on {idle} days one side held no bonds, and its return counts as 0"

@@ -1,0 +1,1 @@
+"""Turns publishers' files, as downloaded, into inputs."""

@@ -1,0 +1,52 @@
+"""The ECB's reference exchange rates, and the US Treasury's par yield curve."""
+
+import re
+
+from bondloom.importers.downloads import Download
+from bondloom.importers.source import Frames, PublisherFile, Report, Source
+from bondloom.inputs.kinds import DATE
+from bondloom.inputs.settings import Reading
+
+_TENOR = re.compile(r"([\d.]+) ?(mo|yr)\w*", re.IGNORECASE)
+
+
+def _read_ecb(download: Download, report: Report) -> Frames:
+    file = PublisherFile(download, "the ECB's reference rates", {"": ["Date", "USD", "JPY"]})
+    currencies = [heading for heading in file.headings if re.fullmatch("[A-Z]{3}", heading)]
+    rates = file.read_wide({"rate_date": ("Date", DATE)}, currencies)
+    is_absent = rates[["rate_date", "value"]].isna().any(axis=1)
+    rates = report.skip(rates, is_absent, "the ECB gives no rate that day", "heading")
+    rates = rates.rename(columns={"heading": "quote_currency", "value": "spot"})
+    return {"rates": rates.set_index(["rate_date", "quote_currency"])}
+
+
+def _derive_ecb(ledgers: Frames, report: Report) -> Frames:
+    report.notes.append("The ECB gives no forwards, so hedging needs short rates in rates.")
+    return {"fx_rates": ledgers["rates"].reset_index().assign(base_currency="EUR")}
+
+
+def _read_treasury(download: Download, report: Report) -> Frames:
+    # The real yield curve has the same headings from five years on, but none for a year.
+    layouts = {"": ["Date", "1 Yr", "10 Yr"]}
+    file = PublisherFile(download, "the Treasury's par curve", layouts, Reading(date_order="mdy"))
+    tenors = {
+        heading: float(match[1]) / (12 if match[2].lower() == "mo" else 1)
+        for heading in file.headings
+        if (match := _TENOR.fullmatch(heading))
+    }
+    if others := [h for h in file.headings if h and h not in tenors and h.lower() != "date"]:
+        report.notes.append(f"Skipped columns that name no tenor: {', '.join(others)}.")
+    rates = file.read_wide({"curve_date": ("Date", DATE)}, list(tenors))
+    is_absent = rates[["curve_date", "value"]].isna().any(axis=1)
+    rates = report.skip(rates, is_absent, "the Treasury gives no rate that day", "heading")
+    rates = rates.assign(tenor_years=rates["heading"].map(tenors), rate_pct=rates["value"])
+    return {"rates": rates.set_index(["curve_date", "tenor_years"])[["rate_pct"]]}
+
+
+def _derive_treasury(ledgers: Frames, report: Report) -> Frames:
+    terms = {"currency": "USD", "curve": "government", "quote": "par", "frequency": 2}
+    return {"curves": ledgers["rates"].reset_index().assign(**terms)}
+
+
+ECB = Source("ecb", _read_ecb, _derive_ecb)
+US_TREASURY = Source("us-treasury", _read_treasury, _derive_treasury)

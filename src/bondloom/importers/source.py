@@ -1,0 +1,126 @@
+"""What an importer is, and what they all use.
+
+An importer keeps what it has read in ledgers, in the publisher's own terms, and derives the inputs
+from all of them. So files can be imported one by one, in any order, and any number of times.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from bondloom.errors import Fault, InputError
+from bondloom.importers.downloads import Download
+from bondloom.inputs import kinds
+from bondloom.inputs.cells import CellReader
+from bondloom.inputs.formats import Sheet, open_sheet
+from bondloom.inputs.headers import squeeze
+from bondloom.inputs.kinds import Kind
+from bondloom.inputs.layout import WHOLE_HEADER
+from bondloom.inputs.schema import Column
+from bondloom.inputs.settings import Reading
+
+# Frames by name. A ledger's index is its key.
+Frames = dict[str, pd.DataFrame]
+
+
+class Report:
+    """What was skipped and why, and anything else that the user should know."""
+
+    def __init__(self) -> None:
+        self.skipped: dict[str, list[str]] = defaultdict(list)
+        self.notes: list[str] = []
+
+    def skip(
+        self, rows: pd.DataFrame, where: pd.Series, reason: str, name_column: str
+    ) -> pd.DataFrame:
+        """The other rows."""
+        if where.any():
+            self.skipped[reason] += rows.loc[where, name_column].astype(str).tolist()
+        return rows[~where]
+
+
+@dataclass(frozen=True)
+class Source:
+    """`read` gives a file's ledger rows; `derive` the input tables. `name` is their files' name."""
+
+    name: str
+    read: Callable[[Download, Report], Frames]
+    derive: Callable[[Frames, Report], Frames]
+
+
+class PublisherFile:
+    """A table whose header has all the headings of one of the `layouts`."""
+
+    def __init__(
+        self,
+        file: Download,
+        what: str,
+        layouts: Mapping[str, Iterable[str]],
+        reading: Reading | None = None,
+    ) -> None:
+        wanted = {name: set(map(squeeze, headings)) for name, headings in layouts.items()}
+
+        def layout_of(cells: list[str]) -> str | None:
+            found = set(map(squeeze, cells))
+            return next((name for name, headings in wanted.items() if headings <= found), None)
+
+        self._reading = reading or Reading()
+        self._sheet: Sheet = open_sheet(
+            file.path,
+            file.label,
+            self._reading,
+            lambda cells: WHOLE_HEADER * (layout_of(cells) is not None),
+        )
+        self.layout = layout_of(self._sheet.header)
+        if self.layout is None:
+            expected = "; or ".join(", ".join(headings) for headings in layouts.values())
+            remedy = f"Check the source's name. Its files have the columns {expected}."
+            raise InputError(Fault(file.label, f"is not {what}", remedy))
+        if self._sheet.faults:
+            raise InputError(*self._sheet.faults)
+        self.label, self.headings = file.label, [cell.strip() for cell in self._sheet.header]
+
+    def has(self, heading: str) -> bool:
+        return squeeze(heading) in map(squeeze, self.headings)
+
+    def read(self, columns: Mapping[str, tuple[str, Kind]]) -> pd.DataFrame:
+        """Each name's (heading, kind), indexed by row number. A cell that is neither is a fault."""
+        squeezed = [squeeze(heading) for heading in self.headings]
+        places = {name: squeezed.index(squeeze(heading)) for name, (heading, _) in columns.items()}
+        declared = {
+            places[name]: Column(heading, kind, name) for name, (heading, kind) in columns.items()
+        }
+        past = tuple(column.name for column in declared.values() if column.name == "Date")
+        cells, parts = CellReader(self._sheet, declared, self._reading, past), []
+        faults: list[Fault] = []
+        for chunk in self._sheet.chunks():
+            part = {}
+            for name, place in places.items():
+                values, unread, _ = cells.read(chunk, place)
+                part[name] = values.to_pandas(date_as_object=False).array
+                faults += (
+                    Fault(
+                        self.label,
+                        f"{text!r} is not a {declared[place].kind.name}",
+                        "Download it again.",
+                        row,
+                        self.headings[place],
+                    )
+                    for row, text in zip(
+                        chunk.rows.filter(unread.is_valid()).to_pylist(),
+                        unread.drop_null().to_pylist(),
+                        strict=True,
+                    )
+                )
+            parts.append(pd.DataFrame(part, index=chunk.rows.to_pylist()))
+        cells.finish()
+        if faults or not parts:
+            raise InputError(*faults or [Fault(self.label, "has no rows", "Download it again.")])
+        return pd.concat(parts)
+
+    def read_wide(self, key: Mapping[str, tuple[str, Kind]], headings: list[str]) -> pd.DataFrame:
+        """A row for each cell under those headings, with its `heading` and `value`."""
+        wide = self.read({**key, **{heading: (heading, kinds.NUMBER) for heading in headings}})
+        return wide.melt(list(key), var_name="heading", value_name="value")

@@ -1,0 +1,100 @@
+"""Reads the UK Debt Management Office's reference prices, issuance history and gilts in issue."""
+
+import pandas as pd
+from defusedxml import DefusedXmlException, ElementTree
+
+from bondloom.errors import Fault, InputError
+from bondloom.importers.downloads import Download
+from bondloom.importers.source import Frames, PublisherFile, Report
+from bondloom.inputs.kinds import DATE, NUMBER, TEXT
+from bondloom.inputs.settings import Reading
+
+_GILT = {"name": ("Gilt Name", TEXT), "bond_id": ("ISIN Code", TEXT)}
+_LAYOUTS = {
+    "prices": {
+        **_GILT,
+        "maturity_date": ("Redemption Date", DATE),
+        "price_date": ("Close of Business Date", DATE),
+        "price": ("Clean Price (£)", NUMBER),
+        "accrued": ("Accrued Interest (£)", NUMBER),
+        "yield_pct": ("Yield (%)", NUMBER),
+    },
+    "history": {
+        **_GILT,
+        "effective_date": ("Issue Date", DATE),
+        "millions": ("Cumulative Total Amount in Issue (£ million)", NUMBER),
+    },
+}
+_IN_ISSUE = {
+    "name": ("INSTRUMENT_NAME", TEXT),
+    "bond_id": ("ISIN_CODE", TEXT),
+    "effective_date": ("CLOSE_OF_BUSINESS_DATE", DATE),
+    "maturity_date": ("REDEMPTION_DATE", DATE),
+    "issue_date": ("FIRST_ISSUE_DATE", DATE),
+    "ex_dividend_date": ("CURRENT_EX_DIV_DATE", DATE),
+    "millions": ("TOTAL_AMOUNT_IN_ISSUE", NUMBER),
+}
+# What a name shows that rules a line out, in the order of testing.
+_NOT_CONVENTIONAL = {
+    r"(?i)index-linked": "index-linked gilts are not supported",
+    r"(?i)\bstrip\b": "strips are parts of other gilts",
+    r"\bWI$": "when-issued lines are the same gilt under another ISIN",
+    r"(?i)floating": "floating-rate gilts have no fixings here",
+    r"\d{4} ?[-/] ?\d{2,4}": "double-dated gilts have no one maturity",
+    r"^(?!.*\d{4})": "undated gilts have no maturity",
+}
+
+
+def read_dmo_file(download: Download, report: Report) -> Frames:
+    if download.path.suffix == ".xml":
+        rows = _conventional(_read_xml(download), report)
+        return {"in_issue": rows.set_index(["bond_id", "effective_date"])}
+    layouts = {name: [heading for heading, _ in cells.values()] for name, cells in _LAYOUTS.items()}
+    file = PublisherFile(
+        download, "a DMO price or issuance table", layouts, Reading(date_order="dmy")
+    )
+    rows = _conventional(file.read(_LAYOUTS[str(file.layout)]), report)
+    if file.layout == "history":
+        rows = report.skip(rows, rows.isna().any(axis=1), "no date or amount", "name")
+        return {"history": _with_tranches_merged(rows).set_index(["bond_id", "effective_date"])}
+    rows = report.skip(rows, rows[["price_date", "price"]].isna().any(axis=1), "no price", "name")
+    is_placeholder = (rows["price"] == 100) & (rows["yield_pct"] == 0) & (rows["accrued"] == 0)
+    rows = report.skip(rows, is_placeholder, "a gilt's last days are placeholders", "name")
+    return {"prices": rows.set_index(["bond_id", "price_date"])}
+
+
+def _conventional(rows: pd.DataFrame, report: Report) -> pd.DataFrame:
+    rows = rows.dropna(subset=["name", "bond_id"])
+    for pattern, reason in _NOT_CONVENTIONAL.items():
+        rows = report.skip(rows, rows["name"].str.contains(pattern), reason, "name")
+    return rows
+
+
+def _with_tranches_merged(history: pd.DataFrame) -> pd.DataFrame:
+    """A tranche such as `8% Treasury Stock 2015 A` has its own ISIN, but its parent's total."""
+    parent = history["name"].str.replace(r"(?<=\d{4}) [A-Z]$", "", regex=True)
+    isins = history[parent == history["name"]].groupby("name")["bond_id"].first()
+    return history.assign(name=parent, bond_id=parent.map(isins).fillna(history["bond_id"]))
+
+
+def _read_xml(download: Download) -> pd.DataFrame:
+    remedy = "Download the DMO's report D1A, Gilts in Issue, as XML."
+    try:
+        gilts = [element.attrib for element in ElementTree.parse(download.path).getroot()]
+    except (ElementTree.ParseError, DefusedXmlException, LookupError, ValueError) as error:
+        raise InputError(Fault(download.label, f"is not valid XML ({error})", remedy)) from error
+    rows = []
+    faults: list[Fault] = []
+    for number, gilt in enumerate(gilts or [{}], start=1):
+        rows.append(
+            {name: kind.parse(gilt.get(key, "").strip()) for name, (key, kind) in _IN_ISSUE.items()}
+        )
+        faults += (
+            Fault(download.label, "is missing or cannot be read", remedy, number, key)
+            for name, (key, _) in _IN_ISSUE.items()
+            if rows[-1][name] in (None, "") and name not in ("maturity_date", "ex_dividend_date")
+        )
+    if faults:
+        raise InputError(*faults[:20])
+    dates = [name for name, (_, kind) in _IN_ISSUE.items() if kind is DATE]
+    return pd.DataFrame(rows).astype(dict.fromkeys(dates, "datetime64[ms]"))

@@ -1,0 +1,101 @@
+"""The workspace's own settings, in `bondloom.toml`."""
+
+import codecs
+from fnmatch import fnmatchcase
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from bondloom.errors import InputError
+from bondloom.inputs.findings import Findings
+from bondloom.inputs.toml_files import Section, read_toml
+from bondloom.workspace import Workspace
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "replace")
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise ValueError("It should name an encoding, such as cp1250 or shift_jis") from None
+
+
+class Reading(Section):
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None,
+        description="dmy or mdy: settles 03/04/2020 where the file does not.",
+        examples=["dmy"],
+    )
+    decimal_mark: Literal[".", ","] | None = Field(
+        None,
+        description="A point or a comma: settles 1,234 where the file does not.",
+        examples=[","],
+    )
+    two_digit_years_from: int | None = Field(
+        None,
+        ge=1900,
+        le=2099,
+        description="The first of the hundred years that a two-digit year can mean.",
+        examples=[1980],
+    )
+    encoding: Annotated[str, AfterValidator(_text_encoding)] | None = Field(
+        None, description="For text that is neither Unicode nor Windows-1252.", examples=["cp1250"]
+    )
+    sheet: str | None = Field(
+        None, description="The sheet to read, in a workbook where several fit.", examples=["Data"]
+    )
+
+
+class Thresholds(Section):
+    price_jump_pct: float = Field(
+        10, gt=0, description="Warn when a mid price moves more than this from the one before."
+    )
+    stale_price_days: int = Field(
+        10,
+        ge=1,
+        description="Warn when a held price or FX rate is over so many calendar days old, or a "
+        "price is repeated more often than that.",
+    )
+    stale_curve_days: int = Field(
+        35, ge=1, description="Warn when a curve, or a floater's reference rate, is older."
+    )
+    small_delivery_pct: float = Field(
+        50,
+        ge=0,
+        le=100,
+        description="Warn when a day has under this share of the last 20 days' mean price count.",
+    )
+    coupon_fraction_below: float = Field(
+        0.1, ge=0, description="Warn that a coupon or margin between 0 and this may be a fraction."
+    )
+
+
+class Settings(Reading):
+    duplicates: Literal["error", "later_file_wins"] = Field(
+        "error",
+        description="error or later_file_wins: for rows in two files that share a key and differ.",
+    )
+    warnings: Thresholds = Thresholds()
+    files: dict[str, Reading] = Field(
+        {},
+        description="The first five keys again, for the files under inputs/ that match a pattern.",
+        examples=[{"prices/us_*": {"date_order": "mdy"}}],
+    )
+
+    def for_file(self, label: str) -> Reading:
+        chosen = self.model_dump(include=set(Reading.model_fields))
+        for pattern, reading in self.files.items():
+            if fnmatchcase(label, f"inputs/{pattern.removeprefix('inputs/')}"):
+                chosen |= reading.model_dump(exclude_none=True)
+        return Reading(**chosen)
+
+
+def read_settings(workspace: Workspace) -> Settings:
+    """Raises at once, since no file can be read rightly without them."""
+    if not workspace.settings.exists():
+        return Settings()
+    findings = Findings()
+    settings = read_toml(workspace.settings, workspace.settings.name).parse(Settings, findings)
+    if settings is None:
+        raise InputError(*findings.faults)
+    return settings

@@ -1,0 +1,116 @@
+"""Keeps each file's rows in the `stored` schema, so that it is read only when it changes.
+
+A file is entered in `stored.files` only once the whole workspace has passed. Rows of any other
+file are thrown away at the next start, so an interruption at any point does no harm.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from bondloom.database import Connection, identifier
+from bondloom.errors import Fault
+from bondloom.inputs.findings import Findings
+from bondloom.inputs.formats import CHUNK_ROWS
+from bondloom.inputs.reader import FILE, FileReader, row_schema
+from bondloom.inputs.schema import Table
+from bondloom.inputs.settings import Settings
+from bondloom.resources import code_hash
+from bondloom.workspace import Workspace
+
+
+class Store:
+    def __init__(
+        self,
+        connection: Connection,
+        workspace: Workspace,
+        settings: Settings,
+        hashes: Mapping[str, str],
+        findings: Findings,
+    ) -> None:
+        self._connection, self._workspace, self._settings = connection, workspace, settings
+        self._hashes, self._findings = hashes, findings
+        connection.execute(
+            "CREATE TABLE IF NOT EXISTS stored.files (label TEXT, version TEXT, details TEXT)"
+        )
+        entries = connection.sql("FROM stored.files").fetchall()
+        self._details: dict[str, dict[str, Any]] = {
+            label: json.loads(details)
+            for label, version, details in entries
+            if label in hashes and version == self._version(label)
+        }
+        self._keep_only("stored.files", "label", list(self._details))
+        self._new: list[str] = []
+
+    def refresh(self, table: Table, paths: list[Path]) -> list[str]:
+        """Brings a table up to date with its files, and gives the user's own columns in them."""
+        files = {self._workspace.label(path): path for path in paths}
+        kept = [label for label in files if label in self._details]
+        target = f"stored.{table.name}"
+        if kept:
+            self._keep_only(target, FILE, kept)
+        else:
+            self._connection.execute(f"DROP TABLE IF EXISTS {target}")
+            self._with_rows(f"CREATE TABLE {target} AS", row_schema(table).empty_table())
+        pending: list[pa.Table] = []
+        for label in files:
+            if label not in kept:
+                self._read(table, files[label], label, pending)
+            self._findings.warnings += (Fault(**each) for each in self._details[label]["warnings"])
+        self._append(target, pending)
+        own = (name for label in files for name in self._details[label]["own_columns"])
+        return list(dict.fromkeys(own))
+
+    def commit(self) -> None:
+        """Records that the files just read are valid."""
+        entries = {
+            "label": self._new,
+            "version": [self._version(label) for label in self._new],
+            "details": [json.dumps(self._details[label]) for label in self._new],
+        }
+        self._with_rows("INSERT INTO stored.files", pa.table(entries))
+
+    def _keep_only(self, target: str, column: str, labels: list[str]) -> None:
+        condition = f"{identifier(column)} NOT IN (SELECT unnest(?::TEXT[]))"
+        self._connection.execute(f"DELETE FROM {target} WHERE {condition}", [labels])
+
+    def _version(self, label: str) -> str:
+        reading = self._settings.for_file(label).model_dump_json()
+        return f"{self._hashes.get(label)} {code_hash()} {reading}"
+
+    def _read(self, table: Table, path: Path, label: str, pending: list[pa.Table]) -> None:
+        reader, count = FileReader(table, path, label, self._settings.for_file(label)), 0
+        for part in reader.parts():
+            pending.append(part)
+            count += len(part)
+            if sum(map(len, pending)) >= CHUNK_ROWS:
+                self._append(f"stored.{table.name}", pending)
+        self._new.append(label)
+        warnings = [asdict(warning) for warning in reader.findings.warnings]
+        self._details[label] = {"warnings": warnings, "own_columns": reader.own_columns}
+        self._findings.files_read[label] = count
+        self._findings.notes += reader.findings.notes
+        self._findings.faults += reader.findings.faults
+        if reader.findings.faults:
+            self._findings.incomplete.add(table.name)
+
+    def _append(self, target: str, pending: list[pa.Table]) -> None:
+        """Moves the pending rows into the table, adding any new column of the user's own."""
+        if not pending:
+            return
+        rows = pa.concat_tables(pending, promote_options="default")
+        pending.clear()
+        existing = self._connection.table(target).columns
+        for name in rows.column_names:
+            if name not in existing:
+                self._connection.execute(f"ALTER TABLE {target} ADD COLUMN {identifier(name)} TEXT")
+        self._with_rows(f"INSERT INTO {target} BY NAME", rows)
+
+    def _with_rows(self, statement: str, rows: pa.Table) -> None:
+        self._connection.register("new_rows", rows)
+        self._connection.execute(f"{statement} FROM new_rows")
+        self._connection.unregister("new_rows")

@@ -1,0 +1,47 @@
+"""The tables of figures on countries."""
+
+from bondloom.inputs import kinds
+from bondloom.inputs.kinds import CURRENCY, DATE, NUMBER, TEXT, WHOLE_NUMBER
+from bondloom.inputs.schema import Column, Limits, Table, above
+from bondloom.inputs.tables.shared import RATE
+
+# fmt: off
+_COUNTRY = Column("country", kinds.COUNTRY, "The country.", required=True,
+                  aliases="iso code, country code")
+
+COUNTRY_YIELDS = Table(
+    "country_yields",
+    "Government bond yields and short rates, by month. No model reads them yet.",
+    key=("country", "month_end"),
+    dated_by="month_end",
+    columns=(
+        _COUNTRY,
+        Column("month_end", DATE, "The month's last day.", required=True, aliases="date"),
+        Column("currency", CURRENCY, "The country's currency then.", required=True),
+        Column("yield_pct", NUMBER, "The bond yield, per cent.", RATE, required=True,
+               aliases="yield"),
+        Column("short_rate_pct", NUMBER, "The short rate, per cent.", RATE, required=True,
+               aliases="short rate"),
+        Column("tenor_years", NUMBER, "The bond's term.", above(0, 100), default=10),
+    ),
+)
+
+COUNTRY_FACTS = Table(
+    "country_facts",
+    "Emissions, population and output, by year. No model reads them yet.",
+    key=("country", "year"),
+    known_when="year <= year($as_of)",
+    columns=(
+        _COUNTRY,
+        Column("year", WHOLE_NUMBER, "The year.", Limits(1750, 2199), required=True),
+        Column("consumption_mt", NUMBER, "Emissions from what it consumes, million tonnes CO2e.",
+               Limits(-1000, 100_000)),
+        Column("production_mt", NUMBER, "Emissions on its territory, million tonnes CO2e.",
+               Limits(-1000, 100_000)),
+        Column("population", NUMBER, "Its people.", above(0, 1e10)),
+        Column("gdp_usd", NUMBER, "Its GDP in US dollars.", above(0, 1e15)),
+        Column("gdp_ppp_usd", NUMBER, "The same at purchasing power parity.", above(0, 1e15)),
+        Column("rating_score", NUMBER, "Its credit rating; 1 is AAA.", Limits(1, 22)),
+        Column("region", TEXT, "Any grouping of countries."),
+    ),
+)

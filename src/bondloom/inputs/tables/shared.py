@@ -1,0 +1,17 @@
+"""Limits and columns that several tables have."""
+
+from bondloom.inputs.kinds import TEXT
+from bondloom.inputs.schema import Column, Limits, above
+
+PRICE = above(0, 2000)
+COUPON = Limits(0, 100)
+RATE = Limits(-20, 500)
+MARGIN = Limits(-20, 50)
+BOND_ID = Column(
+    "bond_id",
+    TEXT,
+    "The bond.",
+    required=True,
+    refers_to=("bonds", "bond_id"),
+    aliases="isin, isin code, id, cusip, security id, bond",
+)

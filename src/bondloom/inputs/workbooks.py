@@ -1,0 +1,97 @@
+"""The records of an Excel workbook, as the text that their cells stand for.
+
+openpyxl is used because it gives each cell's format: 4.25% is stored as 0.0425, and an id such as
+007 can be a 7 shown with leading zeros.
+"""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, time
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from bondloom.errors import Fault, InputError
+from bondloom.inputs import limits
+from bondloom.inputs.layout import HEADER_SEARCH_ROWS, WHOLE_HEADER, Record
+
+# Ends a stored number's text. It reads the same under either decimal mark, so it hints at neither.
+STORED_NUMBER_ENDING = "e0"
+_EXCEL_ROWS = 1_048_576
+
+
+def workbook_records(
+    path: Path, label: str, sheet_name: str | None, fit: Callable[[list[str]], int]
+) -> Iterator[Record]:
+    """From the one sheet whose header fits best, or the one named."""
+    import openpyxl
+
+    with path.open("rb") as file, _as_fault(label):
+        unpacked = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
+        limit = limits.unpacked_bytes(path.stat().st_size)
+        limits.enforce(unpacked, limit, "bytes when unpacked, for a file of its size", label)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        sheets = {sheet.title: sheet for sheet in book.worksheets}
+        if sheet_name not in sheets:
+            sheet_name = _best_sheet(sheets, label, fit)
+        yield from _records(sheets[sheet_name], label)
+
+
+@contextmanager
+def _as_fault(label: str) -> Iterator[None]:
+    """On a damaged workbook, openpyxl raises errors of any type."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        remedy = "Open it in Excel, and save it again as .xlsx with no password."
+        raise InputError(Fault(label, f"is not a readable workbook ({error})", remedy)) from error
+
+
+def _best_sheet(sheets: dict[str, Any], label: str, fit: Callable[[list[str]], int]) -> str:
+    scores = {
+        name: max(
+            (fit(cells) for _, cells in islice(_records(sheet, label), HEADER_SEARCH_ROWS)),
+            default=0,
+        )
+        for name, sheet in sheets.items()
+    }
+    fitting = [name for name, score in scores.items() if score >= WHOLE_HEADER]
+    if len(fitting) > 1:
+        cause = (
+            f"is ambiguous: the sheets {', '.join(map(repr, fitting))} all have this table's header"
+        )
+        remedy = f'Name one in bondloom.toml, as sheet = "{fitting[0]}", or save each as a file.'
+        raise InputError(Fault(label, cause, remedy))
+    return max(scores, key=scores.__getitem__)
+
+
+def _records(sheet: Any, label: str) -> Iterator[Record]:
+    # Some programs write a wrong size for the sheet, which would cut rows off.
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        limits.enforce(number, _EXCEL_ROWS, "rows in a sheet", label)
+        cells = [
+            "" if cell.value is None else _text(cell.value, cell.number_format) for cell in row
+        ]
+        while cells and not cells[-1]:
+            cells.pop()
+        limits.enforce(len(cells), limits.COLUMNS, "columns", label, number)
+        yield number, cells
+
+
+def _text(value: object, number_format: str) -> str:
+    if isinstance(value, datetime):
+        return str(value.date() if value.time() == time() else value)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        return _text(float(f"{value * 100:.15g}"), "") + "%"
+    if float(value).is_integer():
+        return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 0)
+    return repr(value) + ("" if "e" in repr(value) else STORED_NUMBER_ENDING)

@@ -1,0 +1,133 @@
+"""Kills, a full disk and a failed audit leave the warehouse whole, for the next build to mend."""
+
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import duckdb
+import pandas as pd
+import pytest
+
+from bondloom.errors import BuildError
+from bondloom.pipeline import steps
+from support.workspaces import (
+    RULEBOOK,
+    assert_same_tables,
+    bond,
+    built,
+    command,
+    flat_prices,
+    values,
+    write,
+)
+
+# A real kill at a moment too short to aim at: just before one of the two files is replaced.
+KILL_WHILE_REPLACING = """
+import os, signal, sys
+from bondloom import cli
+from bondloom.pipeline import publish
+
+replace = publish.replace_database
+
+def replace_or_die(new, old):
+    if old.name == sys.argv[2]:
+        os.kill(os.getpid(), signal.SIGKILL)
+    replace(new, old)
+
+publish.replace_database = replace_or_die
+cli.app(["build", sys.argv[1]])
+"""
+
+
+@pytest.fixture(scope="module")
+def pending(tmp_path_factory):
+    """A built workspace with new days and a correction waiting, and what building it gives."""
+    prices = pd.DataFrame(flat_prices(["A", "B"], last="2024-04-30"))
+    prices["price"] += prices.index % 7
+    bonds, folder = [bond("A"), bond("B")], tmp_path_factory.mktemp("interrupted")
+    root = built(write(folder / "pending", {"i": RULEBOOK}, bonds=bonds, prices=prices[:100]))
+    prices.loc[42, "price"] = 104.5
+    write(root, prices=prices)
+    return root, built(shutil.copytree(root, folder / "right"), full=True)
+
+
+@pytest.fixture
+def root(pending, tmp_path):
+    return shutil.copytree(pending[0], tmp_path / "workspace")
+
+
+def warehouse(root):
+    return (root / "warehouse.duckdb").read_bytes()
+
+
+def start_until(root, words):
+    """A running build whose log has just said those words."""
+    log = root.parent / f"{time.monotonic_ns()}.log"
+    log.touch()
+    arguments = [sys.executable, "-m", "bondloom", "build", root, "--log-file", log]
+    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while words not in log.read_text():
+        assert process.poll() is None, log.read_text()
+        time.sleep(0.01)
+    return process
+
+
+def test_kills_at_every_stage(pending, root):
+    before = warehouse(root)
+    for words in ("validating: prices", "Loading the models", "bonds.spreads"):
+        process = start_until(root, words)
+        if words == "bonds.spreads":
+            process.send_signal(signal.SIGSTOP)
+            second = command("build", root)
+            assert (second.returncode, "Another build" in second.stderr) == (1, True)
+        process.kill()
+        assert process.wait() == -signal.SIGKILL
+        assert warehouse(root) == before
+    for name in ("warehouse.duckdb", "work.duckdb"):
+        assert warehouse(root) == before
+        killed = subprocess.run([sys.executable, "-c", KILL_WHILE_REPLACING, root, name])
+        assert killed.returncode == -signal.SIGKILL
+    assert_same_tables(root, pending[1])
+    assert_same_tables(built(root), pending[1])
+    assert values(root, "SELECT DISTINCT build_id FROM index_restatements") == [2]
+    assert not list((root / ".bondloom" / "scratch").iterdir())
+
+
+def test_a_full_disk_and_damaged_private_files(pending, root):
+    import resource
+
+    before = warehouse(root)
+    limit = (root / ".bondloom" / "work.duckdb").stat().st_size + 1
+    for size in (100, limit):
+        done = command(
+            "build",
+            root,
+            "--json",
+            preexec_fn=lambda size=size: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
+        )
+        assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "failed")
+        assert "Traceback" not in done.stderr
+        assert warehouse(root) == before
+    for name in ("work.duckdb", "store.duckdb", "manifest.json"):
+        (root / ".bondloom" / name).write_bytes(b"damaged")
+    assert_same_tables(built(root), pending[1])
+    assert "inputs/prices.csv" in values(root, "SELECT cause FROM index_restatements")[0]
+
+
+def test_a_failed_audit_publishes_nothing_and_keeps_no_bad_row(pending, root, monkeypatch):
+    load = steps.load_raw_tables
+
+    def load_and_spoil(inputs, work, models_id):
+        load(inputs, work, models_id)
+        with duckdb.connect(work) as connection:
+            connection.execute("INSERT INTO raw.prices FROM raw.prices LIMIT 1")
+
+    files = [root / "warehouse.duckdb", root / ".bondloom" / "work.duckdb"]
+    before = [file.read_bytes() for file in files]
+    monkeypatch.setattr(steps, "load_raw_tables", load_and_spoil)
+    with pytest.raises(BuildError, match="Audits failed: is_key"):
+        built(root)
+    assert [file.read_bytes() for file in files] == before
