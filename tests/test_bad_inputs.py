@@ -9,6 +9,7 @@ from bondloom.pipeline.build import check
 from bondloom.workspace import Workspace
 from support.workspaces import RULEBOOK, bond, faults, flat_prices, write
 
+FLOATER = {"coupon_type": "floating", "reference_rate": "X", "margin_pct": 1}
 BAD_BONDS = [
     ({"coupon_pct": "four"}, "coupon_pct", "'four' is not a valid number"),
     ({"coupon_pct": "inf"}, "coupon_pct", "not a valid number"),
@@ -32,6 +33,8 @@ BAD_BONDS = [
     ({"first_coupon_date": "2020-06-15"}, "first_coupon_date", "is not after issue"),
     ({"amount_issued": 0}, "amount_issued", "out of range"),
     ({"settlement_days": 1.5}, "settlement_days", "not a valid whole number"),
+    (FLOATER | {"fixing_lag_days": 2**31 - 1}, "fixing_lag_days", "out of range"),
+    (FLOATER | {"issue_date": "0001-01-01"}, "issue_date", "out of range"),
     ({"country": "Atlantis"}, "country", "not a known country"),
     ({"is_private_placement": "maybe"}, "is_private_placement", "not a valid yes or no"),
     ({"business_day_convention": "preceding"}, "business_day_convention", "modified_following"),

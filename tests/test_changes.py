@@ -12,7 +12,8 @@ BEFORE = """
     INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('OLD', '2010-01-01'), ('NEW', '2024-05-01');
     INSERT INTO raw.bond_attributes VALUES ('NEW', 'desk', 'a');
     INSERT INTO raw.prices (price_date, bond_id, price)
-        VALUES ('2024-01-02', 'OLD', 99), ('2024-04-02', 'OLD', 99), ('2024-06-03', 'OLD', 99);
+        VALUES ('2024-01-02', 'OLD', 99), ('2024-04-02', 'OLD', 99), ('2024-06-03', 'OLD', 99),
+            ('2024-04-29', 'NEW', 99);
     INSERT INTO raw.rulebooks (index_id, base_date, definition) VALUES ('i', '2024-01-31', '{}');
 """
 DAY, LAST_DAY, EVERYTHING = date(2024, 4, 2), date(2024, 6, 3), None
@@ -30,12 +31,14 @@ CHANGES = {
     "INSERT INTO raw.prices (price_date) VALUES ('2024-06-10')": date(2024, 6, 4),
     "INSERT INTO raw.prices (price_date) VALUES ('2023-06-10')": EVERYTHING,
     f"DELETE FROM raw.prices WHERE price_date = '{LAST_DAY}'": EVERYTHING,
-    "INSERT INTO raw.events (event_date) VALUES ('2024-06-01')": DAY,
+    "INSERT INTO raw.events (event_date) VALUES ('2024-04-16')": DAY,
+    f"INSERT INTO raw.events (event_date, event_type) VALUES ('{DAY}', 'default')": DAY,
+    "INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('NEXT', '2024-06-04')": LAST_DAY,
     "INSERT INTO raw.events (event_date) VALUES ('2025-06-01')": LAST_DAY,
-    "UPDATE raw.bonds SET coupon_pct = 1 WHERE bond_id = 'NEW'": date(2024, 3, 2),
+    "UPDATE raw.bonds SET coupon_pct = 1 WHERE bond_id = 'NEW'": date(2024, 4, 29),
     "UPDATE raw.bonds SET issue_date = '2024-06-01' WHERE bond_id = 'OLD'": EVERYTHING,
-    "DELETE FROM raw.bonds WHERE bond_id = 'NEW'": date(2024, 3, 2),
-    "INSERT INTO raw.calls (bond_id, call_date) VALUES ('NEW', '2030-01-01')": date(2024, 3, 2),
+    "DELETE FROM raw.bonds WHERE bond_id = 'NEW'": date(2024, 4, 29),
+    "INSERT INTO raw.calls (bond_id, call_date) VALUES ('NEW', '2030-01-01')": date(2024, 4, 29),
     "INSERT INTO raw.coupon_steps (bond_id, from_date) VALUES ('OLD', '2030-01-01')": EVERYTHING,
     "INSERT INTO raw.holidays VALUES ('GB', '2030-01-02')": EVERYTHING,
     "UPDATE raw.bond_attributes SET value = 'b'": date(2024, 5, 1),

@@ -22,6 +22,12 @@ class Nights:
         self.root, self.rng = root, random.Random(seed)
         self.tables = make_market(Market(seed, date(2020, 1, 2), date(2020, 12, 30), 45))
         self.tables["bonds"]["desk"] = "a"
+        bonds, prices = self.tables["bonds"], self.tables["prices"]
+        issued = pd.Timestamp("2020-05-20")
+        name = self.a_live_bond(prices["price_date"].max(), issued_by=issued)
+        self.newest = bonds.index[bonds["bond_id"] == name][0]
+        bonds.loc[self.newest, "issue_date"] = issued
+        self.tables["prices"] = prices.query("bond_id != @name or price_date >= '2020-05-18'")
         top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
         self.indices = {
             "all": f'{top}breakdowns = ["sector"]\n[weighting]\ncap_by = "issuer"\ncap_pct = 20',
@@ -35,13 +41,16 @@ class Nights:
     def a_day(self, before):
         return pd.Timestamp(before) - pd.offsets.BDay(self.rng.randint(5, 50))
 
-    def a_live_bond(self, day):
-        live = self.tables["prices"].query("price_date == @day").merge(self.tables["bonds"])
+    def a_live_bond(self, day, issued_by=None):
+        prices = self.tables["prices"]
+        near = prices[prices["price_date"].between(day - pd.Timedelta(days=5), day)]
+        live = near.drop_duplicates("bond_id").merge(self.tables["bonds"])
         live = live[~live["bond_id"].isin(self.tables["events"]["bond_id"])]
+        live = live[(live["issue_date"] <= (issued_by or day))]
         return self.rng.choice(live.query("coupon_type == 'floating'")["bond_id"].tolist())
 
     def add(self, table, **row):
-        self.tables[table] = pd.concat([self.tables.get(table), pd.DataFrame([row])])
+        self.tables[table] = pd.concat([self.tables.get(table), pd.DataFrame([row]).dropna(axis=1)])
 
     def correct(self, what, day):
         tables, name = self.tables, self.a_live_bond(day)
@@ -65,14 +74,12 @@ class Nights:
         elif what == "study":
             self.studies["s"] += '\nmatch_by = "currency"'
         else:
-            self.correct_terms(what, day)
+            self.correct_terms(what)
 
-    def correct_terms(self, what, day):
+    def correct_terms(self, what):
         """Of the newest bond, so that the days before its issue need not be built again."""
         bonds = self.tables["bonds"]
-        newest = bonds.query("coupon_type == 'floating' and issue_date < @day")[
-            "issue_date"
-        ].idxmax()
+        newest = self.newest
         name, issued = bonds.loc[newest, ["bond_id", "issue_date"]]
         if what == "calls":
             self.add(what, bond_id=name, call_date=issued + pd.Timedelta(days=400), price=80)

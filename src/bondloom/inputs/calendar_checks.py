@@ -14,6 +14,7 @@ from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.quant.calendars import Calendar, built_in_names, named_calendar
 
 # For each bond, the spans of dates that need its calendar. N business days fit in 1.5 N + 5 days.
+# Terms that are out of range have been reported already, and could overflow here.
 _BOND_NEEDS = f"""
     WITH priced AS (
         SELECT bond_id, min(price_date) AS first_day, max(price_date) AS last_day
@@ -24,7 +25,8 @@ _BOND_NEEDS = f"""
              WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
              WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
         maturity_date, business_day_convention = 'following'
-    FROM delivered.bonds LEFT JOIN priced USING (bond_id)"""
+    FROM delivered.bonds LEFT JOIN priced USING (bond_id)
+    WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'"""
 
 
 class Calendars:

@@ -9,16 +9,20 @@ from bondloom.inputs.schema import EARLIEST_DATE, Table
 from bondloom.inputs.tables import TABLES
 from bondloom.terminal import counted
 
-# A price can settle this many days after its date, so it can feel what is dated that much later.
-_SETTLEMENT_LEAD = 60
-_ISSUE = f"(SELECT min(issue_date) FROM issues WHERE bond_id = rows.bond_id) - {_SETTLEMENT_LEAD}"
+# A bond first counts at its issue, or at an earlier price, which may settle after its issue.
+_BONDS_FIRST_DAY = """(
+    SELECT least(min(issue_date), min(price_date)) FROM terms LEFT JOIN raw.prices USING (bond_id)
+    WHERE bond_id = rows.bond_id)"""
+# A repayment counts once a settlement reaches it, which holidays can put two weeks further on.
+_SETTLEMENT_LEAD = """(
+    SELECT 14 + 2 * coalesce(max(settlement_days), 0) FROM terms WHERE bond_id = rows.bond_id)"""
 # The first day that a row can affect, for the tables where that is not its own date. A holiday
 # can move any future coupon, and so every yield.
 _FIRST_AFFECTED = {
-    "bonds": _ISSUE,
-    "calls": _ISSUE,
-    "coupon_steps": _ISSUE,
-    "events": f"event_date - {_SETTLEMENT_LEAD}",
+    "bonds": _BONDS_FIRST_DAY,
+    "calls": _BONDS_FIRST_DAY,
+    "coupon_steps": _BONDS_FIRST_DAY,
+    "events": f"event_date - if(event_type = 'default', 0, {_SETTLEMENT_LEAD})",
     "holidays": f"DATE '{EARLIEST_DATE}'",
 }
 # Only models that are always rebuilt whole read these.
@@ -64,9 +68,9 @@ def first_day_to_build(connection: Connection, old: str, changes: list[Change]) 
 def _table_changes(connection: Connection, old: str, table: Table, last_day: date) -> list[Change]:
     name, key = table.name, ", ".join(table.key)
     first, changed, late, removed = connection.execute(
-        f"""WITH issues AS (
-                SELECT bond_id, issue_date FROM raw.bonds
-                UNION ALL SELECT bond_id, issue_date FROM {old}.bonds
+        f"""WITH terms AS (
+                SELECT bond_id, issue_date, settlement_days FROM raw.bonds
+                UNION ALL SELECT bond_id, issue_date, settlement_days FROM {old}.bonds
             ), rows AS (
                 SELECT *, true AS is_new FROM (FROM raw.{name} EXCEPT FROM {old}.{name})
                 UNION ALL SELECT *, false FROM (FROM {old}.{name} EXCEPT FROM raw.{name})

@@ -55,7 +55,7 @@ def run_models(
     # Forking a process in which DuckDB has started threads can deadlock.
     constants.MAX_FORK_WORKERS = 1
     project = _install_project(private)
-    config = make_config(database, study_kinds, analyse=False)
+    config = make_config(database, study_kinds, is_build=True)
     context = Context(paths=glob.escape(str(project)), config=config)
     try:
         # Left to itself, SQLMesh would mark the empty days up to today as done.

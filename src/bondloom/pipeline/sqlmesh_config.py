@@ -30,18 +30,19 @@ class ProjectLoader(SqlMeshLoader):
 
 
 def make_config(
-    database: Path, kinds: Collection[str] = STUDY_KINDS, analyse: bool = True
+    database: Path, kinds: Collection[str] = STUDY_KINDS, is_build: bool = False
 ) -> Config:
     """The database's file name is in SQLMesh's views, so a copy of it must keep that name.
 
-    Only the models of those kinds of study are loaded. Analysing the queries gives the column
-    types and lineage that unit tests need. A build can do without it, and is seconds quicker.
+    Only the models of those kinds of study are loaded. A build is seconds quicker for skipping what
+    only a checkout needs: analysing the queries, commenting the tables and making the raw ones.
     """
     return Config(
         gateways={
             "duckdb": GatewayConfig(
                 connection=DuckDBConnectionConfig(
                     database=str(database),
+                    register_comments=not is_build,
                     connector_config={**OFFLINE, "enable_progress_bar": "false"},
                 ),
                 test_connection=DuckDBConnectionConfig(connector_config=dict(OFFLINE)),
@@ -49,10 +50,10 @@ def make_config(
         },
         default_gateway="duckdb",
         model_defaults=ModelDefaultsConfig(
-            dialect="duckdb", start=_start(database).isoformat(), optimize_query=analyse
+            dialect="duckdb", start=_start(database).isoformat(), optimize_query=not is_build
         ),
         loader=ProjectLoader,
-        before_all=raw_definitions(),
+        before_all=None if is_build else raw_definitions(),
         # Python models read the hash, so that a change in the library's code rebuilds them.
         variables={"code_hash": code_hash(), "study_kinds": sorted(kinds)},
         ignore_patterns=[
