@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
 from bondloom.inputs.settings import Settings
-from bondloom.inputs.study_tables import STUDY_KINDS
+from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.inputs.templates import describe_values
 from bondloom.pipeline.catalogue import published_tables

@@ -20,6 +20,24 @@ def product_before(
     evaluator: MacroEvaluator, factor: exp.Expr, series: exp.Expr, *order: exp.Expr
 ) -> exp.Expr:
     """The product of a series' earlier factors: 1 if there are none, 0 once one is not positive."""
+    return _product_before(factor, series, list(order))
+
+
+@macro()
+def chained(evaluator: MacroEvaluator, growth: exp.Expr, series: exp.Expr) -> exp.Expr:
+    """Growth in all, from growth since each rebalance. Needs level_date and is_rebalance."""
+    at_rebalances = fill("IF(is_rebalance, $growth, 1)", growth=growth)
+    before = _product_before(at_rebalances, series, [exp.column("level_date")])
+    return fill("$growth * $before", growth=growth, before=before)
+
+
+@macro()
+def sum_if_whole(evaluator: MacroEvaluator, value: exp.Expr) -> exp.Expr:
+    """The sum, or NULL if any row's value is."""
+    return fill("CASE WHEN COUNT($x) = COUNT(*) THEN SUM($x) END", x=value)
+
+
+def _product_before(factor: exp.Expr, series: exp.Expr, order: list[exp.Expr]) -> exp.Expr:
     window = (
         "OVER (PARTITION BY $series ORDER BY $ordering"
         " ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)"
@@ -27,4 +45,4 @@ def product_before(
     template = f"""
         CASE WHEN MIN($factor) {window} <= 0 THEN 0
           ELSE COALESCE(EXP(SUM(LN(CASE WHEN $factor > 0 THEN $factor END)) {window}), 1) END"""
-    return fill(template, factor=factor, series=series, ordering=list(order))
+    return fill(template, factor=factor, series=series, ordering=order)

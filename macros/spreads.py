@@ -4,7 +4,7 @@ from sqlglot import exp
 from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
-from macros.templates import chained, fill, is_dry_run
+from macros.templates import fill, is_dry_run, with_steps
 
 STEPS = 4
 
@@ -54,4 +54,4 @@ def solve_z_spreads(evaluator: MacroEvaluator, flows: exp.Expr) -> exp.Expr:
         fill(template, flows=table, previous=exp.to_table(f"step_{number}"))
         for number, template in enumerate(templates)
     )
-    return chained(steps, solutions)
+    return with_steps(steps, solutions)

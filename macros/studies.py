@@ -18,17 +18,6 @@ def of_series(evaluator: MacroEvaluator, series: exp.Expr, suffix: exp.Expr) -> 
 
 
 @macro()
-def with_study_warnings(evaluator: MacroEvaluator, others: exp.Expr) -> exp.Expr:
-    """The rows of `others`, and the warnings of each kind of study that is being built."""
-    kinds = evaluator.var("study_kinds") or []
-    tables = [others.name, *(f"studies.{kind}_warnings" for kind in kinds)]
-    query: exp.Query = exp.select("*").from_(tables[0])
-    for table in tables[1:]:
-        query = query.union(exp.select("*").from_(table), distinct=False)
-    return query.subquery()
-
-
-@macro()
 def log_gap_ratio(evaluator: MacroEvaluator, own: exp.Expr, other: exp.Expr) -> exp.Expr:
     """Carino's factor, which turns a gap between two returns into the gap between their logs."""
     return fill(

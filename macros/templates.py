@@ -20,7 +20,7 @@ def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
     return tree if isinstance(tree.this, exp.Binary) else tree.this.pop()
 
 
-def chained(steps: list[exp.Expr], result: exp.Expr) -> exp.Expr:
+def with_steps(steps: list[exp.Expr], result: exp.Expr) -> exp.Expr:
     """A subquery of `result`, in which the steps are the tables step_1, step_2 and so on."""
     assert isinstance(result, exp.Query)
     for number, step in enumerate(steps, start=1):

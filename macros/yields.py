@@ -13,7 +13,7 @@ from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
 from macros.floaters import known_coupon
-from macros.templates import chained, fill, is_dry_run
+from macros.templates import fill, is_dry_run, with_steps
 
 ANNUITY_STEPS = 4
 COUPON_STEPS = 7
@@ -140,7 +140,7 @@ def solve_yields(evaluator: MacroEvaluator, problems: exp.Expr) -> exp.Expr:
         add(STEP)
         solutions.append(_fill(SOLUTIONS, f"step_{len(steps)}"))
 
-    return chained(steps, exp.union(*solutions, distinct=False, copy=False))
+    return with_steps(steps, exp.union(*solutions, distinct=False, copy=False))
 
 
 def _fill(template: str, previous: str, is_exact: str = "TRUE") -> exp.Expr:

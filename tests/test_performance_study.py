@@ -94,7 +94,8 @@ def test_the_alpha_against_the_plain_benchmark_disappears_against_the_matched_on
     assert matched["alpha_low"] < 0 < matched["alpha_high"]
     assert abs(matched["alpha"]) < plain["alpha"] / 20
     sql = """SELECT sum(allocation) AS allocation, sum(selection) AS selection
-             FROM performance_attribution WHERE benchmark = 'broad' AND period = 'all'"""
+             FROM performance_attribution
+             WHERE study_id = 'main' AND benchmark = 'broad' AND period = 'all'"""
     effects = query(root, sql).iloc[0]
     assert abs(effects["selection"]) < effects["allocation"] / 20
 
@@ -147,9 +148,9 @@ def test_the_matched_benchmark_holds_the_sub_indices_at_the_index_weights(root):
     sectors = all_levels[[f"broad/sector/{name}" for name in weights]].set_axis(
         weights.columns, axis=1
     )
-    matched = query(root, "FROM matched_levels WHERE benchmark = 'broad/matched'").set_index(
-        "level_date"
-    )
+    matched = query(
+        root, "FROM matched_levels WHERE (study_id, benchmark) = ('main', 'broad/matched')"
+    ).set_index("level_date")
     assert matched["level"].iloc[0] == approx(100)
     for start, end in zip(weights.index, weights.index[1:], strict=False):
         expected = (sectors[start:end] / sectors.loc[start]) @ weights.loc[start]
@@ -175,7 +176,7 @@ def test_a_sector_that_the_benchmark_lacks_is_reported_and_the_rest_rescaled(roo
 
 @pytest.mark.parametrize("period", ["all", "2020", "2021"])
 def test_attribution_sums_to_the_gap(root, period):
-    sql = "FROM performance_attribution WHERE benchmark = 'broad' AND period = ?"
+    sql = "FROM performance_attribution WHERE (study_id, benchmark, period) = ('main', 'broad', ?)"
     effects, row = query(root, sql, period), summary(root, "broad", period)
     gap = row["cumulative_return"] - row["benchmark_cumulative_return"]
     assert effects[["allocation", "selection"]].sum().sum() == approx(gap, abs=1e-12)

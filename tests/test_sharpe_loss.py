@@ -3,8 +3,8 @@ import pytest
 from numpy.polynomial.hermite_e import hermeval
 from scipy import stats
 
-from bondloom.quant.performance import UndefinedError
 from bondloom.quant.sharpe_loss import modified_value_at_risk, sharpe_loss
+from bondloom.quant.types import UndefinedError
 
 SETTINGS = {"confidence": 0.9, "draws": 199, "block_days": None}
 

@@ -19,7 +19,7 @@ WITH held AS (
     chosen.amount,
     chosen.clean_price AS start_clean,
     chosen.dirty_price AS start_dirty,
-    POWER(1 + LEAST(GREATEST(COALESCE(chosen.yield_pct, 0), -50), 100) / 200, 1 / 6) AS hedge_size,
+    @hedge_size(chosen.yield_pct) AS hedge_size,
     COALESCE(receipts.face, 1) AS face,
     COALESCE(receipts.interest, 0) AS interest,
     COALESCE(receipts.principal, 0) AS principal,

@@ -31,12 +31,9 @@ WITH since_rebalance AS (
   SELECT
     index_id,
     level_date,
-    base_level * local_growth
-      * @product_before(IF(is_rebalance, local_growth, 1), index_id, level_date) AS local_level,
-    base_level * unhedged_growth
-      * @product_before(IF(is_rebalance, unhedged_growth, 1), index_id, level_date) AS unhedged_level,
-    base_level * hedged_growth
-      * @product_before(IF(is_rebalance, hedged_growth, 1), index_id, level_date) AS hedged_level
+    base_level * @chained(local_growth, index_id) AS local_level,
+    base_level * @chained(unhedged_growth, index_id) AS unhedged_level,
+    base_level * @chained(hedged_growth, index_id) AS hedged_level
   FROM since_rebalance
 )
 SELECT

@@ -7,11 +7,10 @@ MODEL (
   audits (is_key(columns := (check_name, message)))
 );
 
-WITH warnings AS (
-  SELECT * FROM quality.index_warnings
-  UNION ALL SELECT * FROM quality.bond_warnings
-  UNION ALL SELECT * FROM quality.delivery_warnings
-  UNION ALL SELECT DISTINCT 'input', NULL, NULL, NULL, NULL, message FROM raw.input_warnings
+WITH from_reading AS (
+  SELECT DISTINCT 'input' AS check_name, NULL::TEXT AS index_id, NULL::TEXT AS bond_id,
+    NULL::DATE AS first_date, NULL::DATE AS last_date, message
+  FROM raw.input_warnings
 )
 SELECT
   check_name::TEXT, -- The kind of warning.
@@ -20,4 +19,4 @@ SELECT
   first_date::DATE, -- The first day affected.
   last_date::DATE, -- The last day affected.
   message::TEXT -- The warning, in words.
-FROM @with_study_warnings(warnings) AS all_warnings
+FROM @union_of('_warnings', from_reading) AS warnings

@@ -48,7 +48,7 @@ def demo(folder: Folder) -> None:
 
     with reporting_errors():
         write_demo(folder)
-        say(f"Wrote a synthetic market to {folder}. No bond, issuer or price in it is real.")
+        say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
     build(folder)
     for line in next_step_lines(folder):
         say(line)

@@ -24,6 +24,10 @@ _QUERIES = {
             (SELECT count(*) FROM bond_analytics) AS bond_analytics_rows,
             (SELECT count(*) FROM indices WHERE index_id <> parent_id) AS sub_indices
         FROM builds ORDER BY build_id DESC LIMIT 1""",
+    "studies": """
+        SELECT study_id, 'performance' AS kind FROM performance_summary
+        UNION SELECT study_id, 'net_zero' FROM net_zero_path
+        UNION SELECT study_id, 'carbon_returns' FROM carbon_hrp_summary ORDER BY ALL""",
     "indices": """
         SELECT index_id, base_currency, level_date, bond_count,
             local_level, unhedged_level, hedged_level
@@ -80,7 +84,10 @@ def build_lines(summary: Summary, folder: Path) -> Iterator[str]:
     valued = counted(summary["bond_analytics_rows"], "row")
     yield f"Published {warehouse} in {summary['seconds']:.0f} s. bond_analytics has {valued}."
     yield ""
-    yield from _index_lines(summary)
+    if summary["indices"] or not summary["studies"]:
+        yield from _index_lines(summary)
+    if studies := ", ".join("{study_id} ({kind})".format_map(row) for row in summary["studies"]):
+        yield f"Studies: {studies}."
     yield ""
     yield from _warning_lines(summary["warnings"], SHOWN_WARNINGS)
     if count > SHOWN_WARNINGS:
@@ -92,6 +99,7 @@ def next_step_lines(folder: Path) -> Iterator[str]:
     for query in (
         "SHOW TABLES",
         "SELECT * FROM index_levels ORDER BY level_date DESC LIMIT 10",
+        "SELECT annual_cut_pct, rebalance_date, intensity, tracking_error FROM net_zero_path",
         "SELECT benchmark, period, alpha, beta FROM performance_summary",
     ):
         yield f"  {_command(folder, query)}"

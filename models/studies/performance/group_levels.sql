@@ -43,7 +43,7 @@ SELECT
   level_date::DATE AS valid_from, -- The day.
   @valid_until(level_date, series_key)::DATE AS valid_until, -- The benchmark's next day.
   weight::DOUBLE, -- The group's weight at the benchmark's last rebalance; 0 if it holds none.
-  (growth * @product_before(IF(is_rebalance, growth, 1), series_key, level_date))::DOUBLE AS level, -- The group's own level, from 1.
+  @chained(growth, series_key)::DOUBLE AS level, -- The group's own level, from 1.
   (start_level * weight * (growth - 1) + COALESCE(
     SUM(IF(is_rebalance, start_level * weight * (growth - 1), 0)) OVER (
       PARTITION BY series_key ORDER BY level_date ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING

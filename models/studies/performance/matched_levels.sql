@@ -41,7 +41,7 @@ SELECT
   study_id::TEXT, -- The study.
   benchmark::TEXT, -- BENCHMARK/matched.
   level_date::DATE, -- A day of the index.
-  (100 * growth * @product_before(IF(is_rebalance, growth, 1), series_key, level_date))::DOUBLE AS level, -- The level of the study's series, from 100.
+  (100 * @chained(growth, series_key))::DOUBLE AS level, -- The level of the study's series, from 100.
   unmatched_weight::DOUBLE, -- The index's weight in groups that the benchmark lacks.
   yield_pct::DOUBLE, -- The mean yield, per cent.
   g_spread_bp::DOUBLE, -- The mean G-spread.

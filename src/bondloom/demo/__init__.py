@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 from bondloom.demo.market import Market, make_market
+from bondloom.demo.sovereigns import sovereign_tables
 from bondloom.workspace import Workspace
 
 
@@ -15,5 +16,5 @@ def write_demo(folder: Path) -> None:
         dirs_exist_ok=True,
         copy_function=shutil.copyfile,
     )
-    for name, table in make_market(Market()).items():
+    for name, table in (make_market(Market()) | sovereign_tables(Market().seed)).items():
         table.to_csv(workspace.inputs / f"{name}.csv", index=False)

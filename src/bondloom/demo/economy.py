@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 from scipy.signal import lfilter
 
-Floats = npt.NDArray[np.float64]
+from bondloom.quant.types import Floats
 
 SELL_OFF = pd.Timestamp("2020-03-09")
 

@@ -5,8 +5,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from bondloom.demo.economy import SECTORS, SELL_OFF, Economy, Floats, wander
+from bondloom.demo.economy import SECTORS, SELL_OFF, Economy, wander
 from bondloom.demo.issuance import Bond
+from bondloom.quant.types import Floats
 
 _MOODYS = {"A-": "A3", "BBB": "Baa2", "BB": "Ba2", "BB-": "Ba3", "B+": "B1", "B": "B2", "B-": "B3"}
 _RECOVERY = 38.0

@@ -26,6 +26,18 @@ class _CrossCheck:
 
 
 _CHECKS = (
+    *(
+        _CrossCheck(
+            "month_end",
+            f"""SELECT {_SOURCE}, country, strftime(month_end, '%Y-%m')
+                FROM delivered.{table} AS checked
+                QUALIFY month_end > min(month_end)
+                    OVER (PARTITION BY country, last_day(month_end))""",
+            "{} has an earlier row for {}",
+            "Keep one row for each month.",
+        )
+        for table in ("country_returns", "country_yields")
+    ),
     _CrossCheck(
         "reference_rate",
         f"""SELECT {_SOURCE}, bond_id, reference_rate, first_price FROM delivered.bonds AS checked

@@ -14,7 +14,7 @@ from bondloom.inputs.raw import store_inputs
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
 from bondloom.inputs.settings import read_settings
 from bondloom.inputs.store import Store
-from bondloom.inputs.study_tables import store_studies
+from bondloom.inputs.studies import store_studies
 from bondloom.inputs.tables import TABLES
 from bondloom.inputs.validation import Validator
 from bondloom.workspace import Workspace

@@ -20,6 +20,13 @@ _DERIVED_TABLES = {
     "performance_pairs": """
         study_id VARCHAR, index_id VARCHAR, benchmark VARCHAR, is_index BOOLEAN, series VARCHAR,
         match_by VARCHAR, risk_free_rate VARCHAR""",
+    "country_studies": """
+        study_id VARCHAR, kind VARCHAR, base_currency VARCHAR, benchmark VARCHAR,
+        start_year INTEGER, end_year INTEGER, emissions VARCHAR, data_lag_years INTEGER,
+        needs_rating BOOLEAN, confidence_pct DOUBLE""",
+    "study_years": "study_id VARCHAR, year INTEGER",
+    "study_countries": "study_id VARCHAR, country VARCHAR",
+    "net_zero_cuts": "study_id VARCHAR, annual_cut_pct DOUBLE, is_scenario BOOLEAN",
     "thresholds": """
         price_jump_pct DOUBLE, stale_price_days INTEGER, stale_curve_days INTEGER,
         small_delivery_pct DOUBLE, coupon_fraction_below DOUBLE""",
@@ -85,11 +92,6 @@ def first_day(connection: Connection, schema: str = "raw") -> date | None:
     query = f"""SELECT least(min(price_date), (SELECT min(base_date) FROM {schema}.rulebooks))
                 FROM {schema}.prices HAVING count(*) > 0"""
     return next((day for (day,) in connection.sql(query).fetchall()), None)
-
-
-def study_kinds(connection: Connection) -> list[str]:
-    rows = connection.sql("SELECT DISTINCT kind FROM raw.studies ORDER BY kind").fetchall()
-    return [kind for (kind,) in rows]
 
 
 def raw_table_names(connection: Connection) -> list[str]:

@@ -48,7 +48,11 @@ class Column:
         """What 1% is in this column, if its cells may have a per cent sign."""
         if self.name.endswith("_pct") or self.name in ("bid", "ask", "price"):
             return 1
-        return 0.01 if self.name in ("fraction", "debt_to_assets") else None
+        return (
+            0.01
+            if self.name.endswith(("fraction", "debt_to_assets", "_return", "weight"))
+            else None
+        )
 
     @property
     def range(self) -> Limits | None:

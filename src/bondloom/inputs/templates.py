@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from bondloom.inputs.rulebook import Rulebook
 from bondloom.inputs.schema import Column, Table
 from bondloom.inputs.settings import Settings
-from bondloom.inputs.study_tables import STUDY_KINDS
+from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.workspace import Workspace
 

@@ -1,6 +1,6 @@
 """Describes the published tables, from the source of the models tagged `published`.
 
-It reads the source, and not a loaded project, because a build loads only the studies in use and
+It reads the source, and not a loaded project, because a build loads only the parts in use and
 still publishes the others' tables, empty.
 """
 

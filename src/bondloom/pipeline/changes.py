@@ -26,7 +26,7 @@ _FIRST_AFFECTED = {
     "holidays": f"DATE '{EARLIEST_DATE}'",
 }
 # Only models that are always rebuilt whole read these.
-_NOT_READ_BY_DAY = {"benchmarks", "country_facts", "country_yields"}
+_NOT_READ_BY_DAY = ("benchmarks", "country_")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def find_changes(connection: Connection, old: str) -> list[Change]:
     span = price_span(connection, old)
     if not span:
         return []
-    tables = [table for table in TABLES if table.name not in _NOT_READ_BY_DAY]
+    tables = [table for table in TABLES if not table.name.startswith(_NOT_READ_BY_DAY)]
     changes = [change for t in tables for change in _table_changes(connection, old, t, span[1])]
     return changes + _own_column_changes(connection, old) + _rulebook_changes(connection, old)
 

@@ -45,7 +45,7 @@ def run_models(
     private: Path,
     last_day: date | None,
     restate_from: date | None,
-    study_kinds: list[str],
+    parts: list[str],
     progress: Callable[[str], None],
 ) -> None:
     """Builds every day up to `last_day`, or only those from `restate_from`."""
@@ -55,7 +55,7 @@ def run_models(
     # Forking a process in which DuckDB has started threads can deadlock.
     constants.MAX_FORK_WORKERS = 1
     project = _install_project(private)
-    config = make_config(database, study_kinds, is_build=True)
+    config = make_config(database, parts, is_build=True)
     context = Context(paths=glob.escape(str(project)), config=config)
     try:
         # Left to itself, SQLMesh would mark the empty days up to today as done.

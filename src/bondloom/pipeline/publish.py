@@ -9,12 +9,12 @@ from bondloom.pipeline.history import HISTORY_TABLES
 
 
 def write_tables(connection: Connection, work_database: Path) -> None:
-    """Copies the published models. Other studies' tables and the history are made empty."""
+    """Copies the published models. Those not in use, and the history, are made empty."""
     attach(connection, work_database, "work")
     views = connection.sql("SELECT schema_name || '.' || view_name FROM duckdb_views()")
     built = {name for (name,) in views.fetchall()}
     for table in (*published_tables(), *HISTORY_TABLES):
-        if table.model in built or not table.model.startswith(("studies.", "history.")):
+        if table.model in built:
             _copy(connection, table)
         else:
             columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)

@@ -11,7 +11,7 @@ from sqlmesh.core.loader import SqlMeshLoader
 
 from bondloom.database import OFFLINE, connect
 from bondloom.inputs.raw import first_day, raw_definitions
-from bondloom.inputs.study_tables import STUDY_KINDS
+from bondloom.pipeline.parts import ALL_PARTS, ignore_patterns, sql_model_names
 from bondloom.resources import code_hash
 
 # Stands for the first and last day of a workspace with no prices.
@@ -30,11 +30,11 @@ class ProjectLoader(SqlMeshLoader):
 
 
 def make_config(
-    database: Path, kinds: Collection[str] = STUDY_KINDS, is_build: bool = False
+    database: Path, parts: Collection[str] = ALL_PARTS, is_build: bool = False
 ) -> Config:
     """The database's file name is in SQLMesh's views, so a copy of it must keep that name.
 
-    Only the models of those kinds of study are loaded. A build is seconds quicker for skipping what
+    Only the models of those parts are loaded. A build is seconds quicker for skipping what
     only a checkout needs: analysing the queries, commenting the tables and making the raw ones.
     """
     return Config(
@@ -55,12 +55,8 @@ def make_config(
         loader=ProjectLoader,
         before_all=None if is_build else raw_definitions(),
         # Python models read the hash, so that a change in the library's code rebuilds them.
-        variables={"code_hash": code_hash(), "study_kinds": sorted(kinds)},
-        ignore_patterns=[
-            f"{folder}/{kind}/*"
-            for kind in set(STUDY_KINDS) - set(kinds)
-            for folder in ("models/studies", "python_models")
-        ],
+        variables={"code_hash": code_hash(), "models": sql_model_names(parts)},
+        ignore_patterns=ignore_patterns(parts),
         disable_anonymized_analytics=True,
     )
 

@@ -18,9 +18,10 @@ from bondloom.database import Connection, attach, connect, literal
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
-from bondloom.inputs.raw import price_span, raw_table_names, study_kinds
+from bondloom.inputs.raw import price_span, raw_table_names
 from bondloom.pipeline.changes import Change, find_changes, first_day_to_build
 from bondloom.pipeline.manifest import Manifest
+from bondloom.pipeline.parts import parts_in_use
 from bondloom.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -51,8 +52,8 @@ class BuildSteps:
             inputs, work = Path(folder, "inputs.duckdb"), Path(folder, "work.duckdb")
             with connect(inputs) as connection:
                 self._read_inputs(connection)
-                span, kinds = price_span(connection), study_kinds(connection)
-                models_id = " ".join([self._manifest.code, *kinds])
+                span, parts = price_span(connection), parts_in_use(connection)
+                models_id = " ".join([self._manifest.code, *parts])
                 self._compare_with_last_build(connection, models_id)
             if self._first_day:
                 shutil.copyfile(self._workspace.work_database, work)
@@ -61,7 +62,7 @@ class BuildSteps:
             from bondloom.pipeline.models import run_models
 
             last_day, private = span[1] if span else None, self._workspace.private
-            run_models(work, private, last_day, self._first_day, kinds, self._progress)
+            run_models(work, private, last_day, self._first_day, parts, self._progress)
             _refuse_missing_inputs(work)
             self._publish(work)
         return self._findings

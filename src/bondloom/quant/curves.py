@@ -6,7 +6,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-Floats = npt.NDArray[np.float64]
+from bondloom.quant.types import Floats
 
 _NEWTON_STEPS = 30
 

@@ -9,17 +9,12 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-import numpy.typing as npt
 from statsmodels.api import OLS
 
-Floats = npt.NDArray[np.float64]
+from bondloom.quant.types import Floats, UndefinedError
 
 # Below this, a daily deviation is rounding error.
 _CONSTANT = 1e-12
-
-
-class UndefinedError(ValueError):
-    """The data cannot support a figure. The message says why."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from bondloom.quant.performance import Estimate, Floats, UndefinedError, deviation
+from bondloom.quant.performance import Estimate, deviation
+from bondloom.quant.types import Floats, UndefinedError
 
 Moments = npt.NDArray[Any]
 

@@ -11,14 +11,13 @@ import pandas as pd
 
 from bondloom.quant.performance import (
     Estimate,
-    Floats,
-    UndefinedError,
     annual_ratio,
     deviation,
     jensen,
     max_drawdown,
 )
 from bondloom.quant.sharpe_loss import modified_value_at_risk, sharpe_loss
+from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.performance_settings import PerformanceStudy
 
 # With returns on a smaller share of a period's weekdays than this, they are not daily.

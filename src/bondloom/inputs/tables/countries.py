@@ -9,9 +9,35 @@ from bondloom.inputs.tables.shared import RATE
 _COUNTRY = Column("country", kinds.COUNTRY, "The country.", required=True,
                   aliases="iso code, country code")
 
+COUNTRY_RETURNS = Table(
+    "country_returns",
+    "Monthly total returns of each country's bonds, as fractions, in the studies' base currency.",
+    key=("country", "month_end"),
+    dated_by="month_end",
+    columns=(
+        _COUNTRY,
+        Column("month_end", DATE, "The month's last day.", required=True, aliases="date"),
+        Column("hedged_return", NUMBER, "With the currency hedged; 1% is 0.01.", above(-1, 1),
+               required=True),
+        Column("unhedged_return", NUMBER, "Without the hedge; 1% is 0.01.", above(-1, 1)),
+    ),
+)
+
+COUNTRY_WEIGHTS = Table(
+    "country_weights",
+    "The benchmark. The rows of one date are all its countries then.",
+    key=("country", "weight_date"),
+    dated_by="weight_date",
+    columns=(
+        _COUNTRY,
+        Column("weight_date", DATE, "The day of the weights.", required=True, aliases="date"),
+        Column("weight", NUMBER, "On any scale.", Limits(0, 1e18), required=True),
+    ),
+)
+
 COUNTRY_YIELDS = Table(
     "country_yields",
-    "Government bond yields and short rates, by month. No model reads them yet.",
+    "Government bond yields and short rates, by month, for countries not in country_returns.",
     key=("country", "month_end"),
     dated_by="month_end",
     columns=(
@@ -28,9 +54,9 @@ COUNTRY_YIELDS = Table(
 
 COUNTRY_FACTS = Table(
     "country_facts",
-    "Emissions, population and output, by year. No model reads them yet.",
+    "Emissions, population and output, by year.",
     key=("country", "year"),
-    known_when="year <= year($as_of)",
+    known_when="year < year($as_of + 1)",
     columns=(
         _COUNTRY,
         Column("year", WHOLE_NUMBER, "The year.", Limits(1750, 2199), required=True),
@@ -42,6 +68,6 @@ COUNTRY_FACTS = Table(
         Column("gdp_usd", NUMBER, "Its GDP in US dollars.", above(0, 1e15)),
         Column("gdp_ppp_usd", NUMBER, "The same at purchasing power parity.", above(0, 1e15)),
         Column("rating_score", NUMBER, "Its credit rating; 1 is AAA.", Limits(1, 22)),
-        Column("region", TEXT, "Any grouping of countries."),
+        Column("region", TEXT, "Any grouping; the summary counts the weight in advanced."),
     ),
 )

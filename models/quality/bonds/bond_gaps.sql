@@ -1,0 +1,58 @@
+-- One row for each fixing, exchange rate or curve point that a bond or an index needs and lacks.
+MODEL (
+  name quality.bond_gaps,
+  kind FULL,
+  grain (input_table, cause),
+  audits (is_key(columns := (input_table, cause)))
+);
+
+WITH fixings AS (
+  SELECT
+    bonds.reference_rate,
+    accruals.bond_id,
+    LEAST(coupons.fixing_date, accruals.valuation_date) AS needed_date
+  FROM bonds.accruals AS accruals
+  JOIN staging.bonds AS bonds ON bonds.bond_id = accruals.bond_id
+  JOIN bonds.bond_coupons AS coupons
+    ON coupons.bond_id = accruals.bond_id AND coupons.period_number = accruals.next_period
+  WHERE accruals.status = 'no_fixing'
+), currencies AS (
+  SELECT eligible.index_id, lacks, currency, base_currency, MIN(review_date) AS needed_date
+  FROM indices.eligible AS eligible
+  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = eligible.index_id
+  WHERE lacks IN ('spot', 'forward')
+  GROUP BY eligible.index_id, lacks, currency, base_currency
+), missing AS (
+  SELECT
+    'rates' AS input_table,
+    CONCAT('floater ', bond_id, ' has no fixing of ', reference_rate, ' on or before ', MIN(needed_date)) AS cause,
+    'Add that rate from that date, or correct the bond''s reference_rate.' AS remedy
+  FROM fixings
+  GROUP BY bond_id, reference_rate
+  UNION ALL
+  SELECT
+    'fx_rates',
+    CONCAT(
+      'index ', index_id, ' has no ', IF(lacks = 'spot', 'FX rate', 'forward'), ' for ', currency,
+      ' in ', base_currency, IF(lacks = 'spot', ' on or before ', ' on '), needed_date
+    ),
+    IF(
+      lacks = 'spot',
+      'Add one, direct or through a common currency, or exclude the currency in the rulebook.',
+      'Give forward_1m, or a short rate for both currencies in rates, with its currency column.'
+    )
+  FROM currencies
+  UNION ALL
+  SELECT
+    'curves',
+    CONCAT('no zero rate gives the ', MIN(tenor_years), '-year par rate of the ', currency, ' ', curve, ' curve of ', curve_date),
+    'Correct that rate or the ones before it.'
+  FROM bonds.zero_curves
+  WHERE zero_rate IS NULL
+  GROUP BY currency, curve, curve_date
+)
+SELECT
+  input_table::TEXT, -- The input that should hold it.
+  cause::TEXT, -- What is missing, for what, and from when.
+  remedy::TEXT -- What to do.
+FROM missing

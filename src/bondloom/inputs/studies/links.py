@@ -1,0 +1,36 @@
+"""What checking any study's references needs."""
+
+from bondloom.database import Connection
+from bondloom.errors import did_you_mean
+from bondloom.inputs.findings import Findings
+from bondloom.inputs.rulebook_tables import Index
+from bondloom.inputs.toml_files import TomlFile
+
+
+class Links:
+    def __init__(
+        self, connection: Connection, file: TomlFile, indices: list[Index], findings: Findings
+    ) -> None:
+        self.connection, self.file, self.findings = connection, file, findings
+        self.rulebooks = {index.file.id: index.rules for index in indices}
+
+    def delivered(self, table: str, column: str, having: str = "true") -> list[str]:
+        """A column's distinct values, in the rows where `having` is not NULL."""
+        query = f"SELECT DISTINCT {column} FROM delivered.{table} WHERE ({having}) IS NOT NULL"
+        return sorted(value for (value,) in self.connection.sql(query).fetchall() if value)
+
+    def insert(self, table: str, **row: object) -> None:
+        statement = f"INSERT INTO raw.{table} BY NAME SELECT unnest(?)"
+        self.connection.execute(statement, [{"study_id": self.file.id, **row}])
+
+    def refuse(self, key: str, cause: str, remedy: str) -> None:
+        self.findings.faults.append(self.file.fault(key, cause, remedy))
+
+    def warn(self, key: str, cause: str, remedy: str) -> None:
+        self.findings.warnings.append(self.file.fault(key, cause, remedy))
+
+    def unknown(self, key: str, name: str, known: list[str], what: str) -> None:
+        """Refuses a name, unless it is that of a rulebook whose own faults are reported."""
+        if not any(fault.file.startswith(f"indices/{name}.") for fault in self.findings.faults):
+            remedy = f"{did_you_mean(name, known)}There are: {', '.join(known[:20]) or 'none'}."
+            self.refuse(key, f"{name!r} is not {what}", remedy)

@@ -1,0 +1,70 @@
+"""Hierarchical risk parity under expected shortfall, with its three uses of data kept apart.
+
+The method is Lopez de Prado's (2016). Letting each use take financial or carbon data is our reading
+of a summary of BIS Working Paper 1362; we have not seen the paper itself.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from bondloom.quant.copula import is_constant
+from bondloom.quant.types import Floats
+
+
+def expected_shortfall(outcomes: Floats, confidence: float) -> Floats:
+    """Each column's mean loss in its worst share of rows, of which the last counts in part."""
+    size = (1 - confidence) * len(outcomes)
+    in_tail = np.clip(size - np.arange(len(outcomes)), 0, 1)
+    return np.asarray(-in_tail @ np.sort(outcomes, axis=0) / size)
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """A row for each scenario. Inverse weights need a positive risk, so none is under `floor`."""
+
+    outcomes: Floats
+    confidence: float
+    floor: float
+
+    def risks(self, holdings: Floats | None = None) -> Floats:
+        """Each series' risk, or that of one portfolio of them."""
+        outcomes = self.outcomes if holdings is None else self.outcomes @ holdings
+        return np.asarray(np.maximum(expected_shortfall(outcomes, self.confidence), self.floor))
+
+    def leaf_order(self, linkage: str) -> list[int]:
+        """The series in the order that puts like ones together. A constant one is like no other."""
+        varies = ~is_constant(self.outcomes)
+        correlation = np.eye(len(varies))
+        if varies.sum() > 1:
+            correlation[np.ix_(varies, varies)] = np.corrcoef(self.outcomes[:, varies].T)
+        distances = squareform(np.sqrt(((1 - correlation) / 2).clip(0, 1)), checks=False)
+        tree = hierarchy.optimal_leaf_ordering(hierarchy.linkage(distances, linkage), distances)
+        return list(hierarchy.leaves_list(tree))
+
+
+def risk_parity(order: list[int], inside: Scenarios, between: Scenarios) -> Floats:
+    """Halves the order again and again, giving the riskier half the smaller share.
+
+    A half's risk is that of its series under `between`, held at their inverse risks under `inside`.
+    """
+    inverse, weights = 1 / inside.risks(), np.ones(len(order))
+
+    def risk_of(members: list[int]) -> float:
+        holdings = np.zeros(len(order))
+        holdings[members] = inverse[members] / inverse[members].sum()
+        return float(between.risks(holdings))
+
+    def split(members: list[int]) -> None:
+        if len(members) > 1:
+            left, right = members[: len(members) // 2], members[len(members) // 2 :]
+            left_risk, right_risk = risk_of(left), risk_of(right)
+            weights[left] *= right_risk / (left_risk + right_risk)
+            weights[right] *= left_risk / (left_risk + right_risk)
+            split(left)
+            split(right)
+
+    split(order)
+    return weights
