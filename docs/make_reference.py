@@ -67,7 +67,9 @@ def tables() -> Iterator[str]:
 def pages() -> dict[Path, str]:
     generated = {"inputs.md": inputs(), "rulebook.md": keys(Rulebook), "tables.md": tables()}
     generated["settings.md"] = keys(Settings)
-    generated |= {f"{kind}.md": keys(settings) for kind, settings in STUDY_KINDS.items()}
+    generated |= {
+        f"{kind.replace('_', '-')}.md": keys(settings) for kind, settings in STUDY_KINDS.items()
+    }
     texts = {}
     for name, lines in generated.items():
         path = Path(__file__).with_name(name)

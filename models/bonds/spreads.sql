@@ -30,9 +30,10 @@ WITH quoted AS (
     AND accruals.bond_id = quoted.bond_id
   JOIN bonds.lifetimes AS lives ON lives.bond_id = quoted.bond_id
   JOIN bonds.bond_coupons AS coupons ON coupons.bond_id = quoted.bond_id AND period_number >= next_period
-), flows AS (
+), discounted AS (
   SELECT
-    basis, valuation_date, bond_id, dirty_price, yield_pct, compounding_years, years, years_running, flow,
+    basis, valuation_date, bond_id, dirty_price, compounding_years, years, years_running, flow,
+    1 + yield_pct / 100 * compounding_years AS yield_growth,
     EXP(-(zero_rate + zero_slope * (years * year_length - from_years)) * years * year_length) AS discount,
     EXP((zero_rate + zero_slope * (years * year_length - from_years)) * compounding_years * year_length) AS curve_growth
   FROM timed_flows
@@ -41,11 +42,14 @@ WITH quoted AS (
     AND segments.curve = timed_flows.zero_curve
     AND segments.curve_date = timed_flows.zero_date
     AND years * year_length >= from_years AND years * year_length < to_years
-), asset_swaps AS (
-  SELECT basis, valuation_date, bond_id,
-    (SUM(flow * discount) - MAX(dirty_price)) / NULLIF(100 * SUM(years_running * discount), 0) AS spread
-  FROM flows
-  GROUP BY basis, valuation_date, bond_id
+), guesses AS (
+  -- The yield less the curve's mean, by each flow's share of duration, is right to first order.
+  SELECT basis, valuation_date, bond_id, dirty_price, compounding_years,
+    ARRAY_AGG({'amount': flow, 'periods': years / compounding_years, 'growth': curve_growth}) AS flows,
+    MAX(yield_growth) - @weighted_mean(curve_growth, flow * years * POWER(yield_growth, -years / compounding_years)) AS added,
+    (SUM(flow * discount) - dirty_price) / NULLIF(100 * SUM(years_running * discount), 0) AS asset_swap_spread
+  FROM discounted
+  GROUP BY basis, valuation_date, bond_id, dirty_price, compounding_years
 )
 SELECT
   quoted.basis::TEXT, -- trade, or an index's basis.
@@ -55,20 +59,16 @@ SELECT
     1 + (rate_pct + rate_slope * (years_to_maturity * year_length - from_years)) / 100 / frequency,
     frequency * compounding_years
   ) - 1))::DOUBLE AS g_spread_bp, -- Its yield over the government curve's.
-  (10000 * z_spreads.spread)::DOUBLE AS z_spread_bp, -- The addition to the zero curve that gives its price.
+  (10000 * solved.z_spread)::DOUBLE AS z_spread_bp, -- The addition to the zero curve that gives its price.
   zero_curve::TEXT AS z_spread_curve, -- That curve: swap or government.
-  IF(zero_curve = 'swap', 10000 * asset_swaps.spread, NULL)::DOUBLE AS asw_spread_bp -- Its par asset-swap spread.
+  IF(zero_curve = 'swap', 10000 * solved.asset_swap_spread, NULL)::DOUBLE AS asw_spread_bp -- Its par asset-swap spread.
 FROM quoted
 LEFT JOIN bonds.curve_segments AS government
   ON government.currency = quoted.currency
   AND government.curve = 'government'
   AND government.curve_date = quoted.government_date
   AND years_to_maturity * year_length >= from_years AND years_to_maturity * year_length < to_years
-LEFT JOIN asset_swaps
-  ON asset_swaps.basis = quoted.basis
-  AND asset_swaps.valuation_date = quoted.valuation_date
-  AND asset_swaps.bond_id = quoted.bond_id
-LEFT JOIN @solve_z_spreads(flows) AS z_spreads
-  ON z_spreads.basis = quoted.basis
-  AND z_spreads.valuation_date = quoted.valuation_date
-  AND z_spreads.bond_id = quoted.bond_id
+LEFT JOIN @solve_z_spreads(guesses) AS solved
+  ON solved.basis = quoted.basis
+  AND solved.valuation_date = quoted.valuation_date
+  AND solved.bond_id = quoted.bond_id
