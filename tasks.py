@@ -47,7 +47,8 @@ def demo(arguments: list[str]) -> None:
 
 def test(arguments: list[str]) -> None:
     install("[dev]")
-    run("pytest", *(arguments or ["--numprocesses=2", "--dist=loadfile"]))
+    in_parallel = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
+    run("pytest", *(arguments or in_parallel))
 
 
 def lint(arguments: list[str]) -> None:
