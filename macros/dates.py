@@ -42,3 +42,9 @@ def as_of(evaluator: MacroEvaluator, day: exp.Expr, table: exp.Expr) -> exp.Expr
         valid_from=exp.column("valid_from", table.name),
         valid_until=exp.column("valid_until", table.name),
     )
+
+
+@macro()
+def friday_of(evaluator: MacroEvaluator, day: exp.Expr) -> exp.Expr:
+    """The Friday on or after the day. It counts from a Saturday, as engines number days apart."""
+    return fill("$day + CAST(6 - DATE_DIFF('day', DATE '1800-01-04', $day) % 7 AS INT)", day=day)

@@ -74,3 +74,14 @@ def exchange_rates(evaluator: MacroEvaluator, needed: exp.Expr) -> exp.Expr:
 def hedge_size(evaluator: MacroEvaluator, yield_pct: exp.Expr) -> exp.Expr:
     """The amount sold forward for a month: what 1 is expected to grow to at that yield."""
     return fill("POWER(1 + LEAST(GREATEST(COALESCE($y, 0), -50), 100) / 200, 1 / 6)", y=yield_pct)
+
+
+@macro()
+def forward_premium(evaluator: MacroEvaluator, days: exp.Expr, share: exp.Expr) -> exp.Expr:
+    """A share of a one-month forward's points, or else what short rates imply for those days."""
+    return fill(
+        """COALESCE((forward_1m / spot - 1) * $share,
+             (1 + base_rate_pct * $days / 36000) / (1 + bond_rate_pct * $days / 36000) - 1)""",
+        days=days,
+        share=share,
+    )

@@ -25,3 +25,19 @@ def log_gap_ratio(evaluator: MacroEvaluator, own: exp.Expr, other: exp.Expr) -> 
         a=own,
         b=other,
     )
+
+
+@macro()
+def is_in_tail(
+    evaluator: MacroEvaluator, value: exp.Expr, low: exp.Expr, high: exp.Expr, *sample: exp.Expr
+) -> exp.Expr:
+    """Whether a value and all its equals lie under the low percentile, or over the high one."""
+    return fill(
+        """100 * CUME_DIST() OVER (PARTITION BY $sample ORDER BY $x) <= $low + 1e-9
+           OR 100 * CUME_DIST() OVER (PARTITION BY $sample ORDER BY $x DESC) <= 100 - $high + 1e-9
+        """,
+        x=value,
+        low=low,
+        high=high,
+        sample=list(sample),
+    )

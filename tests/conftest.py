@@ -14,6 +14,7 @@ LONG_FILES = {
     "test_interruptions",
     "test_nightly_sequences",
     "test_rebuilds",
+    "test_research",
     "test_sqlmesh_project",
 }
 

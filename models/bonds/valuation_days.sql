@@ -1,4 +1,4 @@
--- One row for each day on which some index values its bonds, and each basis on which it does.
+-- One row for each day on which an index or a factor study values bonds, and each basis for that.
 MODEL (
   name bonds.valuation_days,
   kind FULL,
@@ -7,15 +7,22 @@ MODEL (
 );
 
 WITH bases AS (
-  SELECT basis, calendar, price_side, settlement, MIN(base_date) AS first_day
+  SELECT basis, calendar, price_side, settlement, FALSE AS is_weekly, MIN(base_date) AS first_day
   FROM staging.rulebooks
   GROUP BY basis, calendar, price_side, settlement
+  UNION ALL
+  SELECT weekly_basis, calendar, 'mid', settlement, TRUE, MIN(base_date)
+  FROM staging.rulebooks
+  WHERE index_id IN (SELECT parent_id FROM raw.factor_studies)
+  GROUP BY weekly_basis, calendar, settlement
 ), business_days AS (
   SELECT
     bases.basis,
     bases.price_side,
     bases.settlement,
+    bases.is_weekly,
     days.calendar_date,
+    MAX(days.calendar_date) OVER (PARTITION BY bases.basis, @friday_of(days.calendar_date)) AS last_of_week,
     MAX(days.calendar_date) OVER (PARTITION BY bases.basis, LAST_DAY(days.calendar_date)) AS month_end
   FROM bases
   JOIN staging.calendar_days AS days
@@ -34,3 +41,4 @@ SELECT
   month_end::DATE -- The month's last business day, even past the last price.
 FROM business_days
 JOIN staging.days AS days ON days.calendar_date = business_days.calendar_date
+WHERE NOT is_weekly OR days.calendar_date = last_of_week

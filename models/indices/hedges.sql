@@ -28,13 +28,7 @@ WITH struck AS (
     FROM indices.exchange_rates
   ) AS fx ON fx.base_currency = rulebooks.base_currency AND fx.struck_date = days.rebalance_date
 ), with_premiums AS (
-  SELECT
-    struck.*,
-    COALESCE(
-      (forward_1m / spot - 1) * share_of_points,
-      (1 + base_rate_pct * days_in_all / 36000) / (1 + bond_rate_pct * days_in_all / 36000) - 1
-    ) AS premium
-  FROM struck
+  SELECT struck.*, @forward_premium(days_in_all, share_of_points) AS premium FROM struck
 )
 SELECT
   struck.index_id::TEXT, -- The index.

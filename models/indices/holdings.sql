@@ -25,6 +25,7 @@ WITH held AS (
     COALESCE(receipts.principal, 0) AS principal,
     COALESCE(receipts.redemption_price, today.clean_price) AS end_clean,
     CASE WHEN receipts.face = 0 THEN 0 ELSE today.accrued END AS end_accrued,
+    @worth_with(receipts, today) / chosen.dirty_price AS growth,
     today.price_date,
     hedges.rate_date AS fx_date,
     hedges.spot,
@@ -46,12 +47,8 @@ WITH held AS (
     AND hedges.level_date = days.level_date
     AND hedges.currency = chosen.currency
   WHERE days.level_date BETWEEN @start_date AND @end_date
-), with_growth AS (
-  SELECT
-    held.*,
-    face * (end_clean + end_accrued) AS end_value,
-    (interest + principal + face * (end_clean + end_accrued)) / start_dirty AS growth
-  FROM held
+), with_value AS (
+  SELECT held.*, face * (end_clean + end_accrued) AS end_value FROM held
 )
 SELECT
   index_id::TEXT, -- The rulebook's index.
@@ -69,4 +66,4 @@ SELECT
   (growth - 1)::DOUBLE AS local_return, -- In its own currency.
   (growth * (1 + spot_return) - 1)::DOUBLE AS unhedged_return, -- In the base currency.
   (growth * (1 + spot_return) - 1 + hedge_size * forward_return)::DOUBLE AS hedged_return -- The same with the forward.
-FROM with_growth
+FROM with_value

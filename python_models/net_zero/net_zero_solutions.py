@@ -2,7 +2,7 @@ from typing import Any
 
 from sqlmesh import ExecutionContext, model
 
-from bondloom.pipeline.python_models import as_result, declare, fetch
+from bondloom.pipeline.python_models import as_result, declare, fetch, fetch_studies
 
 INPUTS = ["studies.net_zero_targets", "studies.net_zero_inputs", "countries.monthly_returns"]
 COLUMNS = {
@@ -30,5 +30,5 @@ def execute(context: ExecutionContext, **kwargs: Any) -> Any:
     from bondloom.studies.net_zero import solve_targets
 
     context.var("code_hash")  # Ties this model's fingerprint to the library's code.
-    studies = context.fetchdf("SELECT study_id, settings FROM raw.studies WHERE kind = 'net_zero'")
+    studies = fetch_studies(context, "net_zero")
     yield as_result(solve_targets(studies, *(fetch(context, name) for name in INPUTS)), COLUMNS)

@@ -27,7 +27,10 @@ _QUERIES = {
     "studies": """
         SELECT study_id, 'performance' AS kind FROM performance_summary
         UNION SELECT study_id, 'net_zero' FROM net_zero_path
-        UNION SELECT study_id, 'carbon_returns' FROM carbon_hrp_summary ORDER BY ALL""",
+        UNION SELECT study_id, 'carbon_returns' FROM carbon_hrp_summary
+        UNION SELECT study_id, 'factors' FROM factor_summary
+        UNION SELECT study_id, 'green' FROM green_regressions
+        UNION SELECT study_id, 'wealth' FROM wealth_paths ORDER BY ALL""",
     "indices": """
         SELECT index_id, base_currency, level_date, bond_count,
             local_level, unhedged_level, hedged_level
@@ -100,6 +103,7 @@ def next_step_lines(folder: Path) -> Iterator[str]:
         "SHOW TABLES",
         "SELECT * FROM index_levels ORDER BY level_date DESC LIMIT 10",
         "SELECT annual_cut_pct, rebalance_date, intensity, tracking_error FROM net_zero_path",
+        "SELECT factor, holding_weeks, side, costs, sharpe_ratio FROM factor_summary",
         "SELECT benchmark, period, alpha, beta FROM performance_summary",
     ):
         yield f"  {_command(folder, query)}"

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+from bondloom.demo.benchmarks import benchmark_series
 from bondloom.demo.market import Market, make_market
 from bondloom.demo.sovereigns import sovereign_tables
 from bondloom.workspace import Workspace
@@ -16,5 +17,7 @@ def write_demo(folder: Path) -> None:
         dirs_exist_ok=True,
         copy_function=shutil.copyfile,
     )
-    for name, table in (make_market(Market()) | sovereign_tables(Market().seed)).items():
+    market = Market()
+    tables = make_market(market) | sovereign_tables(market.seed)
+    for name, table in (tables | {"benchmarks": benchmark_series(market)}).items():
         table.to_csv(workspace.inputs / f"{name}.csv", index=False)

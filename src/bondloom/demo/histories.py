@@ -16,8 +16,11 @@ _RECOVERY = 38.0
 class Histories:
     """Collects the rows of the tables that follow bonds through time."""
 
-    def __init__(self, rng: np.random.Generator, economy: Economy, days: pd.DatetimeIndex) -> None:
+    def __init__(
+        self, rng: np.random.Generator, economy: Economy, days: pd.DatetimeIndex, green_noise: float
+    ) -> None:
         self._rng, self._economy, self._days = rng, economy, days
+        self._green_noise = green_noise
         self._rows: dict[str, list[Bond]] = defaultdict(list)
         self._prices: list[pd.DataFrame] = []
 
@@ -56,9 +59,10 @@ class Histories:
         years = (bond["maturity_date"] - days).days.to_numpy() / 365.25
         spread = np.zeros(len(days))
         if bond["sector"] in SECTORS:
-            own = wander(self._rng, len(days), 0.008, 120)
+            noise = self._green_noise if bond["label"] == "green" else 1
+            own = wander(self._rng, len(days), 0.012 * noise, 20)
             cycle = economy.log_spread.loc[days, bond["sector"]].to_numpy()
-            spread = bond["spread_pct"] * np.exp(cycle + own)
+            spread = bond["spread_pct"] * np.exp(cycle + own) + bond["greenium_pct"]
         if bond["coupon_type"] == "floating":
             base = economy.short.loc[days, currency].to_numpy()
             floor = bond["floor_pct"]

@@ -18,6 +18,9 @@ class Market:
     last_day: date = date(2021, 4, 30)
     company_bonds: int = 240
     floater_share: float = 0.75
+    greenium_pct: float = -0.4
+    # A green bond's own spread moves by this share of another's.
+    green_noise: float = 0.25
 
 
 def make_market(market: Market) -> dict[str, pd.DataFrame]:
@@ -29,10 +32,11 @@ def make_market(market: Market) -> dict[str, pd.DataFrame]:
         *government_bonds(economy, days),
         *company_bonds(rng, economy, days, market.company_bonds, market.floater_share),
     ]
-    histories = Histories(rng, economy, days)
+    histories = Histories(rng, economy, days, market.green_noise)
     for bond in issued:
+        bond["greenium_pct"] = market.greenium_pct if bond.get("label") == "green" else 0.0
         histories.add(bond)
-    bonds = pd.DataFrame(issued).drop(columns="spread_pct").convert_dtypes()
+    bonds = pd.DataFrame(issued).drop(columns=["spread_pct", "greenium_pct"]).convert_dtypes()
     first = ["bond_id", "issuer", "currency", "coupon_type"]
     rates = rates_table(economy)
     return {

@@ -27,6 +27,19 @@ _DERIVED_TABLES = {
     "study_years": "study_id VARCHAR, year INTEGER",
     "study_countries": "study_id VARCHAR, country VARCHAR",
     "net_zero_cuts": "study_id VARCHAR, annual_cut_pct DOUBLE, is_scenario BOOLEAN",
+    "factor_studies": """
+        study_id VARCHAR, universe VARCHAR, parent_id VARCHAR, series VARCHAR,
+        risk_free_rate VARCHAR, lookback_weeks INTEGER, skip_weeks INTEGER""",
+    "holding_periods": "study_id VARCHAR, holding_weeks INTEGER",
+    "green_studies": """
+        study_id VARCHAR, as_of DATE, max_matches INTEGER, base_currency VARCHAR,
+        rating_rule VARCHAR, max_price_age_days INTEGER, long_years DOUBLE, max_years DOUBLE,
+        days_per_year INTEGER, volatility_days INTEGER""",
+    "green_labels": "study_id VARCHAR, label VARCHAR",
+    "green_trims": "study_id VARCHAR, variable VARCHAR, low_pct DOUBLE, high_pct DOUBLE",
+    "wealth_series": """
+        study_id VARCHAR, role VARCHAR, source VARCHAR, is_index BOOLEAN, series VARCHAR,
+        risk_free_rate VARCHAR""",
     "thresholds": """
         price_jump_pct DOUBLE, stale_price_days INTEGER, stale_curve_days INTEGER,
         small_delivery_pct DOUBLE, coupon_fraction_below DOUBLE""",

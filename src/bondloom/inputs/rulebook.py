@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
 from bondloom.inputs import kinds
 from bondloom.inputs.headers import column_name
@@ -23,12 +23,20 @@ def read_as(kind: kinds.Kind) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _in_order(ends: list[float]) -> list[float]:
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise ValueError("It should be two numbers, the lower first")
+    return ends
+
+
+LOW_AND_HIGH = AfterValidator(_in_order)
+ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Currency = Annotated[str, read_as(kinds.CURRENCY)]
 Day = Annotated[date, Field(ge=EARLIEST_DATE, le=LATEST_DATE), read_as(kinds.DATE)]
 Months = Annotated[int, Field(ge=0, le=3600)]
 ColumnName = Annotated[str, BeforeValidator(lambda v: column_name(v) if isinstance(v, str) else v)]
 Value = bool | int | float | date | str
-Values = Annotated[list[Value], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+Values = Annotated[list[Value], ONE_OR_MORE]
 
 
 class Eligibility(Section):

@@ -46,7 +46,9 @@ def find_changes(connection: Connection, old: str) -> list[Change]:
         return []
     tables = [table for table in TABLES if not table.name.startswith(_NOT_READ_BY_DAY)]
     changes = [change for t in tables for change in _table_changes(connection, old, t, span[1])]
-    return changes + _own_column_changes(connection, old) + _rulebook_changes(connection, old)
+    for find in (_own_column_changes, _rulebook_changes, _universe_changes):
+        changes += find(connection, old)
+    return changes
 
 
 def first_day_to_build(connection: Connection, old: str, changes: list[Change]) -> date | None:
@@ -117,3 +119,12 @@ def _rulebook_changes(connection: Connection, old: str) -> list[Change]:
         Change(day, f"the rulebook indices/{index_id}.toml was {verb}", index_id=index_id)
         for index_id, day, verb in rows
     ]
+
+
+def _universe_changes(connection: Connection, old: str) -> list[Change]:
+    """A factor study has its index's bonds valued weekly, from the start. That moves no index."""
+    rows = connection.sql(
+        f"""SELECT parent_id FROM raw.factor_studies
+            EXCEPT SELECT parent_id FROM {old}.factor_studies ORDER BY ALL"""
+    ).fetchall()
+    return [Change(date.min, f"a factor study now uses {name}", index_id="") for (name,) in rows]

@@ -13,6 +13,10 @@ _FOLDERS = {
     "performance": ("studies/performance",),
     "net_zero": ("studies/net_zero",),
     "carbon_returns": ("studies/carbon_returns",),
+    "factors": ("studies/factors",),
+    "green": ("studies/green",),
+    "wealth": ("studies/wealth",),
+    "wealth from an index": ("studies/wealth/from_index",),
 }
 ALL_PARTS = tuple(_FOLDERS)
 
@@ -20,6 +24,8 @@ ALL_PARTS = tuple(_FOLDERS)
 def parts_in_use(connection: Connection) -> list[str]:
     rows = connection.sql(
         """SELECT 'bonds' FROM raw.bonds UNION SELECT kind FROM raw.studies
+           UNION SELECT 'bonds' FROM raw.rulebooks UNION SELECT 'bonds' FROM raw.green_studies
+           UNION SELECT 'wealth from an index' FROM raw.wealth_series WHERE is_index
            UNION SELECT 'countries' FROM raw.country_studies
            UNION SELECT 'countries from an index' FROM raw.country_studies WHERE benchmark <> ''"""
     )

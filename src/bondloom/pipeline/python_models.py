@@ -22,9 +22,15 @@ def declare(key: list[str], columns: Columns) -> dict[str, Any]:
     }
 
 
-def fetch(context: ExecutionContext, model: str) -> pd.DataFrame:
-    """All the rows of a model, which the caller must list in `depends_on`."""
-    return context.fetchdf(exp.select("*").from_(context.resolve_table(model)))
+def fetch(context: ExecutionContext, model: str, where: str | None = None) -> pd.DataFrame:
+    """The rows of a model, which the caller must list in `depends_on`."""
+    return context.fetchdf(exp.select("*").from_(context.resolve_table(model)).where(where))
+
+
+def fetch_studies(context: ExecutionContext, kind: str) -> pd.DataFrame:
+    """The id and settings of each study of a kind."""
+    query = exp.select("study_id", "settings").from_("raw.studies")
+    return context.fetchdf(query.where(exp.column("kind").eq(kind)))
 
 
 def as_result(rows: Any, columns: Columns) -> pd.DataFrame | exp.Select:

@@ -2,16 +2,14 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from bondloom.inputs.kinds import COUNTRY
-from bondloom.inputs.rulebook import Currency, read_as
+from bondloom.inputs.rulebook import ONE_OR_MORE, Currency, read_as
 from bondloom.inputs.toml_files import Section
 
 Cut = Annotated[float, Field(ge=0, lt=100)]
-Cuts = Annotated[
-    list[Cut], BeforeValidator(lambda cuts: cuts if isinstance(cuts, list) else [cuts])
-]
+Cuts = Annotated[list[Cut], ONE_OR_MORE]
 
 
 class SovereignStudy(Section):

@@ -34,3 +34,29 @@ class Links:
         if not any(fault.file.startswith(f"indices/{name}.") for fault in self.findings.faults):
             remedy = f"{did_you_mean(name, known)}There are: {', '.join(known[:20]) or 'none'}."
             self.refuse(key, f"{name!r} is not {what}", remedy)
+
+    def currency_of(self, index_id: str) -> str | None:
+        """An index's or sub-index's base currency, or None if there is no such index."""
+        parent, *breakdown = index_id.split("/", 2)
+        rules = self.rulebooks.get(parent)
+        if rules and (not breakdown or (len(breakdown) == 2 and breakdown[0] in rules.breakdowns)):
+            return rules.base_currency
+        return None
+
+    def check_rate(self, name: str | None) -> None:
+        known = self.delivered("rates", "rate_name")
+        if name is None:
+            self.warn("risk_free_rate", "there is none, so it is taken as 0", "Name one in rates.")
+        elif name not in known and "rates" not in self.findings.incomplete:
+            self.unknown("risk_free_rate", name, known, "a rate_name in rates")
+
+    def check_levels(self, key: str, name: str) -> bool:
+        """Whether the name is that of one index, or of one series in benchmarks."""
+        series, is_index = self.delivered("benchmarks", "series_id"), bool(self.currency_of(name))
+        if is_index and name in series:
+            self.refuse(key, f"{name!r} is both an index and a series in benchmarks", "Rename one.")
+        elif not is_index and name not in series and "benchmarks" not in self.findings.incomplete:
+            self.unknown(
+                key, name, [*self.rulebooks, *series], "an index or a series in benchmarks"
+            )
+        return is_index != (name in series)

@@ -117,7 +117,7 @@ CURVES = Table(
 
 BENCHMARKS = Table(
     "benchmarks",
-    "Other providers' daily total-return indices, for performance studies.",
+    "Other providers' daily total-return indices, for performance and wealth studies.",
     key=("series_id", "level_date"),
     dated_by="level_date",
     observed=("level",),

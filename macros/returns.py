@@ -1,0 +1,42 @@
+"""What holding a bond pays, and what it is then worth: the same for indices and for studies."""
+
+from sqlglot import exp
+from sqlmesh import macro
+from sqlmesh.core.macros import MacroEvaluator
+
+from macros.templates import fill
+
+RECEIPTS = """
+SELECT holder, level_date, held.bond_id,
+  MIN(face_after) / MAX(face_before) AS face,
+  SUM(payments.interest) / MAX(face_before) AS interest,
+  SUM(payments.principal) / MAX(face_before) AS principal,
+  MAX(price) FILTER (WHERE face_after = 0) AS redemption_price
+FROM held
+JOIN bonds.payments AS payments
+  ON payments.bond_id = held.bond_id
+  AND counted_date > bought_date AND counted_date <= settlement_date
+JOIN bonds.lifetimes AS lives ON lives.bond_id = held.bond_id
+WHERE NOT COALESCE(default_date <= level_date AND due_date >= default_date, FALSE)
+GROUP BY holder, level_date, held.bond_id
+"""
+
+
+@macro()
+def receipts_of(evaluator: MacroEvaluator, held: exp.Expr) -> exp.Expr:
+    """For each holder, level_date and bond_id of a table that has been paid something: what.
+
+    The holding is of face 1, and runs from the table's bought_date to its settlement_date.
+    """
+    return exp.Subquery(this=fill(RECEIPTS, held=exp.to_table(held.name)))
+
+
+@macro()
+def worth_with(evaluator: MacroEvaluator, receipts: exp.Expr, valuation: exp.Expr) -> exp.Expr:
+    """The cash received, if any, and the face left at its dirty price."""
+    return fill(
+        """COALESCE($interest + $principal, 0)
+           + IF($face = 0, 0, COALESCE($face, 1) * $dirty_price)""",
+        dirty_price=exp.column("dirty_price", valuation.name),
+        **{name: exp.column(name, receipts.name) for name in ("interest", "principal", "face")},
+    )

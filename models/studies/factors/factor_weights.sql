@@ -1,0 +1,21 @@
+-- One row for each long-short factor portfolio, week and bond. The weights earn the next week's return.
+MODEL (
+  name studies.factor_weights,
+  kind VIEW,
+  grain (study_id, week_end, factor, holding_weeks, bond_id),
+  tags [published],
+  audits (holds(criterion := weight BETWEEN -1.000001 AND 1.000001))
+);
+
+SELECT
+  study_id::TEXT, -- The study.
+  week_end::DATE, -- The Friday at whose close it is set.
+  factor::TEXT, -- The factor.
+  holding_weeks::INT, -- How long each week's cohort is held.
+  bond_id::TEXT, -- The bond. Once repaid, it stands for cash.
+  (long_weight + short_weight)::DOUBLE AS weight, -- Its net weight.
+  long_weight::DOUBLE, -- Its weight in the cohorts that are long of it; these sum to 1.
+  short_weight::DOUBLE -- Its weight in those that are short; these sum to -1.
+FROM studies.factor_holdings
+JOIN studies.factor_weeks USING (study_id, week_number)
+WHERE side = 'long_short'

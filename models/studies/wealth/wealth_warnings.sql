@@ -1,0 +1,28 @@
+-- One row for each warning about a wealth study.
+MODEL (
+  name studies.wealth_warnings,
+  kind VIEW,
+  grain (check_name, message),
+  audits (is_key(columns := (check_name, message)))
+);
+
+WITH reasons AS (
+  SELECT study_id, 'a wealth path is missing' AS what, reason FROM studies.wealth_paths
+  UNION
+  SELECT study_id, 'a frontier is missing', reason FROM studies.two_asset_frontier
+  UNION
+  SELECT study_id, 'the harmonics use only the latest months', note FROM studies.harmonic_terms
+), warnings AS (
+  SELECT 'study_incomplete' AS check_name, NULL AS first_date, NULL AS last_date,
+    CONCAT('Study ', study_id, ': ', what, ', as ', reason, '.') AS message
+  FROM reasons
+  WHERE reason IS NOT NULL
+)
+SELECT
+  check_name::TEXT, -- The kind of warning.
+  NULL::TEXT AS index_id, -- Always NULL.
+  NULL::TEXT AS bond_id, -- Always NULL.
+  first_date::DATE, -- The first day affected.
+  last_date::DATE, -- The last day affected.
+  message::TEXT -- The warning, in words.
+FROM warnings
