@@ -26,3 +26,14 @@ def on_days(evaluator: MacroEvaluator, day: exp.Expr) -> exp.Expr:
              CONCAT('on ', COUNT(DISTINCT $day), ' days from ', MIN($day), ' to ', MAX($day)))""",
         day=day,
     )
+
+
+@macro()
+def reasons(evaluator: MacroEvaluator, *texts: exp.Expr) -> exp.Expr:
+    """The texts that are not NULL, with semicolons between them; NULL if all are.
+
+    CONCAT_WS would do, but the query optimiser turns it into one that gives NULL if any text is.
+    """
+    parts = [fill("COALESCE('; ' || $text, '')", text=text) for text in texts]
+    joined = exp.Concat(expressions=parts)
+    return fill("NULLIF(SUBSTRING($joined, 3), '')", joined=joined)

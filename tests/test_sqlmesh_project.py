@@ -45,7 +45,9 @@ def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(tmp_path
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
     indices = {"a": top + "[eligibility]\nmin_amount = 6e8", "b": top + 'breakdowns = ["label"]'}
     study = 'kind = "performance"\nindex = "a"\nbenchmarks = ["b"]\nmatch_by = "sector"'
-    root = built(write(tmp_path / "workspace", indices, {"s": study}, **market))
+    factors = 'kind = "factors"\nuniverse = "b"\nlookback_weeks = 4\nholding_weeks = 2'
+    studies = {"s": study, "f": factors, "g": 'kind = "green"'}
+    root = built(write(tmp_path / "workspace", indices, studies, **market))
     checkout = copy_checkout(tmp_path / "checkout")
     shutil.copy(root / ".bondloom" / "work.duckdb", checkout)
     options = ["--auto-apply", "--no-prompts", "--skip-tests", "--execution-time=2020-06-13"]
@@ -64,3 +66,7 @@ def test_every_model_has_a_description_a_grain_column_comments_and_audits(checko
         assert model.description and model.grains and model.audits, model.name
         assert set(model.column_descriptions) == set(model.columns_to_types), model.name
         assert model._path.stem == model.view_name
+
+
+def test_no_model_joins_text_in_a_way_that_the_optimiser_changes(checkout):
+    assert not [path for path in checkout.glob("m*/**/*.*") if b"CONCAT_WS('" in path.read_bytes()]

@@ -23,7 +23,7 @@ SELECT
   side::TEXT, -- long_short or long_only.
   week_number::INT, -- The week, counted from the index's first.
   CASE WHEN cohorts = 0 THEN 'no_portfolio' WHEN shortfall IS NULL AND gap IS NULL THEN 'ok' ELSE 'partial' END::TEXT AS status, -- ok, partial or no_portfolio.
-  NULLIF(CONCAT_WS('; ', gap, shortfall), '')::TEXT AS reason, -- Why the week before added no cohort, or why a return is missing.
+  @reasons(gap, shortfall)::TEXT AS reason, -- Why the week before added no cohort, or why a return is missing.
   cohorts::INT, -- The cohorts held: holding_weeks, but fewer at the start and after a week that added none.
   gain::DOUBLE AS excess_return, -- Over the risk-free return, before costs.
   net_gain::DOUBLE AS net_return, -- The same less half the bid-ask spread on the trade into the week's weights.

@@ -48,13 +48,13 @@ SELECT
   annual_cut_pct::DOUBLE, -- The yearly cut, per cent.
   side::TEXT AS portfolio, -- net_zero or benchmark.
   IF(month_count = 12 * (end_year - start_year) AND intensity_change IS NOT NULL, 'ok', 'partial')::TEXT AS status, -- ok, or partial if months or the end year's emissions are missing.
-  NULLIF(CONCAT_WS('; ',
+  @reasons(
     IF(month_count = 12 * (end_year - start_year), NULL, CONCAT(COALESCE(month_count, 0), ' of ', 12 * (end_year - start_year), ' months have returns')),
     IF(intensity_change IS NULL, CONCAT('the intensity of ', start_year, ' or ', end_year, ' is not known'), NULL),
     IF(hedged_gain IS NOT NULL AND unhedged_gain IS NULL, 'unhedged returns are not given', NULL),
     IF(intensity_change IS NOT NULL AND financed_emissions IS NULL, 'gdp_ppp_usd is not given', NULL),
     IF(intensity_change IS NOT NULL AND mean_advanced + mean_rating IS NULL, 'regions or ratings are not given', NULL)
-  ), '')::TEXT AS reason, -- Why figures are missing.
+  )::TEXT AS reason, -- Why figures are missing.
   COALESCE(month_count, 0)::INT AS months, -- The months counted.
   mean_share::DOUBLE AS active_share, -- The mean of the monthly active shares.
   mean_turnover::DOUBLE AS turnover, -- The mean turnover of a rebalance.

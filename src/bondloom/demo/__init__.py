@@ -17,7 +17,7 @@ def write_demo(folder: Path) -> None:
         dirs_exist_ok=True,
         copy_function=shutil.copyfile,
     )
-    market = Market()
+    market = Market(company_bonds=200, has_twins=True)
     tables = make_market(market) | sovereign_tables(market.seed)
     for name, table in (tables | {"benchmarks": benchmark_series(market)}).items():
         table.to_csv(workspace.inputs / f"{name}.csv", index=False)

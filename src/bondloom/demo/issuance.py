@@ -89,6 +89,21 @@ def company_bonds(
         yield bond | _coupon(rng, economy, bond, rng.random() < floater_share)
 
 
+def twins_of(bonds: list[Bond]) -> list[Bond]:
+    """For each green bond, a conventional one with the same terms."""
+    return [
+        bond | {"bond_id": bond["bond_id"].replace("SYN0", "SYNT"), "label": None}
+        for bond in bonds
+        if bond.get("label") == "green"
+    ]
+
+
+def yield_at_issue(economy: Economy, bond: Bond) -> float:
+    day = pd.DatetimeIndex([max(bond["issue_date"], economy.short.index[0])])
+    base = economy.zero_pct(bond["currency"], day, 0 if bond["coupon_type"] == "floating" else 5)
+    return round(float(base[0] + bond["spread_pct"] + bond["greenium_pct"]), 3)
+
+
 def _issuer(rng: np.random.Generator, number: int) -> Bond:
     sector = list(SECTORS)[number % len(SECTORS)]
     is_high_yield = rng.random() < 0.85

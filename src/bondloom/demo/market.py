@@ -8,7 +8,7 @@ import pandas as pd
 
 from bondloom.demo.economy import curves_table, fx_table, make_economy, rates_table
 from bondloom.demo.histories import Histories
-from bondloom.demo.issuance import company_bonds, government_bonds
+from bondloom.demo.issuance import company_bonds, government_bonds, twins_of, yield_at_issue
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Market:
     greenium_pct: float = -0.4
     # A green bond's own spread moves by this share of another's.
     green_noise: float = 0.25
+    has_twins: bool = False
 
 
 def make_market(market: Market) -> dict[str, pd.DataFrame]:
@@ -32,10 +33,12 @@ def make_market(market: Market) -> dict[str, pd.DataFrame]:
         *government_bonds(economy, days),
         *company_bonds(rng, economy, days, market.company_bonds, market.floater_share),
     ]
+    issued += twins_of(issued) if market.has_twins else []
     histories = Histories(rng, economy, days, market.green_noise)
     for bond in issued:
         bond["greenium_pct"] = market.greenium_pct if bond.get("label") == "green" else 0.0
         histories.add(bond)
+        bond["yield_at_issue_pct"] = yield_at_issue(economy, bond)
     bonds = pd.DataFrame(issued).drop(columns=["spread_pct", "greenium_pct"]).convert_dtypes()
     first = ["bond_id", "issuer", "currency", "coupon_type"]
     rates = rates_table(economy)
