@@ -10,59 +10,69 @@ KEY = ("study_id", "factor", "holding_weeks", "side")
 
 # A bond that has been repaid is cash: it earns the risk-free rate, and costs nothing to sell.
 # Weights drift as shares of the capital, which a long-short portfolio keeps as cash.
+# Portfolios are numbered, which takes half the memory of their names.
 OUTCOMES = """
-WITH next_week AS (
-  SELECT $key, week_number + 1 AS week_number, bond_id, weight FROM holdings
+WITH portfolios AS (
+  SELECT $key, ROW_NUMBER() OVER (ORDER BY $key) AS portfolio
+  FROM (SELECT DISTINCT $key FROM listing) AS known
 ), earned AS (
-  SELECT $key, week_number, bond_id, weight, risk_free_return, is_stale,
+  SELECT portfolio, week_number, bond_id, weight, is_stale,
     IF(total_return IS NULL, 0, excess_return) AS bond_excess
-  FROM next_week
-  JOIN studies.factor_weeks USING (study_id, week_number)
+  FROM (SELECT $key, week_number + 1 AS week_number, bond_id, weight FROM holdings) AS next_week
+  JOIN portfolios USING (study_id, factor, holding_weeks, side)
   LEFT JOIN studies.bond_weekly USING (study_id, week_number, bond_id)
-), gains AS (
-  SELECT $key, week_number,
-    IF(MAX(risk_free_return) IS NULL, NULL, SUM(weight * bond_excess)) AS gain,
+), totals AS (
+  SELECT portfolio, week_number, SUM(weight * bond_excess) AS total,
     COUNT(*) FILTER (WHERE weight > 1e-12) AS long_count,
     COUNT(*) FILTER (WHERE weight < -1e-12) AS short_count,
     COALESCE(SUM(ABS(weight)) FILTER (WHERE is_stale), 0) AS stale_weight
   FROM earned
-  GROUP BY $key, week_number
+  GROUP BY portfolio, week_number
+), gains AS (
+  SELECT $key, portfolio, week_number, long_count, short_count, stale_weight, risk_free_return,
+    IF(risk_free_return IS NULL, NULL, total) AS gain
+  FROM totals
+  JOIN portfolios USING (portfolio)
+  JOIN studies.factor_weeks USING (study_id, week_number)
 ), changes AS (
-  SELECT $key, week_number, bond_id, weight AS change FROM holdings
+  SELECT portfolio, week_number - 1 AS week_number, bond_id, weight AS change FROM earned
   UNION ALL
-  SELECT $key, week_number, bond_id,
+  SELECT portfolio, week_number, bond_id,
     -weight * (1 + risk_free_return + bond_excess) / NULLIF(1 + risk_free_return + gain, 0)
   FROM earned
-  JOIN gains USING (study_id, factor, holding_weeks, side, week_number)
+  JOIN gains USING (portfolio, week_number)
 ), trades AS (
-  SELECT $key, week_number, bond_id, ABS(SUM(change)) AS traded
+  SELECT portfolio, week_number, bond_id, ABS(SUM(change)) AS traded
   FROM changes
-  GROUP BY $key, week_number, bond_id
+  GROUP BY portfolio, week_number, bond_id
 ), costs AS (
-  SELECT $key, trades.week_number + 1 AS next_number, SUM(traded) AS traded_weight,
+  SELECT portfolio AS payer, trades.week_number + 1 AS next_number, SUM(traded) AS all_traded,
     IF(COUNT(*) FILTER (WHERE half_spread IS NULL AND traded > 1e-12) = 0,
       SUM(traded * COALESCE(half_spread, 0)), NULL) AS paid
   FROM trades
+  JOIN portfolios USING (portfolio)
   JOIN studies.weekly_states USING (study_id, week_number, bond_id)
   WHERE NOT is_repaid
-  GROUP BY $key, trades.week_number
+  GROUP BY portfolio, trades.week_number
 )
-SELECT $key, week_number, gain, long_count, short_count, stale_weight,
-  COALESCE(traded_weight, 0) AS traded_weight,
-  gain - IF(traded_weight IS NULL, 0, paid) AS net_gain,
-  CONCAT_WS(CHR(31), study_id, factor, holding_weeks, side) AS portfolio,
+SELECT $key, portfolio, week_number, gain, long_count, short_count, stale_weight,
+  COALESCE(all_traded, 0) AS traded_weight,
+  gain - IF(all_traded IS NULL, 0, paid) AS net_gain,
   CASE
     WHEN gain IS NULL THEN 'the risk-free rate has no value yet'
-    WHEN traded_weight IS NOT NULL AND paid IS NULL THEN 'a bond that it traded has no bid and ask'
+    WHEN all_traded IS NOT NULL AND paid IS NULL THEN 'a bond that it traded has no bid and ask'
   END AS shortfall
 FROM gains
-LEFT JOIN (SELECT $key, next_number AS week_number, traded_weight, paid FROM costs) AS earlier_costs
-  USING (study_id, factor, holding_weeks, side, week_number)
+LEFT JOIN costs ON payer = portfolio AND next_number = week_number
 """
 
 
 @macro()
-def outcomes_of(evaluator: MacroEvaluator, holdings: exp.Expr) -> exp.Expr:
-    """What a table's weights earn in the next week, and what the trade into them cost."""
+def outcomes_of(evaluator: MacroEvaluator, holdings: exp.Expr, listing: exp.Expr) -> exp.Expr:
+    """What a table's weights earn in the next week, and what the trade into them cost.
+
+    `listing` is a smaller table that names all its portfolios.
+    """
     key: list[exp.Expr] = [exp.column(name) for name in KEY]
-    return exp.Subquery(this=fill(OUTCOMES, key=key, holdings=exp.to_table(holdings.name)))
+    tables = {"holdings": exp.to_table(holdings.name), "listing": exp.to_table(listing.name)}
+    return exp.Subquery(this=fill(OUTCOMES, key=key, **tables))

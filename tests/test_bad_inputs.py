@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from bondloom.inputs import validation
+from bondloom.inputs import batches
 from bondloom.pipeline.build import check
 from bondloom.workspace import Workspace
 from support.workspaces import RULEBOOK, bond, faults, flat_prices, write
@@ -159,7 +159,7 @@ def test_unreadable_bonds_do_not_make_every_price_unknown(tmp_path):
 
 
 def test_a_duplicate_is_found_across_files_and_batches(tmp_path, monkeypatch):
-    monkeypatch.setattr(validation, "BATCH_ROWS", 10)
+    monkeypatch.setattr(batches, "BATCH_ROWS", 10)
     write(tmp_path, bonds=[bond()], prices=flat_prices(["A"]))
     (tmp_path / "inputs" / "prices.tsv").write_text("price_date\tbond_id\tprice\n2024-02-01\tA\t9")
     (fault,) = faults(tmp_path)

@@ -1,5 +1,6 @@
 """The `bondloom` command. Each command imports what it needs, so that help is instant."""
 
+import atexit
 import gc
 import io
 import sys
@@ -150,6 +151,7 @@ def sql(
 def main() -> None:
     # SQLMesh makes millions of long-lived objects; the default collector spends seconds on them.
     gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
     # Under cron the locale can be ASCII, and a program that reads our output expects UTF-8.
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

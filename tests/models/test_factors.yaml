@@ -5,6 +5,7 @@ test_rank_weights_with_a_tie_held_for_two_weeks:
   # the short leg. Week 2 is long of D and short of A. Held two weeks, each cohort is a half.
   model: studies.factor_holdings
   inputs:
+    staging.counting_numbers: [{"n": 0}, {"n": 1}, {"n": 2}]
     studies.factor_signals:
       - {study_id: s, factor: M1, week_number: 1, bond_id: A, signal: 0.1}
       - {study_id: s, factor: M1, week_number: 1, bond_id: B, signal: 0.1}

@@ -14,6 +14,8 @@ WITH weights AS (
   JOIN studies.factor_blend_weights AS blends USING (study_id, factor, holding_weeks, week_number)
   WHERE side = 'long_short' AND blends.weight IS NOT NULL
   GROUP BY study_id, blend, holding_weeks, side, week_number, bond_id
+), blends_listed AS (
+  SELECT study_id, blend AS factor, holding_weeks, 'long_short' AS side FROM studies.factor_blend_weights
 )
 SELECT
   study_id::TEXT, -- The study.
@@ -26,5 +28,5 @@ SELECT
   traded_weight::DOUBLE AS turnover, -- That trade: the bond weights bought and sold.
   ((1 + gain) * @product_before(COALESCE(1 + gain, 1), portfolio, week_number) - 1)::DOUBLE AS cumulative_return, -- The excess returns so far, compounded.
   (market_return - risk_free_return)::DOUBLE AS market_excess_return -- The universe index's.
-FROM @outcomes_of(weights) AS outcomes
+FROM @outcomes_of(weights, blends_listed) AS outcomes
 JOIN studies.factor_weeks USING (study_id, week_number)

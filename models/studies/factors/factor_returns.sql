@@ -36,4 +36,4 @@ SELECT
   (market_return - risk_free_return)::DOUBLE AS market_excess_return -- The universe index's.
 FROM expected
 JOIN studies.factor_weeks USING (study_id, week_number)
-LEFT JOIN @outcomes_of(weights) AS outcomes USING (study_id, factor, holding_weeks, side, week_number)
+LEFT JOIN @outcomes_of(weights, expected) AS outcomes USING (study_id, factor, holding_weeks, side, week_number)

@@ -5,6 +5,7 @@ from datetime import date
 
 from bondloom.database import Connection
 from bondloom.errors import InputError
+from bondloom.inputs.batches import batches_to_check
 from bondloom.inputs.calendar_checks import check_calendars
 from bondloom.inputs.cross_checks import check_across_tables
 from bondloom.inputs.discovery import find_files
@@ -16,7 +17,6 @@ from bondloom.inputs.settings import read_settings
 from bondloom.inputs.store import Store
 from bondloom.inputs.studies import store_studies
 from bondloom.inputs.tables import TABLES
-from bondloom.inputs.validation import Validator
 from bondloom.workspace import Workspace
 
 
@@ -35,7 +35,7 @@ def load_workspace(
     settings = read_settings(workspace)
     files = find_files(workspace, findings)
     store = Store(connection, workspace, settings, hashes, findings)
-    validator = Validator(connection, findings)
+    validator = None
     connection.execute("CREATE SCHEMA delivered")
     for table in TABLES:
         progress(f"Reading and validating: {table.name}")
@@ -43,7 +43,13 @@ def load_workspace(
         own_columns = store.refresh(table, files[table.name])
         later_file_wins = settings.duplicates == "later_file_wins"
         deliver(connection, table, labels, own_columns, later_file_wins, findings)
-        validator.validate(table, [label for label in labels if label in findings.files_read])
+        new_files = [label for label in labels if label in findings.files_read]
+        for batch in batches_to_check(connection, table, new_files):
+            # Great Expectations takes seconds to import, and a changed setting does not need it.
+            from bondloom.inputs.validation import Validator
+
+            validator = validator or Validator(connection, findings)
+            validator.validate(table, batch)
     store_inputs(connection, as_of)
 
     indices = read_rulebooks(workspace, findings)

@@ -7,12 +7,12 @@ from datetime import date, datetime, time
 import great_expectations.expectations as gxe
 
 from bondloom.errors import did_you_mean
+from bondloom.inputs.batches import KEY, rule_column
 from bondloom.inputs.reader import FILE, ROW, unreadable
 from bondloom.inputs.schema import Column, Order, Rule, Table
 
 Row = Mapping[str, object]
 Known = Mapping[tuple[str, str], list[str]]
-KEY = "whole key"
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,6 @@ class Check:
     explain: Callable[[Row], tuple[str, str]]
     # Columns whose own faults would make this check's verdict meaningless.
     needs: tuple[str, ...] = ()
-
-
-def rule_column(number: int) -> str:
-    """The column that is true where a rule is broken, and otherwise NULL."""
-    return f"breaks rule {number}"
 
 
 def checks_for(table: Table, known: Known, first_with_key: Callable[[Row], Row]) -> list[Check]:

@@ -1,7 +1,5 @@
-"""Runs each table's suite in bounded batches, and turns failed rows into faults."""
+"""Runs a table's suite on a batch of its rows, and turns failed rows into faults."""
 
-import math
-from collections.abc import Iterator
 from typing import Any
 
 import great_expectations as gx
@@ -13,15 +11,14 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 
-from bondloom.database import Connection, identifier
+from bondloom.database import Connection
 from bondloom.errors import BuildError, Fault
-from bondloom.inputs.duplicates import IS_CONTESTED, POSITION
+from bondloom.inputs.batches import KEY
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE, ROW
-from bondloom.inputs.schema import Rule, Table
-from bondloom.inputs.suites import KEY, Check, Known, Row, checks_for, rule_column
+from bondloom.inputs.schema import Table
+from bondloom.inputs.suites import Check, Known, Row, checks_for
 
-BATCH_ROWS = 250_000
 # Past this many rows with the same fault in a batch, the rest are counted and not listed.
 LISTED_ROWS = 1000
 
@@ -41,12 +38,6 @@ class Validator:
         asset = self._context.data_sources.add_pandas("inputs").add_dataframe_asset("delivered")
         self._batches = asset.add_batch_definition_whole_dataframe("batch")
 
-    def validate(self, table: Table, new_files: list[str]) -> None:
-        """Checks the new files' rows, and older rows that they or new bonds put in doubt."""
-        known = self._known(table)
-        for batch in self._split(table, new_files):
-            self._validate_batch(table, batch, known)
-
     def _known(self, table: Table) -> Known:
         """The values that this table's references may take, where those are fully known."""
         targets = [column.refers_to for column in table.columns if column.refers_to]
@@ -60,32 +51,8 @@ class Validator:
             if name not in self._findings.incomplete
         }
 
-    def _split(self, table: Table, new_files: list[str]) -> Iterator[pa.Table]:
-        """Batches by a hash of the key, so that rows with the same key always meet."""
-        key = ", ".join(map(identifier, table.key))
-        rules = "".join(
-            f", CASE WHEN {rule.broken_when} THEN true END AS {identifier(rule_column(number))}"
-            for number, rule in enumerate(table.rules)
-            if isinstance(rule, Rule)
-        )
-        doubts = "".join(
-            f" OR {column.name} NOT IN (SELECT {target[1]} FROM delivered.{target[0]})"
-            for column in table.columns
-            if (target := column.refers_to)
-        )
-        rows = f"""delivered.{table.name}
-                   WHERE ("{FILE}" IN (SELECT unnest($files::TEXT[]))
-                       OR "{IS_CONTESTED}" {doubts})"""
-        total = self._connection.execute(f"SELECT count(*) FROM {rows}", {"files": new_files})
-        count = math.ceil(total.fetchall()[0][0] / BATCH_ROWS)
-        for number in range(count):
-            yield self._connection.execute(
-                f"""SELECT *, dense_rank() OVER (ORDER BY {key}) AS "{KEY}" {rules} FROM {rows}
-                    AND hash({key}) % $count = $number ORDER BY "{POSITION}" """,
-                {"files": new_files, "count": count, "number": number},
-            ).to_arrow_table()
-
-    def _validate_batch(self, table: Table, batch: pa.Table, known: Known) -> None:
+    def validate(self, table: Table, batch: pa.Table) -> None:
+        known = self._known(table)
         frame = batch.to_pandas(date_as_object=False)
         first_positions = pd.Series(frame.index, frame[KEY]).groupby(level=0).min()
 
