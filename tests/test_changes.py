@@ -44,6 +44,7 @@ CHANGES = {
     "UPDATE raw.bond_attributes SET value = 'b'": date(2024, 5, 1),
     "UPDATE raw.rulebooks SET definition = 'other'": date(2024, 1, 31),
     "DELETE FROM raw.rulebooks": date(2024, 1, 31),
+    "INSERT INTO raw.factor_studies (study_id, parent_id) VALUES ('s', 'i')": EVERYTHING,
     "UPDATE raw.rulebooks SET name = 'renamed'": LAST_DAY,
     f"INSERT INTO raw.benchmarks (level_date) VALUES ('{DAY}')": LAST_DAY,
 }
