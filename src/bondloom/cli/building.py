@@ -1,61 +1,19 @@
-"""The `bondloom` command. Each command imports what it needs, so that help is instant."""
+"""The commands that fill a workspace and build it."""
 
-import atexit
-import gc
-import io
-import sys
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bondloom import __version__
+from bondloom.cli.arguments import AsJson, Folder
 from bondloom.terminal import printable, progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
 
-app = typer.Typer(
-    help="Bond indices as SQL tables, from your own files.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace folder.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+commands = typer.Typer()
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        say(f"bondloom {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
-
-
-@app.command()
-def demo(folder: Folder) -> None:
-    """Write a workspace with a synthetic market, and build it."""
-    from bondloom.demo import write_demo
-    from bondloom.summary import next_step_lines
-
-    with reporting_errors():
-        write_demo(folder)
-        say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
-    build(folder)
-    for line in next_step_lines(folder):
-        say(line)
-
-
-@app.command()
+@commands.command()
 def init(folder: Folder) -> None:
     """Write an empty workspace with commented templates."""
     from bondloom.inputs.templates import write_templates
@@ -66,7 +24,7 @@ def init(folder: Folder) -> None:
     say("Fill in inputs/bonds.csv, inputs/prices.csv and indices/example.toml, then build it.")
 
 
-@app.command()
+@commands.command()
 def check(folder: Folder, as_json: AsJson = False) -> None:
     """Validate the inputs, rulebooks and studies, and build nothing."""
     from bondloom.pipeline.build import check as check_workspace
@@ -79,7 +37,7 @@ def check(folder: Folder, as_json: AsJson = False) -> None:
         show(summary, check_lines(summary), as_json)
 
 
-@app.command()
+@commands.command()
 def build(
     folder: Folder,
     as_of: Annotated[
@@ -109,7 +67,7 @@ def build(
         show(summary, lines, as_json)
 
 
-@app.command("import")
+@commands.command("import")
 def import_files(
     source: Annotated[
         str, typer.Argument(help="uk-dmo, ecb, us-treasury, owid, oecd or world-bank.")
@@ -125,34 +83,3 @@ def import_files(
         with progress_display() as progress:
             summary = run_import(source, files, into, progress)
         show(summary, import_lines(summary), as_json)
-
-
-@app.command()
-def sql(
-    folder: Folder,
-    query: Annotated[str, typer.Argument(help="DuckDB SQL. Try: SHOW TABLES")],
-    csv: Annotated[bool, typer.Option("--csv", help="Print every row, as CSV.")] = False,
-    spreadsheet: Annotated[
-        bool,
-        typer.Option("--spreadsheet", help="Print CSV in which no text can run as a formula."),
-    ] = False,
-    max_rows: Annotated[int, typer.Option(min=1, help="The most rows that a table shows.")] = 1000,
-) -> None:
-    """Query the published warehouse."""
-    from bondloom.query import run_query, write_csv, write_table
-
-    with reporting_errors(), run_query(Workspace.open(folder), query) as result:
-        if csv or spreadsheet:
-            write_csv(result, sys.stdout, guard_formulas=spreadsheet)
-        else:
-            write_table(result, sys.stdout, max_rows)
-
-
-def main() -> None:
-    # SQLMesh makes millions of long-lived objects; the default collector spends seconds on them.
-    gc.set_threshold(200_000, 50, 100)
-    atexit.register(gc.freeze)
-    # Under cron the locale can be ASCII, and a program that reads our output expects UTF-8.
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    app(prog_name="bondloom")

@@ -1,0 +1,9 @@
+"""The arguments that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace folder.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]

@@ -1,0 +1,23 @@
+"""The commands that show what bondloom makes."""
+
+import typer
+
+from bondloom.cli.arguments import Folder
+from bondloom.cli.building import build
+from bondloom.terminal import reporting_errors, say
+
+commands = typer.Typer()
+
+
+@commands.command()
+def demo(folder: Folder) -> None:
+    """Write a workspace with a synthetic market, and build it."""
+    from bondloom.demo import write_demo
+    from bondloom.summary import next_step_lines
+
+    with reporting_errors():
+        write_demo(folder)
+        say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
+    build(folder)
+    for line in next_step_lines(folder):
+        say(line)
