@@ -70,12 +70,34 @@ class Thresholds(Section):
     )
 
 
+class Engine(Section):
+    name: Literal["duckdb", "spark"] = Field(
+        "duckdb", description="duckdb or spark: the engine that computes the models."
+    )
+    master: str = Field("local[*]", description="Spark's master URL.")
+    storage: str | None = Field(
+        None,
+        description="A folder or URL that every Spark node can reach; by default in .bondloom.",
+        examples=["/mnt/shared/bondloom"],
+    )
+    memory_gb: float | None = Field(
+        None,
+        gt=0,
+        description="The memory that the engine may use before it spills to disk.",
+        examples=[8],
+    )
+    spark: dict[str, str] = Field(
+        {}, description="Further Spark properties.", examples=[{"spark.executor.cores": "4"}]
+    )
+
+
 class Settings(Reading):
     duplicates: Literal["error", "later_file_wins"] = Field(
         "error",
         description="error or later_file_wins: for rows in two files that share a key and differ.",
     )
     warnings: Thresholds = Thresholds()
+    engine: Engine = Engine()
     files: dict[str, Reading] = Field(
         {},
         description="The first five keys again, for the files under inputs/ that match a pattern.",
