@@ -14,6 +14,9 @@ WITH family AS (
   SELECT index_id, parent_id, attribute, group_name
   FROM indices.members
   WHERE is_rebalance
+), definitions AS (
+  SELECT index_id, definition
+  FROM raw.rulebooks
 )
 SELECT
   family.index_id::TEXT, -- The rulebook's file name, or ID/COLUMN/VALUE for a sub-index.
@@ -26,6 +29,8 @@ SELECT
   base_level::DOUBLE, -- Its level on that day.
   calendar::TEXT, -- The calendar of its days.
   price_side::TEXT, -- bid, mid or ask.
-  settlement::TEXT -- next_day or same_day.
+  settlement::TEXT, -- next_day or same_day.
+  definition::TEXT AS rulebook -- JSON: every key of the rulebook as built, with its defaults filled in.
 FROM family
 JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = family.parent_id
+JOIN definitions ON definitions.index_id = family.parent_id
