@@ -11,8 +11,7 @@ from bondloom.inputs.settings import Settings
 from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.inputs.templates import describe_values
-from bondloom.pipeline.catalogue import published_tables
-from bondloom.pipeline.history import HISTORY_TABLES
+from bondloom.pipeline.publish import warehouse_tables
 
 MARK = "<!-- Below here, make_reference.py writes this page from the declarations. -->"
 
@@ -55,7 +54,7 @@ def keys(model: type[BaseModel]) -> Iterator[str]:
 
 
 def tables() -> Iterator[str]:
-    for table in sorted([*published_tables(), *HISTORY_TABLES], key=lambda table: table.name):
+    for table in warehouse_tables():
         yield from ("", f"## {table.name}", "", table.description)
         rows = (
             [f"**{c.name}**" if c.name in table.key else c.name, c.type, c.comment]

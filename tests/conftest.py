@@ -1,12 +1,16 @@
 import gc
 import os
+from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
-import bondloom  # noqa: F401  (turns the libraries' telemetry off before they load)
+from bondloom.demo import write_demo
 
 gc.set_threshold(200_000, 50, 100)
 pytest.register_assert_rewrite("support")
+
+from support.workspaces import built, copy_case  # noqa: E402
 
 # These take minutes each. Starting with them lets parallel workers finish together.
 LONG_FILES = {
@@ -17,6 +21,33 @@ LONG_FILES = {
     "test_research",
     "test_sqlmesh_project",
 }
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory, worker_id):
+    """Builds a named workspace once for all workers. Tests copy what they want to change."""
+    base = tmp_path_factory.getbasetemp()
+    shared_folder = base if worker_id == "master" else base.parent
+
+    def get(name, fill):
+        root = shared_folder / f"built_{name}"
+        with FileLock(root.with_suffix(".lock")):
+            if not root.exists():
+                fill(root)
+            return root if (root / "warehouse.duckdb").exists() else built(root)
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def demo_workspace(built_once):
+    ready = os.environ.get("BONDLOOM_BUILT_DEMO")
+    return Path(ready) if ready else built_once("demo", write_demo)
+
+
+@pytest.fixture(scope="session")
+def mixed_workspace(built_once):
+    return built_once("mixed", lambda root: copy_case("mixed", root))
 
 
 def pytest_collection_modifyitems(items):

@@ -1,7 +1,5 @@
 """The reference workspaces, whose right answers come from the DMO and from QuantLib."""
 
-from functools import cache
-
 import pandas as pd
 import pytest
 
@@ -22,8 +20,8 @@ LEVELS = ["local_level", "unhedged_level", "hedged_level"]
 
 
 @pytest.fixture(scope="module")
-def case(tmp_path_factory):
-    return cache(lambda name: built(copy_case(name, tmp_path_factory.mktemp(name))))
+def case(built_once):
+    return lambda name: built_once(name, lambda root: copy_case(name, root))
 
 
 def compare(root, table):

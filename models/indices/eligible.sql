@@ -13,10 +13,12 @@ SELECT
   currency::TEXT, -- Its currency.
   settlement_date::DATE, -- The index's settlement date.
   amount::DOUBLE, -- Its face outstanding.
+  price_date::DATE, -- The day of its latest price.
   clean_price::DOUBLE, -- Its price, on the index's side.
   dirty_price::DOUBLE, -- The same with accrued interest.
   yield_pct::DOUBLE, -- Its yield at that price.
   spot::DOUBLE, -- Units of the base currency for one of its own.
+  rating_score::INT, -- Its rating under the index's rule.
   CASE
     WHEN dirty_price IS NULL THEN 'fixing'
     WHEN spot IS NULL THEN 'spot'

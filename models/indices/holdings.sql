@@ -15,6 +15,7 @@ WITH held AS (
     days.level_date,
     days.rebalance_date,
     days.basis,
+    days.settlement_date,
     chosen.bond_id,
     chosen.amount,
     chosen.clean_price AS start_clean,
@@ -65,5 +66,14 @@ SELECT
   ((principal - (1 - face) * end_clean) / start_dirty)::DOUBLE AS paydown_return, -- From principal repaid at another price than the last.
   (growth - 1)::DOUBLE AS local_return, -- In its own currency.
   (growth * (1 + spot_return) - 1)::DOUBLE AS unhedged_return, -- In the base currency.
-  (growth * (1 + spot_return) - 1 + hedge_size * forward_return)::DOUBLE AS hedged_return -- The same with the forward.
+  (growth * (1 + spot_return) - 1 + hedge_size * forward_return)::DOUBLE AS hedged_return, -- The same with the forward.
+  settlement_date::DATE, -- The day to which interest is accrued.
+  end_clean::DOUBLE AS clean_price, -- Its latest price on the index's side, or the price at which it was repaid.
+  end_accrued::DOUBLE AS accrued, -- Accrued interest, per 100 of face; 0 once it is repaid.
+  face::DOUBLE, -- What is left of a face of 1 held at the rebalance.
+  interest::DOUBLE, -- The interest received since then, per 100 of that face.
+  principal::DOUBLE, -- The principal received since then, per 100 of that face.
+  spot::DOUBLE, -- Units of the base currency for one of the bond's.
+  hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value at the rebalance.
+  forward_return::DOUBLE -- The gain from having sold 1 forward.
 FROM with_value

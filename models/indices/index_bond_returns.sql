@@ -27,7 +27,17 @@ SELECT
   (hedged_return - unhedged_return)::DOUBLE AS hedge_return, -- From the forward.
   local_return::DOUBLE, -- The price, coupon and paydown returns, summed.
   unhedged_return::DOUBLE, -- That plus the currency return.
-  hedged_return::DOUBLE -- That plus the hedge return.
+  hedged_return::DOUBLE, -- That plus the hedge return.
+  price_date::DATE, -- The day of its latest price.
+  holdings.settlement_date::DATE, -- The day to which interest is accrued.
+  clean_price::DOUBLE, -- Its latest price on the index's side, or the price at which it was repaid.
+  accrued::DOUBLE, -- Accrued interest, per 100 of face; 0 once it is repaid.
+  face::DOUBLE, -- What is left of a face of 1 held at the rebalance.
+  interest::DOUBLE, -- The interest received since then, per 100 of that face.
+  principal::DOUBLE, -- The principal received since then, per 100 of that face.
+  spot::DOUBLE, -- Units of the base currency for one of the bond's.
+  hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value at the rebalance.
+  forward_return::DOUBLE -- The gain from having sold 1 forward.
 FROM indices.holdings AS holdings
 JOIN indices.index_days AS days
   ON days.index_id = holdings.index_id AND days.level_date = holdings.level_date

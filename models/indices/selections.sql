@@ -58,9 +58,12 @@ SELECT
   amount::DOUBLE, -- Its face outstanding.
   currency::TEXT, -- Its currency.
   settlement_date::DATE, -- The index's settlement date.
+  price_date::DATE, -- The day of its latest price.
   clean_price::DOUBLE, -- Its price, on the index's side.
   dirty_price::DOUBLE, -- The same with accrued interest.
   yield_pct::DOUBLE, -- Its yield at that price.
+  spot::DOUBLE, -- Units of the base currency for one of its own.
+  rating_score::INT, -- Its rating under the index's rule.
   (group_count * capped.cap < 1 - 1e-12)::BOOLEAN AS is_cap_unmet -- Whether there are too few groups for the cap.
 FROM valued
 JOIN capped

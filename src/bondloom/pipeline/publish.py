@@ -4,8 +4,24 @@ import os
 from pathlib import Path
 
 from bondloom.database import Connection, attach, identifier, literal
-from bondloom.pipeline.catalogue import PublishedTable, published_tables
+from bondloom.pipeline.catalogue import PublishedColumn, PublishedTable, published_tables
 from bondloom.pipeline.history import HISTORY_TABLES
+
+TABLE_KEYS = PublishedTable(
+    "catalogue.table_keys",
+    "One row for each column of a table's key, which names each of the table's rows once.",
+    ["table_name", "position"],
+    [
+        PublishedColumn("table_name", "TEXT", "The table."),
+        PublishedColumn("position", "INT", "The column's place in the key, counted from 1."),
+        PublishedColumn("column_name", "TEXT", "The column."),
+    ],
+)
+
+
+def warehouse_tables() -> list[PublishedTable]:
+    """The tables that every warehouse has."""
+    return sorted([*published_tables(), *HISTORY_TABLES, TABLE_KEYS], key=lambda table: table.name)
 
 
 def write_tables(connection: Connection, work_database: Path) -> None:
@@ -13,13 +29,19 @@ def write_tables(connection: Connection, work_database: Path) -> None:
     attach(connection, work_database, "work")
     views = connection.sql("SELECT schema_name || '.' || view_name FROM duckdb_views()")
     built = {name for (name,) in views.fetchall()}
-    for table in (*published_tables(), *HISTORY_TABLES):
+    tables = warehouse_tables()
+    for table in tables:
         if table.model in built:
             _copy(connection, table)
         else:
             columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
             connection.execute(f"CREATE TABLE {identifier(table.name)} ({columns})")
         _comment(connection, table)
+    keys = [(t.name, n, column) for t in tables for n, column in enumerate(t.key, start=1)]
+    connection.execute(
+        "INSERT INTO table_keys SELECT unnest(?), unnest(?), unnest(?)",
+        [*map(list, zip(*keys, strict=True))],
+    )
 
 
 def replace_database(new: Path, old: Path) -> None:
