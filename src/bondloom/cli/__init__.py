@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from bondloom import __version__
-from bondloom.cli import analysis, building, reports
+from bondloom.cli import analysis, building, reports, sharing
 from bondloom.terminal import say
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for module in (reports, building, analysis):
+for module in (reports, building, analysis, sharing):
     app.add_typer(module.commands)
 
 

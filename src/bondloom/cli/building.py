@@ -1,5 +1,6 @@
 """The commands that fill a workspace and build it."""
 
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from bondloom.cli.arguments import AsJson, Folder
+from bondloom.errors import InputError
 from bondloom.terminal import printable, progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
 
@@ -26,14 +28,23 @@ def init(folder: Folder) -> None:
 
 @commands.command()
 def check(folder: Folder, as_json: AsJson = False) -> None:
-    """Validate the inputs, rulebooks and studies, and build nothing."""
+    """Validate the inputs, rulebooks, studies and export targets, and build nothing."""
     from bondloom.pipeline.build import check as check_workspace
+    from bondloom.sharing.checks import check_targets
     from bondloom.summary import check_lines, summarise_check
 
     with reporting_errors(as_json):
         workspace = Workspace.open(folder)
         with progress_display() as progress:
-            summary = summarise_check(check_workspace(workspace, progress))
+            targets = check_targets(workspace, progress)
+            try:
+                findings = check_workspace(workspace, progress)
+            except InputError as error:
+                raise InputError(*error.faults, *targets.faults) from None
+        if targets.faults:
+            raise InputError(*targets.faults)
+        findings.warnings += targets.warnings
+        summary = summarise_check(findings)
         show(summary, check_lines(summary), as_json)
 
 
@@ -51,10 +62,15 @@ def build(
     log_file: Annotated[
         Path | None, typer.Option(help="The log; by default DIR/.bondloom/logs/build.log.")
     ] = None,
+    no_export: Annotated[
+        bool, typer.Option("--no-export", help="Leave the export targets as they are.")
+    ] = False,
 ) -> None:
-    """Read, validate, build what is new or changed, audit and publish."""
+    """Read, validate, build what is new or changed, audit, publish and export."""
     from bondloom.logs import also_logged, log, logging_to
     from bondloom.pipeline.build import build as build_workspace
+    from bondloom.sharing import ExportError, refresh_targets
+    from bondloom.sharing.outcome import export_lines
     from bondloom.summary import build_lines, summarise_build
 
     with reporting_errors(as_json):
@@ -64,7 +80,20 @@ def build(
             summary = summarise_build(workspace, result)
             lines = list(build_lines(summary, folder))
             log.info("%s", "\n".join(map(printable, lines)))
-        show(summary, lines, as_json)
+            try:
+                exports = [] if no_export else refresh_targets(workspace, also_logged(progress))
+            except ExportError as error:
+                log.error("%s", "\n".join(map(printable, str(error).splitlines())))
+                exports = error.exported
+                summary |= {"status": "export_failed", "error": str(error)}
+            for line in export_lines(exports):
+                log.info("%s", printable(line))
+        summary["exports"] = list(map(asdict, exports))
+        show(summary, [*lines, *export_lines(exports)], as_json)
+    if "error" in summary:
+        for line in summary["error"].splitlines():
+            say(line, error=True)
+        raise typer.Exit(1)
 
 
 @commands.command("import")

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from bondloom.errors import InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.toml_files import Section, read_toml
+from bondloom.sharing.settings import Target, password_faults, target_faults
 from bondloom.workspace import Workspace
 
 
@@ -103,6 +104,9 @@ class Settings(Reading):
         description="The first five keys again, for the files under inputs/ that match a pattern.",
         examples=[{"prices/us_*": {"date_order": "mdy"}}],
     )
+    exports: dict[str, Target] = Field(
+        {}, description="Targets that each build refreshes, each under a name of your choice."
+    )
 
     def for_file(self, label: str) -> Reading:
         chosen = self.model_dump(include=set(Reading.model_fields))
@@ -116,8 +120,12 @@ def read_settings(workspace: Workspace) -> Settings:
     """Raises at once, since no file can be read rightly without them."""
     if not workspace.settings.exists():
         return Settings()
-    findings = Findings()
-    settings = read_toml(workspace.settings, workspace.settings.name).parse(Settings, findings)
+    file, findings = read_toml(workspace.settings, workspace.settings.name), Findings()
+    if faults := password_faults(file):
+        raise InputError(*faults)
+    settings = file.parse(Settings, findings)
     if settings is None:
         raise InputError(*findings.faults)
+    if faults := target_faults(file, settings.exports, workspace):
+        raise InputError(*faults)
     return settings

@@ -12,6 +12,7 @@ from bondloom.inputs.schema import Column, Table
 from bondloom.inputs.settings import Settings
 from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
+from bondloom.sharing.settings import Target
 from bondloom.workspace import Workspace
 
 _MOST_CHOICES_LISTED = 10
@@ -55,7 +56,8 @@ def _table_template(table: Table) -> Iterator[str]:
 
 
 def _toml_template(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
-    for name, field in model.model_fields.items():
+    for attribute, field in model.model_fields.items():
+        name = field.alias or attribute
         example = field.examples[0] if field.examples else field.default
         if isinstance(example, BaseModel):
             yield from ("", f"# [{prefix}{name}]")
@@ -63,7 +65,10 @@ def _toml_template(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
             continue
         yield ""
         yield f"## {field.description}{' Required.' if field.is_required() else ''}"
-        if isinstance(example, dict):
+        if field.annotation == dict[str, Target]:
+            yield f"# [{prefix}{name}.dashboards]"
+            yield from _toml_template(Target)
+        elif isinstance(example, dict):
             yield f"# [{prefix}{name}]"
             yield from (f"# {_toml_line(key, value)}" for key, value in example.items())
         else:

@@ -1,0 +1,78 @@
+"""The commands that put the published tables before BI tools."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bondloom.cli.arguments import AsJson, Folder
+from bondloom.errors import Fault, InputError
+from bondloom.terminal import progress_display, reporting_errors, say, show
+from bondloom.workspace import Workspace
+
+commands = typer.Typer()
+
+Tables = Annotated[
+    list[str] | None,
+    typer.Option("--table", metavar="NAME", help="Only this table or pattern. Can be repeated."),
+]
+Without = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="Leave out this table or pattern. Can be repeated."),
+]
+
+
+@commands.command()
+def export(
+    folder: Folder,
+    to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TARGET",
+            help="postgresql://USER@HOST/DATABASE, a folder for Parquet, or an .xlsx file. "
+            "By default, the targets in bondloom.toml.",
+        ),
+    ] = None,
+    tables: Tables = None,
+    without: Without = None,
+    schema: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The PostgreSQL schema; made if it is new.")
+    ] = None,
+    password_variable: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The variable with the password, if not PGPASSWORD."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Copy the published tables to PostgreSQL, Parquet or Excel."""
+    from bondloom.inputs.settings import read_settings
+    from bondloom.sharing import refresh_targets
+    from bondloom.sharing.addresses import KINDS, holds_password
+    from bondloom.sharing.export import export as export_to
+    from bondloom.sharing.outcome import export_lines
+    from bondloom.sharing.settings import Target
+    from bondloom.sharing.source import require_warehouse
+
+    options = {"schema": schema, "password_variable": password_variable}
+    given = {"tables": tables, "without": without, **options}
+    given = {key: value for key, value in given.items() if value is not None}
+    with reporting_errors(as_json):
+        workspace = Workspace.open(folder)
+        require_warehouse(workspace)
+        if to is None:
+            if given or not read_settings(workspace).exports:
+                why = "the other options need it" if given else "bondloom.toml has no targets"
+                raise InputError(Fault("--to", f"is missing, and {why}", KINDS))
+            with progress_display() as progress:
+                exports = refresh_targets(workspace, progress, force=True)
+        else:
+            target = Target.model_validate({"to": to, **given})
+            if problems := list(target.problems(Path.cwd(), workspace)):
+                raise InputError(*(Fault(f"--{k.replace('_', '-')}", c, r) for k, c, r in problems))
+            if holds_password(to):
+                say("Others can see a password in a command. Use PGPASSWORD instead.", error=True)
+            with progress_display() as progress:
+                exports = [export_to(workspace, target, Path.cwd(), progress)]
+        summary = {"status": "exported", "exports": list(map(asdict, exports))}
+        show(summary, export_lines(exports), as_json)

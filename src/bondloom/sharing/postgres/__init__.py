@@ -1,0 +1,1 @@
+"""Exports to a PostgreSQL database."""

@@ -1,0 +1,106 @@
+"""Keeps the targets in `bondloom.toml` up to date with the warehouse."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from bondloom.errors import BuildError, InputError
+from bondloom.sharing.outcome import Exported, ExportError, Progress
+from bondloom.workspace import Workspace
+
+
+def refresh_targets(
+    workspace: Workspace, progress: Progress = lambda _: None, *, force: bool = False
+) -> list[Exported]:
+    """Exports to each target that is behind the warehouse, or with `force` to all.
+
+    Call it after every build, even one that found nothing new: that retries an export that failed.
+    One target's failure does not stop the others, and ExportError is raised at the end.
+    """
+    if not workspace.settings.exists():
+        return []
+    from filelock import FileLock
+
+    workspace.stamp()
+    # Taking turns, the last to export is always the one with the newest warehouse.
+    with FileLock(workspace.private / "export.lock"):
+        record = _Record(workspace, force)
+        if record.is_complete:
+            return []
+        return _refresh(workspace, record, progress)
+
+
+def file_stamp(path: Path) -> list[int] | None:
+    """Changes when the file is written to or replaced."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return [status.st_size, status.st_mtime_ns, status.st_ino]
+
+
+class _Record:
+    """For each target, the files that it got from this warehouse, or None if it is still due."""
+
+    def __init__(self, workspace: Workspace, forget: bool) -> None:
+        self._path = workspace.private / "exports.json"
+        settings = hashlib.sha256(workspace.settings.read_bytes()).hexdigest()
+        self._made_from = [str(workspace.root), settings, file_stamp(workspace.warehouse)]
+        self._targets: dict[str, Any] | None = None
+        try:
+            saved = json.loads(self._path.read_text(encoding="utf-8"))
+            if saved["made_from"] == self._made_from and not forget:
+                self._targets = dict(saved["targets"])
+        except (OSError, ValueError, KeyError, TypeError):
+            pass
+
+    @property
+    def is_complete(self) -> bool:
+        return self._targets is not None and all(map(self.is_fresh, self._targets))
+
+    def is_fresh(self, name: str) -> bool:
+        files = (self._targets or {}).get(name)
+        return files is not None and files == _stamps(files)
+
+    def expect(self, names: Iterable[str]) -> None:
+        self._save({name: (self._targets or {}).get(name) for name in names})
+
+    def add(self, name: str, files: Iterable[str]) -> None:
+        self._save((self._targets or {}) | {name: _stamps(files)})
+
+    def _save(self, targets: dict[str, Any]) -> None:
+        self._targets, unfinished = targets, self._path.with_suffix(".new")
+        content = {"made_from": self._made_from, "targets": targets}
+        unfinished.write_text(json.dumps(content), encoding="utf-8")
+        unfinished.replace(self._path)
+
+
+def _stamps(files: Iterable[str]) -> dict[str, list[int] | None]:
+    return {file: file_stamp(Path(file)) for file in files}
+
+
+def _refresh(workspace: Workspace, record: _Record, progress: Progress) -> list[Exported]:
+    # A night with nothing to do does not spend the time that these take to import.
+    from bondloom.inputs.settings import read_settings
+    from bondloom.sharing.export import export
+
+    targets = read_settings(workspace).exports
+    record.expect(targets)
+    exported, failures = [], []
+    for name, target in targets.items():
+        if record.is_fresh(name):
+            continue
+        try:
+            exported.append(export(workspace, target, workspace.root, progress))
+            record.add(name, exported[-1].files)
+        except (InputError, BuildError, OSError) as error:
+            failures.append(f"exports.{name}: {error}")
+        except Exception as error:
+            failures.append(f"exports.{name}: {type(error).__name__}: {error}")
+    if failures:
+        heading = "The warehouse was published, but not every target has it."
+        ending = "The next build tries again, even with nothing new; so does `bondloom export`."
+        raise ExportError("\n".join([heading, *failures, ending]), exported)
+    return exported
