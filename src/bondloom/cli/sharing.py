@@ -1,8 +1,9 @@
 """The commands that put the published tables before BI tools."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -76,3 +77,40 @@ def export(
                 exports = [export_to(workspace, target, Path.cwd(), progress)]
         summary = {"status": "exported", "exports": list(map(asdict, exports))}
         show(summary, export_lines(exports), as_json)
+
+
+@commands.command()
+def serve(
+    folder: Folder,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="The port; 0 takes any free one.")
+    ] = 5433,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 is every network.")
+    ] = "127.0.0.1",
+    tables: Tables = None,
+    without: Without = None,
+    as_json: AsJson = False,
+) -> None:
+    """Serve the published tables, read-only, from a local PostgreSQL."""
+    from bondloom.sharing.server.programs import find_packages
+    from bondloom.sharing.source import Selection, require_warehouse
+
+    with reporting_errors(as_json):
+        workspace = Workspace.open(folder)
+        require_warehouse(workspace)
+        find_packages()
+        # These import libraries that come with the optional extra.
+        from bondloom.sharing.server import serving
+        from bondloom.sharing.server.directions import direction_lines
+
+        def ready(details: dict[str, Any]) -> None:
+            show(details, direction_lines(details), as_json)
+            sys.stdout.flush()
+
+        def report(message: str) -> None:
+            for line in message.splitlines():
+                say(line, error=True)
+
+        serving.serve(workspace, host, port, Selection(tables or (), without or ()), ready, report)
+        report("Stopped.")

@@ -15,17 +15,16 @@ def export(
 ) -> Exported:
     """The target has no `problems`. If it is a relative path, it is taken from `start`."""
     with open_source(workspace, Selection(target.tables, target.without)) as source:
-        rows = {table.name: table.rows for table in source.tables}
         if kind_of(target.to) == "postgresql":
             from bondloom.sharing.postgres.connection import connected, describe
             from bondloom.sharing.postgres.load import load
 
-            done = Exported(describe(target.to), source.build_id, rows)
+            done = Exported(describe(target.to), source.build_id, source.rows)
             with connected(target.to, target.password_variable) as postgres:
                 load(source, postgres, target.schema_name, done, progress)
             return done
         path = path_of(target.to, start)
-        done = Exported(str(path), source.build_id, rows)
+        done = Exported(str(path), source.build_id, source.rows)
         if kind_of(target.to) == "excel":
             from bondloom.sharing.excel import write_workbook
 

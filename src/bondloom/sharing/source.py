@@ -81,6 +81,10 @@ class Source:
     tables: list[Table]
     selection: Selection
 
+    @property
+    def rows(self) -> dict[str, int]:
+        return {table.name: table.rows for table in self.tables}
+
     def batches(self, table: Table, expressions: Iterable[str]) -> Iterator[Any]:
         """The values of some SQL for each row, as Arrow batches of a bounded size."""
         self.connection.execute(f"SELECT {', '.join(expressions)} FROM {table.sql}")

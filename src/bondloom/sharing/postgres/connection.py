@@ -28,6 +28,10 @@ _HOW_TO_CONNECT = (
 )
 
 
+class TableInUseError(BuildError):
+    """The export gave up waiting for another connection."""
+
+
 def describe(url: str) -> str:
     """The address, with only those parts that are no secret."""
     parts = conninfo_to_dict(url)
@@ -60,7 +64,8 @@ def connected(url: str, password_variable: str | None = None) -> Iterator[Postgr
     try:
         yield postgres
     except psycopg.Error as error:
-        raise BuildError(f"The export to {describe(url)} failed: {_explain(error)}") from None
+        kind = TableInUseError if _REMEDIES.get(type(error)) == _IN_USE else BuildError
+        raise kind(f"The export to {describe(url)} failed: {_explain(error)}") from None
     finally:
         postgres.close()
 

@@ -1,0 +1,1 @@
+"""A PostgreSQL of bondloom's own, which follows the warehouse."""
