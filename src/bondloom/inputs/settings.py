@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from bondloom.errors import InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.toml_files import Section, read_toml
-from bondloom.sharing.settings import Target, password_faults, target_faults
+from bondloom.sharing.settings import Target, target_faults, unparsed_faults
 from bondloom.workspace import Workspace
 
 
@@ -121,7 +121,7 @@ def read_settings(workspace: Workspace) -> Settings:
     if not workspace.settings.exists():
         return Settings()
     file, findings = read_toml(workspace.settings, workspace.settings.name), Findings()
-    if faults := password_faults(file):
+    if faults := unparsed_faults(file):
         raise InputError(*faults)
     settings = file.parse(Settings, findings)
     if settings is None:

@@ -11,9 +11,11 @@ Kind = Literal["postgresql", "excel", "parquet"]
 
 KINDS = "Name a postgresql://USER@HOST:PORT/DATABASE address, a folder, or an .xlsx file."
 _SCHEMES = ("postgresql://", "postgres://")
-_LIKE_AN_ADDRESS = re.compile(r"(?i)://|^\s*(jdbc|postgres\w*):|\b(host|dbname|password)\s*=")
-_USER_AND_PASSWORD = re.compile(r"(?s)(?:^|//)[^:/\\]*:(?!//|\\)(.*)@")
-_PASSWORD_PARAMETER = re.compile(r"(?i)password\s*=\s*([^&]*)")
+_LIKE_AN_ADDRESS = re.compile(
+    r"(?i)://|^\s*(jdbc|postgres\w*):|\b(host|dbname|password)\s*=|^[^:/]{2,}:.*@"
+)
+_USER_AND_PASSWORD = re.compile(r"(?s)://[^:/[]*:(?!\d+[/?,]).*@")
+_PASSWORD_PARAMETER = re.compile(r"(?i)password\s*=")
 _OTHER_FORMATS = (".csv", ".db", ".duckdb", ".json", ".ods", ".sqlite", ".xls", ".xlsb", ".xlsm")
 
 
@@ -28,10 +30,7 @@ def path_of(address: str, start: Path) -> Path:
 
 
 def holds_password(text: str) -> bool:
-    text = unquote(text)
-    before_parameters = re.split(r"\?\w+=", text)[0]
-    in_front = ":/" in text and _USER_AND_PASSWORD.search(before_parameters)
-    return bool(in_front or _PASSWORD_PARAMETER.search(text))
+    return bool(_USER_AND_PASSWORD.search(text) or _PASSWORD_PARAMETER.search(unquote(text)))
 
 
 def address_problem(address: str, start: Path, workspace: Workspace) -> tuple[str, str] | None:

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlencode
@@ -26,7 +26,7 @@ listen_addresses = '{address.ip}'
 port = {address.port}
 unix_socket_directories = ''
 timezone = 'UTC'
-lock_timeout = '5s'
+lock_timeout = '3s'
 work_mem = '32MB'
 maintenance_work_mem = '256MB'
 log_min_error_statement = panic
@@ -66,18 +66,24 @@ class Cluster:
             raise _failure("has stopped", self.folder)
 
 
+def remove_leftovers(name: str) -> None:
+    """Removes what remains of earlier clusters of this name, should their keepers have died."""
+    for left in Account.choose().temporary_folder().glob(f"{_prefix(name)}*"):
+        with suppress(FileNotFoundError):
+            if sys.platform == "win32" or left.lstat().st_uid == os.geteuid():
+                keeper.remove_server(left)
+
+
 @contextmanager
 def running_cluster(address: Address, name: str, rules: str) -> Iterator[Cluster]:
-    """`rules` are lines of pg_hba.conf. No other live cluster may have this `name`."""
+    """`rules` are lines of pg_hba.conf."""
     packages, account = find_packages(), Account.choose()
-    parent = account.temporary_folder()
-    prefix = f"bondloom-serve-{hashlib.sha256(os.fsencode(name)).hexdigest()[:12]}-"
-    for left in parent.glob(f"{prefix}*"):
-        if sys.platform == "win32" or left.lstat().st_uid == os.geteuid():
-            keeper.remove_server(left)
-    folder = Path(tempfile.mkdtemp(prefix=prefix, dir=parent))
+    folder = Path(tempfile.mkdtemp(prefix=_prefix(name), dir=account.temporary_folder()))
     watch = [sys.executable, "-P", keeper.__file__, str(folder)]
-    with subprocess.Popen(watch, stdin=subprocess.PIPE, start_new_session=True):
+    with ExitStack() as stack:
+        # This runs last, and makes sure, since an interrupted wait for the keeper is a short one.
+        stack.callback(keeper.remove_server, folder)
+        stack.enter_context(subprocess.Popen(watch, stdin=subprocess.PIPE, start_new_session=True))
         programs, password = account.programs(packages, folder), secrets.token_hex(32)
         _initialise(programs, folder, account, password)
         with (folder / "data" / "postgresql.conf").open("a", encoding="utf-8") as file:
@@ -87,6 +93,10 @@ def running_cluster(address: Address, name: str, rules: str) -> Iterator[Cluster
         _wait_until_ready(process, folder)
         yield Cluster(address, folder, process, password)
     process.wait()
+
+
+def _prefix(name: str) -> str:
+    return f"bondloom-serve-{hashlib.sha256(os.fsencode(name)).hexdigest()[:12]}-"
 
 
 def _initialise(programs: Path, folder: Path, account: Account, password: str) -> None:

@@ -14,7 +14,7 @@ from bondloom.sharing.postgres.connection import TableInUseError, connected
 from bondloom.sharing.postgres.load import load
 from bondloom.sharing.refresh import file_stamp
 from bondloom.sharing.server import access
-from bondloom.sharing.server.cluster import Cluster, running_cluster
+from bondloom.sharing.server.cluster import Cluster, remove_leftovers, running_cluster
 from bondloom.sharing.server.directions import directions
 from bondloom.sharing.server.network import Address
 from bondloom.sharing.source import Selection, open_source
@@ -34,6 +34,7 @@ def serve(
 ) -> None:
     """`ready` gets what a client needs, once the tables are there. Returns at Ctrl-C or SIGTERM."""
     with _until_stopped(), _only_server(workspace):
+        remove_leftovers(str(workspace.root))
         address, password = Address.free(host, port), access.reader_password(workspace)
         # A wrong table name is refused before the wait for a server.
         with open_source(workspace, selection):
