@@ -15,7 +15,10 @@ commands = typer.Typer()
 @commands.command()
 def sql(
     folder: Folder,
-    query: Annotated[str, typer.Argument(help="DuckDB SQL. Try: SHOW TABLES")],
+    query: Annotated[
+        str | None,
+        typer.Argument(help="DuckDB SQL. Without it: a prompt, or what is piped in."),
+    ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print every row, as CSV.")] = False,
     spreadsheet: Annotated[
         bool,
@@ -24,10 +27,18 @@ def sql(
     max_rows: Annotated[int, typer.Option(min=1, help="The most rows that a table shows.")] = 1000,
 ) -> None:
     """Query the published warehouse."""
-    from bondloom.query import run_query, write_csv, write_table
+    from bondloom.queries import open_warehouse
+    from bondloom.results import Printer
 
-    with reporting_errors(), run_query(Workspace.open(folder), query) as result:
-        if csv or spreadsheet:
-            write_csv(result, sys.stdout, guard_formulas=spreadsheet)
-        else:
-            write_table(result, sys.stdout, max_rows)
+    printer = Printer(csv or spreadsheet, spreadsheet, max_rows)
+    with reporting_errors():
+        workspace = Workspace.open(folder)
+        if query is None and sys.stdin.isatty():
+            from bondloom.prompt import run_prompt
+
+            run_prompt(workspace, printer)
+            return
+        if query is None:
+            query = sys.stdin.buffer.read().decode("utf-8-sig", "surrogateescape")
+        with open_warehouse(workspace) as session:
+            printer.run(session, query)
