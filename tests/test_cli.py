@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -48,6 +49,28 @@ def test_sql_prints_a_table_or_csv_with_text_as_it_is(root):
     rows = list(csv.reader(io.StringIO(command("sql", root, sql, "--csv").stdout)))
     assert rows[1] == [ISSUER, "2020-06-15", "1000000000.0", ""]
     assert f"\n'{ISSUER}," in command("sql", root, sql, "--spreadsheet").stdout
+
+
+def test_explain_keeps_text_as_it_is_and_shows_a_cap_that_cannot_be_met(root):
+    done = command("explain", root, "example", "A")
+    assert done.stdout.startswith(f"A: {ISSUER}, EUR 3.6%")
+    assert f"[the sum for issuer {ISSUER}]" in done.stdout
+    assert "= 1 / groups * market_value / group_value" in done.stdout
+    assert "too few groups to meet its cap" in done.stdout
+    assert "on 2024-03-28, its last day, it would STAY IN, at 100.0000%" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [(["--help"], "duckdb|pydantic|rich"), (["sql", "{root}", "FROM bonds"], "prompt_toolkit")],
+)
+def test_quick_commands_load_nothing_heavy(root, arguments, unwanted):
+    arguments = [argument.format(root=root) for argument in arguments]
+    done = command(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE)
+    assert (done.returncode, "typer" in loaded) == (0, True)
+    heavy = f"{unwanted}|numpy|pandas|pyarrow|sqlglot"
+    assert [name for name in loaded if re.fullmatch(heavy, name)] == []
 
 
 def test_a_table_says_when_it_is_cut_short(root):

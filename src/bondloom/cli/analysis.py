@@ -1,12 +1,14 @@
 """The commands that ask the warehouse a question."""
 
 import sys
+from dataclasses import asdict
+from datetime import datetime
 from typing import Annotated
 
 import typer
 
-from bondloom.cli.arguments import Folder
-from bondloom.terminal import reporting_errors
+from bondloom.cli.arguments import AsJson, Folder
+from bondloom.terminal import reporting_errors, show
 from bondloom.workspace import Workspace
 
 commands = typer.Typer()
@@ -42,3 +44,25 @@ def sql(
             query = sys.stdin.buffer.read().decode("utf-8-sig", "surrogateescape")
         with open_warehouse(workspace) as session:
             printer.run(session, query)
+
+
+@commands.command()
+def explain(
+    folder: Folder,
+    index: Annotated[str, typer.Argument(metavar="INDEX", help="An index_id.")],
+    bond: Annotated[str, typer.Argument(metavar="BOND", help="A bond_id.")],
+    day: Annotated[
+        datetime | None,
+        typer.Argument(formats=["%Y-%m-%d"], metavar="DATE", help="By default, the last day."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say why a bond is in or out of an index, and work out its weight and return."""
+    from bondloom.explain import explain as explain_bond
+    from bondloom.explain.words import explanation_lines
+    from bondloom.queries import open_warehouse
+
+    with reporting_errors(as_json):
+        with open_warehouse(Workspace.open(folder)) as connection:
+            found = explain_bond(connection, index, bond, day.date() if day else None)
+        show({"status": "explained", **asdict(found)}, explanation_lines(found), as_json)

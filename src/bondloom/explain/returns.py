@@ -1,0 +1,85 @@
+"""From a held bond's prices and receipts to its return, and its part in the index's."""
+
+from bondloom.explain.accrual import add_accrued
+from bondloom.explain.subject import Record, Subject
+from bondloom.explain.weight import price_in_words
+from bondloom.explain.worksheet import Step, Worksheet, figure
+
+_LOCAL_RETURNS = {
+    "price_return": "(end_clean - start_clean) / start_dirty",
+    "coupon_return": "(interest + face * end_accrued - start_accrued) / start_dirty",
+    "paydown_return": "(principal - (1 - face) * end_clean) / start_dirty",
+    "local_return": "price_return + coupon_return + paydown_return",
+}
+
+
+def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Record) -> Worksheet:
+    """`chosen` and `held` are the bond's rows of index_constituents and index_bond_returns."""
+    sheet = Worksheet(values={step.name: step.value for step in weighed})
+    if held["face"]:
+        sheet.give("end_clean", held["clean_price"], price_in_words(subject, held))
+        add_accrued(sheet, subject, "end", held)
+    else:
+        sheet.give("end_clean", held["clean_price"], "the price at which it was repaid")
+        sheet.give("end_accrued", held["accrued"], "none is left to accrue")
+    sheet.give("face", held["face"], "what is left of a face of 1")
+    sheet.give("interest", held["interest"], _interest_in_words(subject, chosen, held))
+    sheet.give("principal", held["principal"], "received, per 100")
+    for name, formula in _LOCAL_RETURNS.items():
+        sheet.work_out(name, formula, held[name])
+    if subject.bond["currency"] == subject.index["base_currency"]:
+        for name in ("currency_return", "hedge_return"):
+            sheet.give(name, held[name], "the bond is in the index's currency")
+    else:
+        _add_currency(sheet, subject, chosen, held)
+    sheet.work_out("unhedged_return", "local_return + currency_return", held["unhedged_return"])
+    sheet.work_out("hedged_return", "unhedged_return + hedge_return", held["hedged_return"])
+    _add_contributions(sheet, subject, held)
+    return sheet
+
+
+def _interest_in_words(subject: Subject, chosen: Record, held: Record) -> str:
+    coupons = subject.rows(
+        """FROM bond_coupons WHERE bond_id = ? AND entitlement_date > ? AND entitlement_date <= ?
+           AND coupon <> 0 ORDER BY coupon_date""",
+        held["bond_id"],
+        chosen["settlement_date"],
+        held["settlement_date"],
+    )
+    due = [f"{figure(row['coupon'])} due on {row['coupon_date']}" for row in coupons]
+    repaid = "" if held["face"] == 1 else ", with any accrued on what was repaid"
+    terms = f"; its terms have a coupon of {', '.join(due)}" if due else ""
+    return f"received, per 100{repaid}{terms}"
+
+
+def _add_currency(sheet: Worksheet, subject: Subject, chosen: Record, held: Record) -> None:
+    unit = f"{subject.index['base_currency']} for one {subject.bond['currency']}"
+    sheet.give("end_spot", held["spot"], unit)
+    formula = "(1 + local_return) * (end_spot / start_spot - 1)"
+    sheet.work_out("currency_return", formula, held["currency_return"])
+
+    own_yield = chosen["yield_pct"]
+    used = min(max(own_yield or 0, -50), 100)
+    words = "its yield at start_dirty"
+    if used != own_yield:
+        words += " is missing" if own_yield is None else f" is {figure(own_yield)}, past the limit"
+    sheet.give("yield_pct", used, words)
+    formula = "(1 + yield_pct / 200) ^ (1 / 6)"
+    sheet.work_out("hedge_size", formula, held["hedge_size"], "sold forward, for each 1 held")
+    forward = held["spot"] + held["forward_return"] * chosen["spot"]
+    sheet.give("forward", forward, "start_spot plus the forward's points for the days gone")
+    formula = "hedge_size * (forward - end_spot) / start_spot"
+    sheet.work_out("hedge_return", formula, held["hedge_return"])
+
+
+def _add_contributions(sheet: Worksheet, subject: Subject, held: Record) -> None:
+    start, end = subject.rows(
+        "FROM index_levels WHERE index_id = ? AND level_date IN (?, ?) ORDER BY level_date",
+        held["index_id"],
+        held["rebalance_date"],
+        held["level_date"],
+    )
+    for series in ("local", "unhedged", "hedged"):
+        before, after = start[f"{series}_level"], end[f"{series}_level"]
+        note = f"of the index's {figure(after / before - 1)}" if before else None
+        sheet.work_out(f"{series}_contribution", f"weight * {series}_return", note=note)
