@@ -2,6 +2,10 @@
 
 import os
 
+from bondloom.api import build, query
+from bondloom.errors import BuildError, Fault, InputError
+
+__all__ = ["BuildError", "Fault", "InputError", "build", "query"]
 __version__ = "0.1.0"
 
 # SQLMesh and Great Expectations read these when they are imported, and phone home otherwise.
