@@ -150,7 +150,8 @@ def a_tracker_trades_the_change_in_its_face(answer, demo):
 
 @checks("100 bp")
 def the_discounted_flows_have_that_slope_and_curvature(answer, demo):
-    settlement = pd.Timestamp("2021-01-05")
+    # Two business days after Wednesday 30 December, across New Year's Day.
+    settlement = pd.Timestamp("2021-01-04")
     bonds = demo.bonds.query("sector == 'Government' and issue_date < '2020-12-30'")
     bonds = bonds[bonds.maturity_date > settlement]
     assert set(answer.bond_id) == set(bonds.index)
