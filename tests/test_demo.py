@@ -1,6 +1,9 @@
 import pandas as pd
+from typer.testing import CliRunner
 
+from bondloom.cli import app, reports
 from bondloom.demo.market import Market, make_market
+from support.browser import Document, copy_warehouse
 
 
 def test_the_market_follows_from_its_seed():
@@ -9,3 +12,13 @@ def test_the_market_follows_from_its_seed():
         pd.testing.assert_frame_equal(table, again[name])
     assert not first["prices"].equals(other["prices"])
     assert first["bonds"]["issuer"].str.startswith("Synthetic").all()
+
+
+def test_the_demo_ends_by_writing_its_report(demo_workspace, tmp_path, monkeypatch):
+    # The build itself is the slow part, and the shared workspace has already been through it.
+    monkeypatch.setattr(reports, "build", lambda folder: copy_warehouse(demo_workspace, folder))
+    done = CliRunner().invoke(app, ["demo", str(tmp_path)])
+    home = tmp_path / "reports" / "index.html"
+    assert done.exit_code == 0
+    assert done.output.strip().endswith(home.as_uri())
+    assert "Synthetic data." in Document(home).text

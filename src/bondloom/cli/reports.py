@@ -5,13 +5,14 @@ import typer
 from bondloom.cli.arguments import Folder
 from bondloom.cli.building import build
 from bondloom.terminal import reporting_errors, say
+from bondloom.workspace import Workspace
 
 commands = typer.Typer()
 
 
 @commands.command()
 def demo(folder: Folder) -> None:
-    """Write a workspace with a synthetic market, and build it."""
+    """Write a workspace with a synthetic market, build it and write its report."""
     from bondloom.demo import write_demo
     from bondloom.summary import next_step_lines
 
@@ -21,3 +22,15 @@ def demo(folder: Folder) -> None:
     build(folder)
     for line in next_step_lines(folder):
         say(line)
+    say()
+    report(folder)
+
+
+@commands.command()
+def report(folder: Folder) -> None:
+    """Write factsheets and study pages, as a site that works offline."""
+    from bondloom.report import write_report
+
+    with reporting_errors():
+        home = write_report(Workspace.open(folder))
+    say(f"Wrote the report. Open it in a browser: {home.as_uri()}")
