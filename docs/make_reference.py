@@ -1,6 +1,7 @@
 """Rewrites the generated part of each reference page: python docs/make_reference.py"""
 
 import json
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.inputs.templates import describe_values
 from bondloom.pipeline.publish import warehouse_tables
+
+sys.path.append(str(Path(__file__).parents[1]))
+from docs import lineage
 
 MARK = "<!-- Below here, make_reference.py writes this page from the declarations. -->"
 
@@ -53,9 +57,24 @@ def keys(model: type[BaseModel]) -> Iterator[str]:
     return markdown_table(["Key", "Default", "Meaning"], key_rows(model))
 
 
+def sources(model: str) -> str:
+    if model not in lineage.graph():
+        return "The build writes it as it publishes."
+    layer = lineage.graph()[model].layer
+    return (
+        f"From the inputs: {', '.join(lineage.inputs_of(model))} ([lineage](lineage.md#{layer}))."
+    )
+
+
+def diagrams() -> Iterator[str]:
+    yield from ("", "## Overview", *lineage.overview())
+    for layer in lineage.layers():
+        yield from ("", f"## {layer}", *lineage.layer_diagram(layer))
+
+
 def tables() -> Iterator[str]:
     for table in warehouse_tables():
-        yield from ("", f"## {table.name}", "", table.description)
+        yield from ("", f"## {table.name}", "", table.description, "", sources(table.model))
         rows = (
             [f"**{c.name}**" if c.name in table.key else c.name, c.type, c.comment]
             for c in table.columns
@@ -66,6 +85,7 @@ def tables() -> Iterator[str]:
 def pages() -> dict[Path, str]:
     generated = {"inputs.md": inputs(), "rulebook.md": keys(Rulebook), "tables.md": tables()}
     generated["settings.md"] = keys(Settings)
+    generated["lineage.md"] = diagrams()
     generated |= {
         f"{kind.replace('_', '-')}.md": keys(settings) for kind, settings in STUDY_KINDS.items()
     }

@@ -1,14 +1,33 @@
 import re
 import runpy
 
+import pytest
+
+from bondloom.inputs.tables import TABLES
 from support.workspaces import CHECKOUT, command
 
 
-def test_the_reference_pages_match_the_declarations():
-    for path, text in runpy.run_path(str(CHECKOUT / "docs" / "make_reference.py"))[
-        "pages"
-    ]().items():
+@pytest.fixture(scope="module")
+def reference():
+    return runpy.run_path(str(CHECKOUT / "docs" / "make_reference.py"))
+
+
+def test_the_reference_pages_match_the_declarations(reference):
+    for path, text in reference["pages"]().items():
         assert path.read_text(encoding="utf-8") == text, "run python docs/make_reference.py"
+
+
+def test_lineage_follows_macros_and_python_models_and_reaches_every_input(reference):
+    lineage = reference["lineage"]
+    assert lineage.inputs_of("staging.bonds") == ["bonds"]
+    # Only a macro reads fx_rates, and only Python models read curves and holidays.
+    assert {"fx_rates", "holidays"} <= set(lineage.inputs_of("indices.index_levels"))
+    assert "curves" in lineage.inputs_of("bonds.bond_analytics")
+    assert "curves" not in lineage.inputs_of("bonds.bond_coupons")
+    overview = "\n".join(lineage.overview())
+    published = [name for name, node in lineage.graph().items() if node.is_published]
+    for name in [*(table.name for table in TABLES), *(n.partition(".")[2] for n in published)]:
+        assert re.search(rf'[">]{name}["<]', overview), name
 
 
 def test_links_between_pages_lead_somewhere():
