@@ -4,7 +4,7 @@ from sqlmesh import ExecutionContext, model
 
 from bondloom.pipeline.python_models import as_result, declare, fetch, fetch_studies
 
-INPUTS = ["studies.wealth_months"]
+INPUTS = ["studies.wealth_months", "studies.harmonic_terms"]
 COLUMNS = {
     "study_id": ("TEXT", "The study."),
     "alpha": ("DOUBLE", "The green return's mean."),

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import fields
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,23 +11,20 @@ from bondloom.quant.blend import two_asset_tangency
 from bondloom.quant.harmonics import PUBLISHED, Harmonic, fit_harmonics, swing
 from bondloom.quant.types import UndefinedError
 from bondloom.quant.wealth import Investor, Outlook
+from bondloom.studies.rows import Row
 from bondloom.studies.wealth_settings import ROLES, WealthStudy
 
-Row = dict[str, Any]
 _MIN_MONTHS = 12
 
 
 def rows_of(
-    table: Callable[[WealthStudy, pd.DataFrame], Iterator[Row]],
-    studies: pd.DataFrame,
-    months: pd.DataFrame,
+    table: Callable[..., Iterator[Row]], studies: pd.DataFrame, *inputs: pd.DataFrame
 ) -> Iterator[Row]:
+    """`table` takes a study, and that study's rows of each input."""
     for study_id, settings in studies.to_numpy():
-        study, own = (
-            WealthStudy.model_validate_json(settings),
-            months[months["study_id"] == study_id],
-        )
-        yield from ({"study_id": study_id} | row for row in table(study, own))
+        study = WealthStudy.model_validate_json(settings)
+        own = (rows[rows["study_id"] == study_id] for rows in inputs)
+        yield from ({"study_id": study_id} | row for row in table(study, *own))
 
 
 def harmonic_terms(study: WealthStudy, months: pd.DataFrame) -> Iterator[Row]:
@@ -42,15 +38,20 @@ def harmonic_terms(study: WealthStudy, months: pd.DataFrame) -> Iterator[Row]:
         yield from ({"series": role, "source": source} | about | term._asdict() for term in terms)
 
 
-def wealth_paths(study: WealthStudy, months: pd.DataFrame) -> Iterator[Row]:
+def wealth_paths(study: WealthStudy, months: pd.DataFrame, terms: pd.DataFrame) -> Iterator[Row]:
+    """`terms` are the study's harmonic_terms. The months only tell whether a fit was possible."""
     investor = Investor(**study.model_dump(include={field.name for field in fields(Investor)}))
     cases = list(product(dict.fromkeys(study.alpha), range(study.paths + 1)))
     try:
-        fits, _ = _harmonics(study, months)
+        if study.green:
+            _returns_to_fit(study, months)
     except UndefinedError as error:
         failure = {"step": 0, "status": "no_data", "reason": str(error)}
         yield from ({"alpha": alpha, "path": path} | failure for alpha, path in cases)
         return
+    fits: dict[str, list[Harmonic]] = {"green": [], "fossil": []}
+    for term in terms.sort_values("period_months", ascending=False).itertuples():
+        fits[term.series].append(Harmonic(term.period_months, term.sine, term.cosine))
     for alpha, path in cases:
         shocked = ("fossil", "green")[path % 2] if path else None
         key = {"alpha": alpha, "path": path, "shocked_asset": shocked}
@@ -98,9 +99,14 @@ def _by_month(months: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def _harmonics(study: WealthStudy, months: pd.DataFrame) -> tuple[dict[str, list[Harmonic]], Row]:
-    """Both series are fitted over the same unbroken months, so that their waves line up."""
     if not study.green:
         return PUBLISHED, {}
+    used, about = _returns_to_fit(study, months)
+    return {role: fit_harmonics(used[role].to_numpy(), study.harmonics) for role in used}, about
+
+
+def _returns_to_fit(study: WealthStudy, months: pd.DataFrame) -> tuple[pd.DataFrame, Row]:
+    """Both series are fitted over the same unbroken months, so that their waves line up."""
     levels = _by_month(months, "level")[["green", "fossil"]]
     yearly = levels / levels.shift(12) - 1
     runs = yearly.isna().any(axis=1).cumsum()
@@ -115,7 +121,7 @@ def _harmonics(study: WealthStudy, months: pd.DataFrame) -> tuple[dict[str, list
     about = {"first_month": used.index[0].date(), "months": len(used)}
     if len(used) < min(len(known), study.fit_months or len(known)):
         about["note"] = f"levels are missing before {about['first_month']}"
-    return {role: fit_harmonics(used[role].to_numpy(), study.harmonics) for role in used}, about
+    return used, about
 
 
 def _outlooks(
