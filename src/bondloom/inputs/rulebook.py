@@ -23,18 +23,24 @@ def read_as(kind: kinds.Kind) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-def _in_order(ends: list[float]) -> list[float]:
-    if len(ends) != 2 or ends[0] > ends[1]:
-        raise ValueError("It should be two numbers, the lower first")
-    return ends
+def pair_in_order(wanted: str) -> AfterValidator:
+    """Refuses all but a low end and a high end, saying what is wanted."""
+
+    def check(ends: list[Any]) -> list[Any]:
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise ValueError(f"It should be {wanted}")
+        return ends
+
+    return AfterValidator(check)
 
 
-LOW_AND_HIGH = AfterValidator(_in_order)
+LOW_AND_HIGH = pair_in_order("two numbers, the lower first")
 ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Currency = Annotated[str, read_as(kinds.CURRENCY)]
 Day = Annotated[date, Field(ge=EARLIEST_DATE, le=LATEST_DATE), read_as(kinds.DATE)]
 Months = Annotated[int, Field(ge=0, le=3600)]
 ColumnName = Annotated[str, BeforeValidator(lambda v: column_name(v) if isinstance(v, str) else v)]
+RatingRule = Literal["middle", "worst", "best", "average"]
 Value = bool | int | float | date | str
 Values = Annotated[list[Value], ONE_OR_MORE]
 
@@ -64,7 +70,7 @@ class Eligibility(Section):
             examples=["high_yield"],
         )
     )
-    rating_rule: Literal["middle", "worst", "best", "average"] = Field(
+    rating_rule: RatingRule = Field(
         "middle", description="How ratings become one: middle, worst, best or average."
     )
     include: dict[str, Annotated[Values, Field(min_length=1)]] = Field(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,10 @@ from bondloom.quant.copula import fit_copula
 from bondloom.quant.risk_parity import Scenarios, expected_shortfall, risk_parity
 from bondloom.quant.types import Floats
 from bondloom.studies.history import latest_months
+from bondloom.studies.rows import Row
 from bondloom.studies.sovereign_settings import CarbonReturnsStudy
 
 CONFIGURATIONS = ["".join(letters) for letters in product("FC", repeat=3)]
-Row = dict[str, Any]
 
 
 def allocate(

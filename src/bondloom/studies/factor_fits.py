@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,8 @@ from bondloom.quant.blend import highest_sharpe
 from bondloom.quant.regression import value_residuals
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.factor_settings import FactorStudy
+from bondloom.studies.rows import Row
 
-Row = dict[str, Any]
 VALUE_INPUTS = ["g_spread_bp", "latest_deviation", "rating_score", "years_to_maturity"]
 
 

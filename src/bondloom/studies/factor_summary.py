@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,8 @@ from statsmodels.api import OLS
 from bondloom.quant.performance import deviation, jensen, max_drawdown
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.factor_settings import Factor, FactorStudy
+from bondloom.studies.rows import Row
 
-Row = dict[str, Any]
 KEY = ["study_id", "factor", "side", "holding_weeks"]
 _WEEKS_PER_YEAR = 52
 _PORTFOLIOS = [

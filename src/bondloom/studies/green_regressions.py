@@ -1,7 +1,6 @@
 """The rows of `green_regressions`: each design's terms, or why it or they were left out."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -9,8 +8,8 @@ from bondloom.quant.regression import MIN_CLUSTERS, independent_columns, robust_
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.green_designs import Design, designs
 from bondloom.studies.green_settings import GreenStudy
+from bondloom.studies.rows import Row
 
-Row = dict[str, Any]
 _CATEGORIES = ("sector", "issue_quarter", "issue_year")
 _SPARE_OBSERVATIONS = 10
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bondloom.inputs.kinds import KEYWORD
-from bondloom.inputs.rulebook import LOW_AND_HIGH, ONE_OR_MORE, Currency, Day, read_as
+from bondloom.inputs.rulebook import LOW_AND_HIGH, ONE_OR_MORE, Currency, Day, RatingRule, read_as
 from bondloom.inputs.toml_files import Section
 
 Percentiles = Annotated[list[Annotated[float, Field(ge=0, le=100)]], LOW_AND_HIGH]
@@ -39,7 +39,7 @@ class GreenStudy(Section):
     base_currency: Currency | None = Field(
         None, description="For amounts; by default that of the most bonds.", examples=["USD"]
     )
-    rating_rule: Literal["middle", "worst", "best", "average"] = Field(
+    rating_rule: RatingRule = Field(
         "middle", description="How several ratings become one: middle, worst, best or average."
     )
     max_price_age_days: int = Field(

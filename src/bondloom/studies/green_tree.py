@@ -1,14 +1,12 @@
 """The rows of `green_tree`: a regression tree of volatility, for all bonds and each currency."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 from sklearn.tree import DecisionTreeRegressor
 
 from bondloom.studies.green_settings import GreenStudy
-
-Row = dict[str, Any]
+from bondloom.studies.rows import Row
 
 
 def grow_trees(studies: pd.DataFrame, bonds: pd.DataFrame) -> Iterator[Row]:

@@ -1,7 +1,6 @@
 """The rows of `net_zero_solutions`: each target's weights, or the reason why it has none."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +10,13 @@ from bondloom.quant.covariance import covariance
 from bondloom.quant.net_zero import TOLERANCE, Solution, Tracker
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.history import latest_months
+from bondloom.studies.rows import Row
 from bondloom.studies.sovereign_settings import NetZeroStudy
 
 
 def solve_targets(
     studies: pd.DataFrame, targets: pd.DataFrame, inputs: pd.DataFrame, returns: pd.DataFrame
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[Row]:
     settings = {name: NetZeroStudy.model_validate_json(text) for name, text in studies.to_numpy()}
     for (study_id, year), cuts in targets[targets["gap"].isna()].groupby(["study_id", "year"]):
         study = settings[study_id]
@@ -45,7 +45,7 @@ class _Rebalance:
         self._notes: list[str] = []
         self._tracker = self._make_tracker() if (~self._is_held).sum() > 1 else None
 
-    def rows(self, target: float) -> Iterator[dict[str, Any]]:
+    def rows(self, target: float) -> Iterator[Row]:
         weights, figures = [None] * len(self._names), {}
         if self._tracker is None:
             months = self._study.return_months
@@ -79,7 +79,7 @@ class _Rebalance:
     def _listed(self, chosen: np.ndarray) -> str:
         return ", ".join(self._names[chosen])
 
-    def _figures(self, solution: Solution, target: float) -> dict[str, Any]:
+    def _figures(self, solution: Solution, target: float) -> Row:
         weights, rule = solution.weights, self._study.rating
         is_at_target = weights @ self._intensity > target - TOLERANCE * abs(target)
         is_same_rating = abs((weights - self._benchmark) @ self._rating) < TOLERANCE

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ from bondloom.quant.performance import (
 from bondloom.quant.sharpe_loss import modified_value_at_risk, sharpe_loss
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.performance_settings import PerformanceStudy
+from bondloom.studies.rows import Row
 
 # With returns on a smaller share of a period's weekdays than this, they are not daily.
 _DAILY_SHARE = 0.7
@@ -26,7 +26,7 @@ _DAILY_SHARE = 0.7
 _WHOLE_SHARE = 0.92
 
 
-def summarise(comparisons: pd.DataFrame, returns: pd.DataFrame) -> list[dict[str, Any]]:
+def summarise(comparisons: pd.DataFrame, returns: pd.DataFrame) -> list[Row]:
     """`comparisons` has study_id, benchmark and settings; `returns` is performance_returns."""
     rows = []
     for study_id, benchmark, settings in comparisons.itertuples(index=False):
@@ -54,10 +54,10 @@ class _Period:
             days[f"{name}_return"].to_numpy(float) for name in ("index", "benchmark", "risk_free")
         )
         self._year, self._confidence = study.days_per_year, study.confidence_pct / 100
-        self._figures: dict[str, Any] = {"observations": len(days)}
+        self._figures: Row = {"observations": len(days)}
         self._reasons: list[str] = []
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> Row:
         status, reason = self._fill()
         return self._figures | {"status": status, "reason": reason}
 

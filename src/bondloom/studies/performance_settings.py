@@ -1,12 +1,11 @@
 """The keys of a performance study."""
 
 import re
-from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
-from bondloom.inputs.rulebook import ColumnName, Day
+from bondloom.inputs.rulebook import ColumnName, Day, pair_in_order
 from bondloom.inputs.toml_files import Section
 
 
@@ -15,13 +14,8 @@ def _as_pair(window: Any) -> Any:
     return [window["start"], window["end"]] if is_table else window
 
 
-def _in_order(window: list[date]) -> list[date]:
-    if len(window) != 2 or window[0] > window[1]:
-        raise ValueError("It should be a first day and a last day, in that order")
-    return window
-
-
-Window = Annotated[list[Day], BeforeValidator(_as_pair), AfterValidator(_in_order)]
+_IN_ORDER = pair_in_order("a first day and a last day, in that order")
+Window = Annotated[list[Day], BeforeValidator(_as_pair), _IN_ORDER]
 
 
 class PerformanceStudy(Section):
