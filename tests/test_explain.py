@@ -153,6 +153,20 @@ def test_bonds_not_yet_issued_and_long_gone(mixed, mixed_workspace):
     assert "called on 2019-09-14" in failed(mixed("broad", "SYN01000038").held)["outstanding"]
 
 
+@pytest.mark.parametrize(
+    ("maturity", "words"),
+    [("2018-05-01", "its maturity, 2018-05-01, has passed"), (None, "before the base date")],
+)
+def test_a_bond_gone_before_the_index_began(mixed_workspace, tmp_path, maturity, words):
+    with duckdb.connect(shutil.copy(mixed_workspace / "warehouse.duckdb", tmp_path)) as connection:
+        connection.execute(
+            """INSERT INTO bonds (bond_id, issue_date, maturity_date)
+               VALUES ('OLD', '2010-05-01', ?)""",
+            [maturity],
+        )
+        assert words in failed(explain(connection, "broad", "OLD", None).held)["outstanding"]
+
+
 def test_the_forward_at_a_month_end_is_the_quoted_one(demo, demo_workspace):
     (bond,) = values(
         demo_workspace,

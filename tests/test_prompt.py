@@ -78,6 +78,7 @@ def test_statements_span_lines_errors_do_not_end_it_and_history_lasts(start):
     assert "a;\\nb" in terminal.enter("SELECT 'a;\rb' -- so;\rFROM bonds;\r")
     assert 'Did you mean "bonds"?' in terminal.enter("FROM bond;\r")
     assert "zero-length" in terminal.enter('SELECT "";\r')
+    assert "out of range" in terminal.enter("SELECT INTERVAL 999999999 DAYS * 2;\r")
     assert "read-only" in terminal.enter("BEGIN; DELETE FROM bonds;\r")
     assert "The borrower." in terminal.enter("help bonds\r")
     assert "builds" in terminal.enter("help\r")

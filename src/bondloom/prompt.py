@@ -16,7 +16,7 @@ from prompt_toolkit.output import create_output
 
 from bondloom.database import Connection, identifier
 from bondloom.errors import Fault, InputError, did_you_mean
-from bondloom.queries import is_finished, latest_warehouse, new_session
+from bondloom.queries import is_finished, latest_warehouse, new_session, query_errors
 from bondloom.results import Printer
 from bondloom.terminal import say, table_lines
 from bondloom.workspace import Workspace
@@ -83,7 +83,7 @@ def run_prompt(workspace: Workspace, printer: Printer) -> None:
         say(HELP_LINE, error=True)
         for entry in _entries(names):
             try:
-                with latest_warehouse(session, workspace):
+                with query_errors(session), latest_warehouse(session, workspace):
                     if build != (build := _last_build(session)):
                         say(f"Now reading build {build}.", error=True)
                     _answer(session, entry, names, printer)

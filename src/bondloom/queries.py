@@ -30,6 +30,8 @@ def latest_warehouse(session: Connection, workspace: Workspace) -> Iterator[None
     path = workspace.warehouse
     if not path.is_file():
         raise InputError(Fault(path.name, "does not exist yet", "Run `bondloom build` first."))
+    # Ctrl-C may have cut short the last detaching.
+    _detach(session)
     with ExitStack() as stack:
         try:
             attach(session, path, "warehouse")
@@ -37,13 +39,15 @@ def latest_warehouse(session: Connection, workspace: Workspace) -> Iterator[None
             # A program that opened it for writing holds its lock.
             copy = Path(stack.enter_context(TemporaryDirectory()), path.name)
             _attach_copy(session, shutil.copyfile(path, copy))
-        try:
-            session.execute("USE warehouse")
-            yield
-        finally:
-            with suppress(duckdb.TransactionException):
-                session.execute("ROLLBACK")
-            session.execute("USE memory; DETACH DATABASE IF EXISTS warehouse")
+        stack.callback(_detach, session)
+        session.execute("USE warehouse")
+        yield
+
+
+def _detach(session: Connection) -> None:
+    with suppress(duckdb.TransactionException):
+        session.execute("ROLLBACK")
+    session.execute("USE memory; DETACH DATABASE IF EXISTS warehouse")
 
 
 def _attach_copy(session: Connection, copy: Path) -> None:
@@ -72,6 +76,9 @@ def query_errors(session: Connection, place: str = "query") -> Iterator[None]:
         cause, question, guess = message.partition(" Did you mean ")
         remedy = _READ_ONLY if "read-only" in cause else _LIST_NAMES
         fault = Fault(place, cause.rstrip(".!"), f"{question}{guess} {remedy}".lstrip())
+        raise InputError(fault) from error
+    except OverflowError as error:
+        fault = Fault(place, f"a value is out of range: {error}", "Cast it to TEXT.")
         raise InputError(fault) from error
     except RuntimeError as error:
         if not isinstance(error.__cause__, KeyboardInterrupt):

@@ -1,5 +1,6 @@
 """The commands that ask the warehouse a question."""
 
+import os
 import sys
 from dataclasses import asdict
 from datetime import datetime
@@ -35,13 +36,14 @@ def sql(
     printer = Printer(csv or spreadsheet, spreadsheet, max_rows)
     with reporting_errors():
         workspace = Workspace.open(folder)
-        if query is None and sys.stdin.isatty():
+        if query is None and os.isatty(0):
             from bondloom.prompt import run_prompt
 
             run_prompt(workspace, printer)
             return
         if query is None:
-            query = sys.stdin.buffer.read().decode("utf-8-sig", "surrogateescape")
+            piped = sys.stdin.buffer.read() if sys.stdin else b""
+            query = piped.decode("utf-8-sig", "surrogateescape")
         with open_warehouse(workspace) as session:
             printer.run(session, query)
 
