@@ -141,6 +141,7 @@ def test_jdbc_lists_and_reads_the_tables(server, tmp_path):
         "CREATE TEMPORARY TABLE mine (n int)",
         "CREATE SCHEMA mine",
         "SELECT lo_create(0)",
+        "SELECT pg_logical_emit_message(true, 'a', 'b')",
         "SET ROLE bondloom_owner",
     ],
 )

@@ -23,13 +23,20 @@ def refresh_targets(
         return []
     from filelock import FileLock
 
-    workspace.stamp()
-    # Taking turns, the last to export is always the one with the newest warehouse.
-    with FileLock(workspace.private / "export.lock"):
-        record = _Record(workspace, force)
-        if record.is_complete:
-            return []
-        return _refresh(workspace, record, progress)
+    exported: list[Exported] = []
+    try:
+        workspace.stamp()
+        # Taking turns, the last to export is always the one with the newest warehouse.
+        with FileLock(workspace.private / "export.lock"):
+            record = _Record(workspace, force)
+            failures = [] if record.is_complete else _refresh(workspace, record, exported, progress)
+    except (InputError, OSError) as error:
+        failures = [str(error)]
+    if failures:
+        heading = "The warehouse was published, but not every target has it."
+        ending = "The next build tries again, even with nothing new; so does `bondloom export`."
+        raise ExportError("\n".join([heading, *failures, ending]), exported)
+    return exported
 
 
 def file_stamp(path: Path) -> list[int] | None:
@@ -81,14 +88,17 @@ def _stamps(files: Iterable[str]) -> dict[str, list[int] | None]:
     return {file: file_stamp(Path(file)) for file in files}
 
 
-def _refresh(workspace: Workspace, record: _Record, progress: Progress) -> list[Exported]:
+def _refresh(
+    workspace: Workspace, record: _Record, exported: list[Exported], progress: Progress
+) -> list[str]:
+    """Adds to `exported`, and gives what went wrong."""
     # A night with nothing to do does not spend the time that these take to import.
     from bondloom.inputs.settings import read_settings
     from bondloom.sharing.export import export
 
     targets = read_settings(workspace).exports
     record.expect(targets)
-    exported, failures = [], []
+    failures = []
     for name, target in targets.items():
         if record.is_fresh(name):
             continue
@@ -99,8 +109,4 @@ def _refresh(workspace: Workspace, record: _Record, progress: Progress) -> list[
             failures.append(f"exports.{name}: {error}")
         except Exception as error:
             failures.append(f"exports.{name}: {type(error).__name__}: {error}")
-    if failures:
-        heading = "The warehouse was published, but not every target has it."
-        ending = "The next build tries again, even with nothing new; so does `bondloom export`."
-        raise ExportError("\n".join([heading, *failures, ending]), exported)
-    return exported
+    return failures

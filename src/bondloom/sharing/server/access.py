@@ -18,7 +18,6 @@ host all {OWNER} all scram-sha-256
 """
 
 # The reader can turn its read-only default off, so it is the missing privileges that stop a write.
-# Large objects and log messages are the writes that PostgreSQL allows to everyone.
 _READ_ONLY = """
     CREATE ROLE {reader};
     ALTER ROLE {reader} SET default_transaction_read_only = on;
@@ -26,10 +25,12 @@ _READ_ONLY = """
     REVOKE ALL ON SCHEMA public FROM PUBLIC;
     GRANT CONNECT ON DATABASE {database} TO {reader};
     GRANT USAGE ON SCHEMA public TO {reader};
-    ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO {reader};
-    REVOKE EXECUTE ON FUNCTION lo_creat, lo_create, lo_from_bytea,
-        pg_logical_emit_message(boolean, text, text), pg_logical_emit_message(boolean, text, bytea)
-        FROM PUBLIC
+    ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO {reader}
+"""
+# PostgreSQL lets everyone make large objects and write messages to its journal.
+_WRITING_FUNCTIONS = """
+    SELECT oid::regprocedure::text FROM pg_proc
+    WHERE proname IN ('lo_creat', 'lo_create', 'lo_from_bytea', 'pg_logical_emit_message')
 """
 
 
@@ -54,6 +55,8 @@ def create_database(cluster: Cluster) -> None:
         postgres.execute(SQL("CREATE DATABASE {database}").format(**names))
     with connected(cluster.owner_url(DATABASE)) as postgres:
         postgres.execute(SQL(_READ_ONLY).format(**names))
+        for (function,) in postgres.execute(_WRITING_FUNCTIONS).fetchall():
+            postgres.execute(SQL("REVOKE ALL ON FUNCTION {} FROM PUBLIC").format(SQL(function)))
 
 
 def admit_reader(postgres: Postgres, password: str) -> None:
