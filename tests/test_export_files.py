@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import sys
 from datetime import date, datetime, time
 from decimal import Decimal
 from zipfile import ZipFile
@@ -123,10 +124,12 @@ def test_text_in_a_workbook_stays_text(root):
 
 
 def test_what_excel_cannot_hold_is_never_changed_in_silence(root):
-    sheet, notes = sheet_of(root, "odd", f"{ODD_TYPES}, repeat('😀', 20000) AS essay")
+    more = f"repeat('😀', 20000) AS essay, {sys.float_info.max} AS largest, NULL::DOUBLE AS unknown"
+    sheet, notes = sheet_of(root, "odd", f"{ODD_TYPES}, {more}")
     row = dict(zip(*sheet.values, strict=True))
     assert (row["huge"], row["exact"]) == ("123456789012345678901234567890", "1234567890123456.789")
     assert (row["short"], row["single"]) == (12.5, 0.1)
+    assert (row["largest"], row["unknown"]) == (pytest.approx(sys.float_info.max, rel=1e-15), None)
     assert (row["undefined"], row["endless"]) == ("=#NUM!", "=-1/0")
     assert (row["never"], row["consol"]) == ("infinity", "1853-04-01")
     assert row["moment"] == datetime(2024, 2, 29, 13, 14, 15, 500_000)

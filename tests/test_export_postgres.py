@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
@@ -26,6 +27,7 @@ from support.postgres import (
     exported,
     publish,
     rows,
+    wait_for,
 )
 from support.workspaces import command
 
@@ -107,6 +109,18 @@ def test_a_users_own_types_lose_nothing(root, url):
     ]
 
 
+def test_every_type_that_duckdb_has_is_taken(root, url):
+    # The extremes of these are before 4713 BC, which PostgreSQL refuses.
+    too_early = "date, timestamp, timestamp_s, timestamp_ms, timestamp_tz"
+    table = f"CREATE TABLE every_type AS SELECT * EXCLUDE ({too_early}) FROM test_all_types()"
+    exported(publish(root, then=table), url)
+    assert rows(url, "SELECT hugeint, double FROM every_type") == [
+        (-(2**127), -sys.float_info.max),
+        (2**127 - 1, sys.float_info.max),
+        (None, None),
+    ]
+
+
 def test_text_that_means_something_to_copy_stays_text(root, url):
     texts = r"'\.', e'a\n\\.\nb', '\N', 'a,\"b\"', e'\t\r', 'nul' || chr(0), NULL, ''"
     exported(publish(root, then=f"CREATE TABLE texts AS SELECT unnest([{texts}]) AS text"), url)
@@ -150,12 +164,24 @@ def test_readers_see_the_old_build_until_the_commit_and_are_not_blocked(root, ur
     assert rows(url, STATE) == [(2, 200)]
 
 
-def test_a_reader_between_two_tables_keeps_its_build(root, url):
+def test_the_commit_waits_for_a_reader_that_is_between_two_tables(root, url):
     exported(root, url)
+    with ThreadPoolExecutor() as pool, psycopg.connect(url) as reader:
+        assert reader.execute("TABLE builds").fetchall() == [(1,)]
+        later = pool.submit(exported, publish(root, 2), url)
+        wait_for(lambda: rows(url, "SELECT pid FROM pg_locks WHERE NOT granted"))
+        assert reader.execute("SELECT min(local_level) FROM index_levels").fetchall() == [(100,)]
+    assert later.result().notes == []
+    assert rows(url, STATE) == [(2, 200)]
+
+
+def test_a_slow_reader_keeps_its_snapshot_and_does_not_stop_the_export(root, url, monkeypatch):
+    exported(root, url)
+    monkeypatch.setattr("bondloom.sharing.postgres.readers.PATIENCE_SECONDS", 0)
     with psycopg.connect(url) as reader:
         reader.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ
         assert reader.execute("TABLE builds").fetchall() == [(1,)]
-        exported(publish(root, 2), url)
+        assert "kept a transaction open" in exported(publish(root, 2), url).notes[0]
         assert reader.execute("SELECT min(local_level) FROM index_levels").fetchall() == [(100,)]
     assert rows(url, STATE) == [(2, 200)]
 

@@ -10,6 +10,8 @@ from bondloom.sharing.source import Column
 
 _MOST_TEXT_BYTES = 2 * 32_767
 _MOST_DIGITS = 15
+# The very largest doubles would overflow when rounded to the digits that a cell has.
+_LARGEST = 1.797693134862315e308
 # Excel counts days from here, but rightly only from March 1900, and up to the end of 9999.
 _DAY_ZERO = date(1899, 12, 30)
 _DAYS = ((date(1900, 3, 1) - _DAY_ZERO).days, (date.max - _DAY_ZERO).days + 1)
@@ -28,7 +30,10 @@ class Cells:
     def plan(self, column: Column) -> tuple[str, Write]:
         """The SQL that reads a column, and the function that writes each of its values."""
         kind = "nested" if column.is_nested else column.type.partition("(")[0]
-        if kind in ("DOUBLE", "TINYINT", "SMALLINT", "INTEGER", "UTINYINT", "USMALLINT"):
+        if kind == "DOUBLE":
+            bounded = f"least(greatest({column.sql}, -{_LARGEST}), {_LARGEST})"
+            return f"if(isfinite({column.sql}), {bounded}, {column.sql})", self._sheet.write_number
+        if kind in ("TINYINT", "SMALLINT", "INTEGER", "UTINYINT", "USMALLINT"):
             return column.sql, self._sheet.write_number
         if kind == "FLOAT":
             return f"CAST({column.as_text} AS DOUBLE)", self._sheet.write_number

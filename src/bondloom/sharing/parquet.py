@@ -15,8 +15,10 @@ from bondloom.sharing.outcome import Exported, Progress
 from bondloom.sharing.source import Column, Source, Table
 from bondloom.sharing.staging import move_into_place, staging_in
 
-# DuckDB would round these as it writes them, or refuse them.
-_INEXACT_TYPES = re.compile(r"\b(U?HUGEINT|BIGNUM|INTERVAL|BIT|VARIANT|TIME WITH TIME ZONE)\b")
+# DuckDB would round or reshape these as it writes them, or refuse them.
+_INEXACT_TYPES = re.compile(
+    r"\b(U?HUGEINT|BIGNUM|INTERVAL|BIT|UNION|VARIANT|TIME WITH TIME ZONE)\b"
+)
 
 
 def write_parquet(source: Source, folder: Path, done: Exported, progress: Progress) -> None:

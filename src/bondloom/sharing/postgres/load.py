@@ -11,6 +11,7 @@ from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.names import POSTGRES
 from bondloom.sharing.outcome import Exported, Progress
 from bondloom.sharing.postgres.connection import Postgres
+from bondloom.sharing.postgres.readers import wait_for_readers
 from bondloom.sharing.postgres.shapes import Shape, found_shapes, wanted_shape
 from bondloom.sharing.postgres.table import TableWriter
 from bondloom.sharing.postgres.types import copy_value
@@ -47,6 +48,11 @@ def load(
         for name in source.sort_out(ours, done.notes):
             with _writing(postgres, schema, ours[name]) as writer:
                 writer.drop()
+        if not wait_for_readers(postgres, schema, names.values()):
+            done.notes.append(
+                "A reader kept a transaction open. Unless that is REPEATABLE READ, "
+                "its earlier queries saw the old tables and its later ones see the new."
+            )
     # The export is complete, and whatever is missed here autovacuum does later.
     with suppress(psycopg.Error):
         for name in names.values():
