@@ -109,10 +109,12 @@ def lines(
             sides = [("top center", "bottom center")[rank % 2] for rank in ranks]
             trace |= {"text": [*map(plain, one.labels)], "textposition": sides, "cliponaxis": False}
         traces.append(trace)
+    heights = [value for trace in traces for value in trace["y"] if value is not None]
+    is_few_whole_numbers = not y.digits and max(heights, default=0) - min(heights, default=0) < 8
     has_points = any(one.labels for one in all_series)
     layout: dict[str, Any] = {
         "xaxis": x.layout() if x else _date_axis(traces),
-        "yaxis": y.layout(),
+        "yaxis": y.layout() | ({"dtick": 1} if is_few_whole_numbers else {}),
         "hovermode": "closest" if has_points else "x unified",
     }
     return _chart(title, traces, layout | ({"height": 380} if has_points else {}), "y", about)
@@ -142,7 +144,8 @@ def bars(
             trace["error_x"] = {"array": y.values(one.errors), "thickness": 1, "color": "#1d2733"}
         traces.append(trace)
     if layout == "over_time":
-        dates = {"type": "date", "hoverformat": "%b %Y"}
+        dates = {"type": "date", "hoverformat": "%b %Y", "tickformat": "%b %Y"}
+        dates |= {"dtick": "M1"} if len(all_series[0].x) <= 8 else {}
         axes = {
             "xaxis": dates,
             "yaxis": y.layout(),

@@ -79,7 +79,7 @@ def _studies(studies: Sequence[Page]) -> list[Block]:
         Column("Study", lambda row: Cell(row["page"].title, row["page"].kind, row["page"].path)),
         Column("Results", lambda row: findings(row["page"])),
         Column("As of", lambda row: row["page"].as_of, day),
-        Column("Notices", lambda row: len(row["page"].notices), whole),
+        Column("Warnings", lambda row: "see its page" if row["page"].notices else "none"),
         source="each study's tables",
     )
     return [listed] if studies else []

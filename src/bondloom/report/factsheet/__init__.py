@@ -96,9 +96,7 @@ def _notices(index: Index, details: Details) -> Iterator[Notice]:
         yield Notice(f"Build {row['build_id']} restated {levels}, {when}.", QUALITY)
     if warnings := details["warnings"]:
         count = counted(warnings[0]["total_rows"], "warning")
-        yield Notice(
-            f"This index or its bonds have {count}; the latest are at the end of the page."
-        )
+        yield Notice(f"This index or its bonds have {count}. See the end of this page.")
 
 
 def _warnings(details: Details) -> Section:

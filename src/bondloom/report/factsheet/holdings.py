@@ -8,6 +8,7 @@ from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
 from bondloom.report.formats import day, in_percent, number, percent, whole
 from bondloom.report.warehouse import Row, grouped
+from bondloom.terminal import counted
 
 SOURCE = "index_constituents, bonds"
 MOST_GROUPS = 10
@@ -71,7 +72,7 @@ def _breakdown(
         Column(heading, lambda row: row["name"] or unnamed),
         Column("Bonds", "bonds", whole),
         Column("Weight", lambda row: Cell(percent(row["weight"]), bar=row["bar"]), percent),
-        unit=f"{sum(row['bonds'] for row in rows):,} chosen at the latest rebalance",
+        unit=f"{counted(sum(row['bonds'] for row in rows), 'bond')}, at the latest rebalance",
         source=SOURCE,
         as_of=as_of,
         is_half=is_half,

@@ -5,7 +5,7 @@ from bondloom.report.charts import FRACTION, Series, bars
 from bondloom.report.factsheet.history import Period
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
-from bondloom.report.formats import day, fixed, percent
+from bondloom.report.formats import day, fixed, listed, month, percent
 from bondloom.report.warehouse import Row
 
 SOURCE = "index_bond_returns"
@@ -22,7 +22,7 @@ def parts(index: Index, details: Details) -> Section:
         return Section("Parts of the return", [])
     names = _PARTS if len(index.levels) > 1 else _PARTS[:3]
     months = [row["level_date"].replace(day=1) for row in rows]
-    is_partial = not all(month.is_whole for month in index.calendar.months)
+    partial = [month(index.calendar.days[m.end]) for m in index.calendar.months if not m.is_whole]
     chart = bars(
         "Parts of each month's return",
         [Series(name.title(), months, [row[name] for row in rows]) for name in names],
@@ -30,7 +30,7 @@ def parts(index: Index, details: Details) -> Section:
         "over_time",
         unit="per cent",
         source=SOURCE,
-        notes=["A month marked as a part period above is one here too."] if is_partial else [],
+        notes=[f"Only part of {listed(partial)} is counted."] if partial else [],
     )
     blocks: list[Block] = [chart, _linked(index, rows, names)]
     if movers := details["contributors"]:
@@ -49,9 +49,9 @@ def _linked(index: Index, rows: list[Row], names: tuple[str, ...]) -> Table:
     cells = {}
     for label, period in (periods | {"Since base": Period(0, calendar.last)}).items():
         scaled = [
-            (levels[month.start] / levels[period.start], by_day[calendar.days[month.end]])
-            for month in calendar.months
-            if period.start < month.end <= period.end and calendar.days[month.end] in by_day
+            (levels[one.start] / levels[period.start], by_day[calendar.days[one.end]])
+            for one in calendar.months
+            if period.start < one.end <= period.end and calendar.days[one.end] in by_day
         ]
         for name in names:
             cells[label, name.title()] = Cell(percent(sum(k * row[name] for k, row in scaled)))

@@ -23,7 +23,7 @@ _METHODS = """
     GROUP BY method, reason ORDER BY method = 'none', method DESC, reason"""
 
 _COUNTS = """
-    SELECT place, category, name, count(*) FILTER (is_green) AS green,
+    SELECT place, category, min(name) AS name, count(*) FILTER (is_green) AS green,
         count(*) FILTER (NOT is_green) AS conventional
     FROM green_cross_section, LATERAL (VALUES
         (1, 'Sector', coalesce(sector, 'Unclassified')),
@@ -33,7 +33,7 @@ _COUNTS = """
         (4, 'Maturity', if(is_long, 'Long', 'Short'))
     ) AS classes(place, category, name)
     WHERE study_id = $study
-    GROUP BY place, category, name ORDER BY place, green + conventional DESC, name"""
+    GROUP BY place, category, lower(name) ORDER BY place, green + conventional DESC, min(name)"""
 
 _MEANS = """
     SELECT is_green, count(*) AS bonds, count(*) FILTER (is_trimmed) AS trimmed,

@@ -42,7 +42,7 @@ def performance_page(study: Study) -> Page:
     index = study.settings.get("index") or next(judged, "the index")
     benchmarks = grouped(summary, "benchmark")
     facts = {}
-    for row in where(summary, period="all")[:1] if any(r["end_date"] for r in summary) else ():
+    for row in [row for row in where(summary, period="all") if row["end_date"]][:1]:
         when = span(row["start_date"], row["end_date"])
         annual = "a year" if _is_a_year(row) else "scaled up from under a year"
         facts = {
@@ -73,7 +73,8 @@ def _levels(study: Study, index: str) -> list[Block]:
     """Benchmarks share a chart only if they start from 100 on the same day."""
     starts: dict[str, list[list[Row]]] = {}
     for rows in grouped(study.table("performance_returns"), "benchmark").values():
-        starts.setdefault(day(rows[0]["level_date"]), []).append(rows)
+        if len(rows) > 1:
+            starts.setdefault(day(rows[0]["level_date"]), []).append(rows)
     charts: list[Block] = []
     for start, group in starts.items():
         own = dict(sorted((r["level_date"], r["index_level"]) for rows in group for r in rows))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from bondloom.report.blocks import Cell, Column, Notice, Page, Section, Terms
-from bondloom.report.formats import Format, is_missing, sentence
+from bondloom.report.formats import MISSING, Format, is_missing, sentence
 from bondloom.report.paths import QUALITY, study_path
 from bondloom.report.warehouse import Row, Warehouse
 from bondloom.terminal import counted
@@ -56,7 +56,7 @@ class Study:
             title=self.id,
             lead=lead,
             as_of=as_of,
-            facts=facts,
+            facts={name: fact for name, fact in facts.items() if fact.text != MISSING},
             notices=shown,
             sections=[*sections, self._settings()],
         )
