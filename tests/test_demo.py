@@ -1,3 +1,5 @@
+import shlex
+
 import pandas as pd
 from typer.testing import CliRunner
 
@@ -14,7 +16,9 @@ def test_the_market_follows_from_its_seed():
     assert first["bonds"]["issuer"].str.startswith("Synthetic").all()
 
 
-def test_the_demo_ends_by_writing_its_report(demo_workspace, tmp_path, monkeypatch):
+def test_the_demo_ends_with_commands_that_work_and_its_report(
+    demo_workspace, tmp_path, monkeypatch
+):
     # The build itself is the slow part, and the shared workspace has already been through it.
     monkeypatch.setattr(reports, "build", lambda folder: copy_warehouse(demo_workspace, folder))
     done = CliRunner().invoke(app, ["demo", str(tmp_path)])
@@ -22,3 +26,7 @@ def test_the_demo_ends_by_writing_its_report(demo_workspace, tmp_path, monkeypat
     assert done.exit_code == 0
     assert done.output.strip().endswith(home.as_uri())
     assert "Synthetic data." in Document(home).text
+    tips = [shlex.split(line) for line in done.output.splitlines() if line.startswith("  bondloom")]
+    assert {words[1] for words in tips} == {"sql", "explain", "export"}
+    for _, *arguments in tips:
+        assert CliRunner().invoke(app, arguments).exit_code == 0

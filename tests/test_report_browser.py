@@ -10,6 +10,10 @@ from support.browser import Document, chromium_tab, columns_of, report_of
 NAME = "=1+1 <b>O'Brien</b> </script><!-- &amp; %{y} Å"
 # Two ids, a sector, some issuers, a country and some bonds, wherever they appear.
 RENAMED = ("green_hy", "green_bonds", "Utilities", "Industry 0", "USA", "NOSYN")
+# These make a table too wide for the screen or the paper.
+MORE_SCENARIOS = """
+    INSERT INTO net_zero_summary SELECT net_zero_summary.* REPLACE (cut AS annual_cut_pct)
+    FROM net_zero_summary, range(11, 30) AS cuts(cut) WHERE annual_cut_pct = 10"""
 PAGES = [
     "index.html",
     "quality.html",
@@ -43,7 +47,7 @@ def site(demo_workspace, tmp_path_factory):
             )
         connection.execute("UPDATE indices SET name = $1 WHERE index_id = $1", [NAME])
 
-    return report_of(demo_workspace, tmp_path_factory.mktemp("browser"), rename)
+    return report_of(demo_workspace, tmp_path_factory.mktemp("browser"), rename, MORE_SCENARIOS)
 
 
 @pytest.fixture(scope="module")
@@ -72,10 +76,11 @@ def test_a_page_draws_offline_and_fits_a4(site, tab, path):
     assert charts
     assert [chart for chart in charts if chart["drawn"] != chart["planned"]] == []
     assert "There are no figures" not in page.inner_text("main")
-    assert page.evaluate(OVERFLOWING) == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
-    page.evaluate("document.body.style.width = '184mm'; dispatchEvent(new Event('beforeprint'))")
+    page.evaluate("document.body.style.width = '184mm'")
     overflowing = page.evaluate(OVERFLOWING)
     page.emulate_media(media="null")
     assert overflowing == []

@@ -67,6 +67,12 @@ def odd(demo_workspace, tmp_path_factory):
         """UPDATE net_zero_path SET status = 'failed', reason = 'the solver gave up',
                intensity = NULL, tracking_error = NULL
            WHERE annual_cut_pct = 10 AND rebalance_date = '2018-12-31'""",
+        """INSERT INTO net_zero_levels VALUES ('net_zero', 5, '2015-12-31', 100, 100, 100),
+           ('net_zero', 5, '2016-01-04', 101, 102, 103)""",
+        """UPDATE indices SET rulebook = json_merge_patch(rulebook, '{"eligibility": {
+               "min_months_to_maturity": 18, "max_months_to_maturity": 120,
+               "grade": "investment_grade", "rating_rule": "worst"}}')
+           WHERE index_id = 'late'""",
         recording_settings(
             "net_zero",
             kind="net_zero",
@@ -148,6 +154,41 @@ def test_a_failed_rebalance_and_a_missing_month_are_not_drawn_over(odd):
     assert "10% cut: target" in chart.traces
     assert "tonnes CO2e produced for USD 1m of GDP" in chart.text
     assert page["Return against the benchmark"].traces["5% cut"]["x"][-1] == "2016-03-31"
+
+
+def test_a_net_zero_portfolio_of_a_built_index_has_daily_levels(odd):
+    chart = Document(odd / "studies/net_zero.html")["As a daily index"]
+    assert chart.traces["5% cut"]["y"] == [100, 103]
+
+
+def test_the_words_follow_the_rulebook_in_the_warehouse(odd):
+    text = Document(odd / "indices/late.html").text
+    assert "At least 18 months and under 10 years to maturity" in text
+    assert "Investment grade: BBB- or better. A bond's rating is the worst" in text
+
+
+def test_a_long_history_is_annualised_over_its_years(demo_workspace, tmp_path):
+    earlier = """
+        INSERT INTO index_levels BY NAME
+        SELECT 'government' AS index_id, day::DATE AS level_date, level AS local_level,
+            level AS unhedged_level, level AS hedged_level
+        FROM (
+            SELECT day, 100 - date_diff('day', day, DATE '2019-01-31') / 100 AS level
+            FROM range(DATE '2015-06-30', DATE '2019-01-31', INTERVAL 1 DAY) AS days(day)
+            WHERE isodow(day) < 6
+        )"""
+    counts = """INSERT INTO index_statistics BY NAME SELECT index_id, level_date, 9 AS bond_count
+                FROM index_levels WHERE level_date < '2019-01-31'"""
+    site = report_of(
+        demo_workspace, tmp_path, emptying("column_name = 'study_id'"), earlier, counts
+    )
+    sql = "FROM index_levels WHERE index_id = 'government'"
+    level = query(tmp_path, sql).set_index("level_date")["hedged_level"]
+    row = Document(site / "indices/government.html")["Returns"]["Total return"]
+    for years, start in ((3, "2018-04-30"), (5, "2016-04-29")):
+        yearly = (level["2021-04-30"] / level[start]) ** (1 / years) - 1
+        assert number(row[f"{years} years, annualised"]) == shown(100 * yearly)
+    assert "10 years, annualised" not in row
 
 
 def test_studies_whose_every_figure_is_missing(demo_workspace, tmp_path):

@@ -103,10 +103,16 @@ def next_step_lines(folder: Path) -> Iterator[str]:
         "SHOW TABLES",
         "SELECT * FROM index_levels ORDER BY level_date DESC LIMIT 10",
         "SELECT annual_cut_pct, rebalance_date, intensity, tracking_error FROM net_zero_path",
-        "SELECT factor, holding_weeks, side, costs, sharpe_ratio FROM factor_summary",
-        "SELECT benchmark, period, alpha, beta FROM performance_summary",
     ):
         yield f"  {_command(folder, query)}"
+    with read_warehouse(Workspace.open(folder).warehouse) as connection:
+        largest = connection.sql(
+            """SELECT index_id, bond_id FROM index_constituents JOIN indices USING (index_id)
+               WHERE index_id = parent_id ORDER BY rebalance_date DESC, weight DESC LIMIT 1"""
+        ).fetchall()
+    for holding in largest:
+        yield f"  {shlex.join(['bondloom', 'explain', str(folder), *holding])}"
+    yield f"  {shlex.join(['bondloom', 'export', str(folder), '--to', str(folder / 'parquet')])}"
 
 
 def _work_lines(summary: Summary) -> Iterator[str]:

@@ -12,7 +12,7 @@ commands = typer.Typer()
 
 @commands.command()
 def demo(folder: Folder) -> None:
-    """Write a workspace with a synthetic market, build it and write its report."""
+    """Write a synthetic market, build it, and report on it."""
     from bondloom.demo import write_demo
     from bondloom.summary import next_step_lines
 
@@ -20,8 +20,9 @@ def demo(folder: Folder) -> None:
         write_demo(folder)
         say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
     build(folder)
-    for line in next_step_lines(folder):
-        say(line)
+    with reporting_errors():
+        for line in next_step_lines(folder):
+            say(line)
     say()
     report(folder)
 

@@ -1,8 +1,9 @@
-// Draws each chart from the JSON that follows it, and draws it again to fit A4 when printing.
+// Draws each chart from the JSON that follows it, and fits charts and tables to A4 when printing.
 "use strict";
 
-// The widths that report.css gives a figure on paper, in CSS pixels.
+// The widths and the font size that report.css gives a figure on paper, in CSS pixels.
 const PRINT_WIDTHS = { full: 695, half: 337 };
+const PRINT_FONT_SIZE = 10.5;
 const PRINT_HEIGHT_SHARE = 0.76;
 
 const CONFIG = {
@@ -41,10 +42,20 @@ const charts = [...document.querySelectorAll(".chart")].map((element) => ({
   height: element.offsetHeight,
 }));
 
+const printWidth = (element) => PRINT_WIDTHS[element.closest(".half") ? "half" : "full"];
+
+// Paper cannot scroll, so a table that is too wide for it is made smaller, and loses no column.
+function fitToPaper(table) {
+  table.style.cssText = "width: min-content";
+  const fontSize = parseFloat(getComputedStyle(document.documentElement).fontSize);
+  const needed = (1.04 * table.offsetWidth * PRINT_FONT_SIZE) / fontSize;
+  table.style.cssText = `--print-zoom: ${Math.min(1, printWidth(table) / needed)}`;
+}
+
 function draw({ element, plot, height }, isPrint) {
   const size = isPrint
     ? {
-        width: PRINT_WIDTHS[element.closest(".half") ? "half" : "full"],
+        width: printWidth(element),
         height: Math.round(height * PRINT_HEIGHT_SHARE),
       }
     : { width: element.clientWidth, height };
@@ -59,6 +70,7 @@ const drawAll = () => Promise.all(charts.map((chart) => draw(chart, isPrinting))
 addEventListener("beforeprint", () => {
   isPrinting = true;
   document.querySelectorAll("details").forEach((details) => (details.open = true));
+  document.querySelectorAll("table").forEach(fitToPaper);
   drawAll();
 });
 addEventListener("afterprint", () => {

@@ -11,7 +11,7 @@ from bondloom.report.warehouse import Row, grouped, where
 SOURCE = "carbon_hrp_summary"
 _YEARS_SHOWN = 12
 _TESTS = {
-    "historical": "What followed each rebalance. With few years, a carbon shortfall is the worst.",
+    "historical": "What followed each rebalance. A few years say little of a carbon shortfall.",
     "forward": "Fresh draws from the model that set the weights, so this test favours them.",
 }
 _LETTERS = (

@@ -21,6 +21,7 @@ from bondloom.report.warehouse import Row, grouped, where
 
 SOURCE = "performance_summary"
 _PART = "\N{DAGGER}"
+_DAY_COUNT = "Annual returns count trading days here, and calendar days on a factsheet."
 # A calendar year's first and last business days can be this close.
 _SHORTEST_YEAR = timedelta(days=361)
 
@@ -123,7 +124,11 @@ def _against(study: Study, index: str, rows: list[Row]) -> list[Block]:
         *(_over_benchmark(heading, key) for heading, key in pairs.items()),
         unit="the benchmark's figure is under the index's",
         source=SOURCE,
-        notes=[*part, *reasons(rows, lambda row: _period(row).text.removesuffix(f" {_PART}"))],
+        notes=[
+            _DAY_COUNT,
+            *part,
+            *reasons(rows, lambda row: _period(row).text.removesuffix(f" {_PART}")),
+        ],
     )
     ratios = table(
         "Risk-adjusted return",
