@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from bondloom.report import formats
 from bondloom.report.formats import Format
-from bondloom.report.warehouse import Row
+from bondloom.studies.rows import Row
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.listing import linked, listing
 from bondloom.report.formats import day, whole
 from bondloom.report.paths import HOME, QUALITY
-from bondloom.report.warehouse import Row, Warehouse
+from bondloom.report.warehouse import Warehouse
+from bondloom.studies.rows import Row
 from bondloom.terminal import counted
 
 _COUNTS = """

@@ -4,7 +4,8 @@ from bondloom.report.blocks import Block, Cell, Column, Page, Section, table
 from bondloom.report.charts import COUNT, lines, series
 from bondloom.report.formats import day, fixed, span, whole, words
 from bondloom.report.paths import QUALITY, index_path
-from bondloom.report.warehouse import Row, Warehouse, grouped
+from bondloom.report.warehouse import Warehouse, grouped
+from bondloom.studies.rows import Row
 
 MOST_ROWS = 50
 

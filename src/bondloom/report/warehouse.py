@@ -9,9 +9,9 @@ import duckdb
 
 from bondloom.database import Connection, read_warehouse
 from bondloom.errors import Fault, InputError
+from bondloom.sharing.source import require_warehouse
+from bondloom.studies.rows import Row
 from bondloom.workspace import Workspace
-
-Row = dict[str, Any]
 
 # The youngest columns that the pages read: a warehouse that has these has the rest.
 _NEEDED = {
@@ -50,9 +50,8 @@ class Warehouse:
 
 @contextmanager
 def open_warehouse(workspace: Workspace) -> Iterator[Warehouse]:
+    require_warehouse(workspace)
     path = workspace.warehouse
-    if not path.is_file():
-        raise InputError(Fault(path.name, "does not exist yet", "Run `bondloom build` first."))
     with ExitStack() as stack:
         try:
             connection = stack.enter_context(read_warehouse(path))

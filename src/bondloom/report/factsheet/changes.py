@@ -6,7 +6,8 @@ from bondloom.report.blocks import Block, Column, Section, Table, table
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
 from bondloom.report.formats import MISSING, day, percent, whole
-from bondloom.report.warehouse import Row, where
+from bondloom.report.warehouse import where
+from bondloom.studies.rows import Row
 
 _RULES = {
     "outstanding": "Repaid or called",

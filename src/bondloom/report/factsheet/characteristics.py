@@ -5,7 +5,7 @@ from bondloom.report.blocks import Column, Section, side_by_side
 from bondloom.report.charts import BASIS_POINTS, COUNT, NUMBER, PER_CENT, lines, series
 from bondloom.report.factsheet.index import Index
 from bondloom.report.formats import day, in_basis_points, in_percent, number, whole
-from bondloom.report.warehouse import Row
+from bondloom.studies.rows import Row
 
 SOURCE = "index_statistics"
 SPREADS = {

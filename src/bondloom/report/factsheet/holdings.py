@@ -7,7 +7,8 @@ from bondloom.report.blocks import Block, Cell, Column, Notice, Section, Table, 
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
 from bondloom.report.formats import day, in_percent, number, percent, whole
-from bondloom.report.warehouse import Row, grouped
+from bondloom.report.warehouse import grouped
+from bondloom.studies.rows import Row
 from bondloom.terminal import counted
 
 SOURCE = "index_constituents, bonds"

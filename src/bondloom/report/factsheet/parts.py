@@ -6,7 +6,7 @@ from bondloom.report.factsheet.history import Period
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
 from bondloom.report.formats import day, fixed, listed, month, percent
-from bondloom.report.warehouse import Row
+from bondloom.studies.rows import Row
 
 SOURCE = "index_bond_returns"
 _PARTS = ("price", "coupon", "paydown", "currency", "hedge")

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from bondloom.report.factsheet.index import Index
 from bondloom.report.formats import rating_names
-from bondloom.report.warehouse import Row, Warehouse, grouped
+from bondloom.report.warehouse import Warehouse, grouped
+from bondloom.studies.rows import Row
 
 MOST_CHANGES = 25
 

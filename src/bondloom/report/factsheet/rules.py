@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bondloom.report.blocks import Section, Terms
 from bondloom.report.formats import day, listed, words
-from bondloom.report.warehouse import Row
+from bondloom.studies.rows import Row
 from bondloom.terminal import counted
 
 _SETTLEMENTS = {

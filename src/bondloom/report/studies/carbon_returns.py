@@ -6,7 +6,8 @@ from bondloom.report.blocks import Block, Cell, Column, Page, Section, grid, rea
 from bondloom.report.charts import GREY, Axis, Series, lines
 from bondloom.report.formats import day, fixed, percent, rough_percent
 from bondloom.report.studies.study import Study, failures
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 SOURCE = "carbon_hrp_summary"
 _YEARS_SHOWN = 12

@@ -12,7 +12,8 @@ from bondloom.report.formats import (
     whole,
 )
 from bondloom.report.studies.study import Study
-from bondloom.report.warehouse import Row, where
+from bondloom.report.warehouse import where
+from bondloom.studies.rows import Row
 
 SOURCE = "factor_summary"
 FACTORS = {

@@ -12,7 +12,8 @@ from bondloom.report.studies.factor_tables import (
     universe,
 )
 from bondloom.report.studies.study import Study
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 from bondloom.terminal import counted
 
 

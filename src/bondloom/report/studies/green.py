@@ -5,7 +5,8 @@ from bondloom.report.charts import BASIS_POINTS, GREEN, GREY, Axis, Series, line
 from bondloom.report.formats import day, fixed, in_percent, number, p_value, whole
 from bondloom.report.studies.green_regressions import effects, models
 from bondloom.report.studies.study import Study
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 from bondloom.terminal import counted
 
 _SAMPLE = "green_cross_section"

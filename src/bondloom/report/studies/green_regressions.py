@@ -5,7 +5,8 @@ import re
 from bondloom.report.blocks import Block, Cell, Column, Table, grid, reasons, table
 from bondloom.report.charts import GREEN, Series, bars
 from bondloom.report.formats import MISSING, STARS, precise, stars, whole, words
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 SOURCE = "green_regressions"
 _ANALYSES = {

@@ -8,7 +8,8 @@ from bondloom.report.charts import FRACTION, GREY, Axis, Series, lines, series, 
 from bondloom.report.formats import day, number, percent, rough_percent, whole, words
 from bondloom.report.studies.net_zero_weights import countries, cut_name, intensity_unit
 from bondloom.report.studies.study import Study, failures
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 
 def net_zero_page(study: Study) -> Page:

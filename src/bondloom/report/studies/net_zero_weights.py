@@ -4,7 +4,8 @@ from bondloom.report.blocks import Block, Cell, grid, shaded
 from bondloom.report.charts import FRACTION, GREY, bars, lines, series, series_by
 from bondloom.report.formats import day, fixed
 from bondloom.report.studies.study import Study
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 SOURCE = "net_zero_weights"
 _MOVERS = 4

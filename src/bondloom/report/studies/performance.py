@@ -17,7 +17,8 @@ from bondloom.report.formats import (
 )
 from bondloom.report.studies.performance_groups import attribution, liquidity, spreads
 from bondloom.report.studies.study import Study, with_interval
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 SOURCE = "performance_summary"
 _PART = "\N{DAGGER}"

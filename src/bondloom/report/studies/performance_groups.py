@@ -14,7 +14,8 @@ from bondloom.report.charts import (
 from bondloom.report.factsheet.characteristics import SPREADS
 from bondloom.report.formats import fixed, number, rough_percent, span
 from bondloom.report.studies.study import Study
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 _MOST_BARS = 15
 _POINTS = fixed(2, 100)

@@ -8,7 +8,8 @@ from datetime import date
 from bondloom.report.blocks import Cell, Column, Notice, Page, Section, Terms
 from bondloom.report.formats import MISSING, Format, is_missing, sentence
 from bondloom.report.paths import QUALITY, study_path
-from bondloom.report.warehouse import Row, Warehouse
+from bondloom.report.warehouse import Warehouse
+from bondloom.studies.rows import Row
 from bondloom.terminal import counted
 
 _MOST_NOTICES = 5

@@ -17,7 +17,8 @@ from bondloom.report.charts import (
 )
 from bondloom.report.formats import fixed, number, percent, rough_percent, whole
 from bondloom.report.studies.study import Study, failures
-from bondloom.report.warehouse import Row, grouped, where
+from bondloom.report.warehouse import grouped, where
+from bondloom.studies.rows import Row
 
 SOURCE = "wealth_paths"
 _MONTH = Axis("Month", digits=0)
