@@ -62,7 +62,7 @@ def root(tmp_path_factory):
 @pytest.fixture(scope="module")
 def server(root):
     """Its environment is set up for some other database, and its temporary folder is private."""
-    others = {"PGSSLMODE": "require", "PGOPTIONS": "-c search_path=other", "PGPORT": "1"}
+    others = {"PGSSLMODE": "require", "PGOPTIONS": "-c search_path=other"}
     with served(root, "--port", 0, TMPDIR=str(root.parent), **others) as (_, details):
         yield details
 

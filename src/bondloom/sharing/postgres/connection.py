@@ -58,9 +58,11 @@ def connected(url: str, password_variable: str | None = None) -> Iterator[Postgr
         postgres = psycopg.connect(autocommit=True, prepare_threshold=None, **parts)
     except psycopg.Error as error:
         reason = str(error).partition("\n")[0].removeprefix("connection failed: ").rstrip(".")
-        raise BuildError(f"Cannot reach {describe(url)}: {reason}. {_HOW_TO_CONNECT}") from None
+        raise BuildError(
+            f"Cannot connect to {describe(url)}: {reason}. {_HOW_TO_CONNECT}"
+        ) from None
     except UnicodeError:
-        raise BuildError(f"Cannot reach {describe(url)}. {_HOW_TO_CONNECT}") from None
+        raise BuildError(f"Cannot connect to {describe(url)}. {_HOW_TO_CONNECT}") from None
     try:
         yield postgres
     except psycopg.Error as error:
