@@ -1,15 +1,21 @@
 """Times the first build of a copy of a workspace: python -m benchmarks.measure DIR"""
 
+import re
 import shutil
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psutil
+
+LOG = ".bondloom/logs/build.log"
 
 
 @dataclass(frozen=True)
@@ -30,10 +36,25 @@ def measure(*arguments: str | Path) -> Cost:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
             peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.05)
+        time.sleep(0.01 if time.perf_counter() - started < 1 else 0.2)
     if process.returncode:
         sys.exit(f"{' '.join(command)} exited with {process.returncode}")
     return Cost(time.perf_counter() - started, peak / 1e6)
+
+
+def stages(workspace: Path) -> dict[str, float]:
+    """The seconds of each stage and model of the last build, from its log."""
+    lines = re.findall(r"^(\S+ \S+) (\d+) INFO (.*)", (workspace / LOG).read_text(), re.MULTILINE)
+    marks = [(datetime.fromisoformat(at), words) for at, pid, words in lines if pid == lines[-1][1]]
+    seconds: dict[str, float] = defaultdict(float)
+    stage = ""
+    for (start, words), (end, _) in pairwise(marks):
+        if found := re.match(
+            r"Building models: (\S+)|(Reading and validating|Loading the models|Publishing)", words
+        ):
+            stage = found[1] or found[2]
+        seconds[stage] += (end - start).total_seconds()
+    return seconds
 
 
 def first_build(workspace: Path) -> Cost:
