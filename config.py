@@ -2,6 +2,6 @@
 
 from pathlib import Path
 
-from bondloom.pipeline.sqlmesh_config import make_config
+from bondloom.pipeline.sqlmesh_config import checkout_config
 
-config = make_config(Path(__file__).parent / "work.duckdb")
+config = checkout_config(Path(__file__).parent / "work.duckdb")

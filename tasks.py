@@ -42,6 +42,8 @@ def demo(arguments: list[str]) -> None:
     folder = arguments[0] if arguments else "demo"
     is_there = (Path(folder) / "SYNTHETIC.md").exists()
     run("bondloom", "build" if is_there else "demo", folder, folder=None)
+    if is_there:
+        run("bondloom", "report", folder, folder=None)
     print(f"\nThe bondloom command is {os.path.relpath(SCRIPTS / 'bondloom')}")
 
 

@@ -4,6 +4,7 @@ from sqlglot import exp
 from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
+from macros.engines import is_spark
 from macros.templates import fill
 
 
@@ -35,6 +36,13 @@ def chained(evaluator: MacroEvaluator, growth: exp.Expr, series: exp.Expr) -> ex
 def sum_if_whole(evaluator: MacroEvaluator, value: exp.Expr) -> exp.Expr:
     """The sum, or NULL if any row's value is."""
     return fill("CASE WHEN COUNT($x) = COUNT(*) THEN SUM($x) END", x=value)
+
+
+@macro()
+def quantile(evaluator: MacroEvaluator, value: exp.Expr, share: exp.Expr) -> exp.Expr:
+    """The exact one, interpolated between neighbours."""
+    name = "PERCENTILE" if is_spark(evaluator) else "QUANTILE_CONT"
+    return exp.Anonymous(this=name, expressions=[value, share])
 
 
 def _product_before(factor: exp.Expr, series: exp.Expr, order: list[exp.Expr]) -> exp.Expr:

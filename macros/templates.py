@@ -1,12 +1,11 @@
 """Fills the $placeholders of a SQL template with syntax trees, never with text."""
 
 from sqlglot import exp, parse_one
-from sqlmesh.core.macros import MacroEvaluator
 
 
 def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
     """A part replaces a `$name`, or a table called `name`. A list spreads into its clause."""
-    tree = exp.paren(parse_one(template, dialect="duckdb"))
+    tree = exp.paren(parse_one(template, dialect="duckdb"), copy=False)
     for node in list(tree.find_all(exp.Parameter, exp.Placeholder, exp.Table)):
         part = parts.get(node.name)
         if isinstance(part, list) and isinstance(node.parent, exp.Ordered):
@@ -20,14 +19,21 @@ def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
     return tree if isinstance(tree.this, exp.Binary) else tree.this.pop()
 
 
-def with_steps(steps: list[exp.Expr], result: exp.Expr) -> exp.Expr:
-    """A subquery of `result`, in which the steps are the tables step_1, step_2 and so on."""
-    assert isinstance(result, exp.Query)
+def in_steps(source: exp.Expr, prefix: str, steps: list[exp.Expr]) -> exp.Expr:
+    """A subquery in which each step reads the one before as `previous`, and adds to its columns.
+
+    A column replaces an earlier step's of the same name.
+    """
+    result, last, known = exp.select("*"), source.name, set[str]()
     for number, step in enumerate(steps, start=1):
-        result = result.with_(f"step_{number}", as_=step, copy=False)
-    return result.subquery(copy=False)
-
-
-def is_dry_run(evaluator: MacroEvaluator) -> bool:
-    """To load a model or make its empty table, a solver needs only one step, which is quicker."""
-    return str(evaluator.runtime_stage) in ("loading", "creating")
+        assert isinstance(step, exp.Select)
+        names = set(step.named_selects)
+        replaced = [exp.column(name) for name in sorted(names & known)]
+        kept = exp.Column(
+            this=exp.Star(except_=replaced or None), table=exp.to_identifier("previous")
+        )
+        step.set("expressions", [kept, *step.expressions])
+        step.from_(exp.to_table(last).as_("previous"), copy=False)
+        last, known = f"{prefix}_{number}", known | names
+        result.with_(last, as_=step, copy=False)
+    return result.from_(last, copy=False).subquery(copy=False)

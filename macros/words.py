@@ -19,6 +19,12 @@ def in_millions(evaluator: MacroEvaluator, currency: exp.Expr, amount: exp.Expr)
 
 
 @macro()
+def basis_name(evaluator: MacroEvaluator, price: exp.Expr) -> exp.Expr:
+    """Such as `GB/bid/next_day`, from a row's calendar and settlement."""
+    return fill("calendar || '/' || $price || '/' || settlement", price=price)
+
+
+@macro()
 def on_days(evaluator: MacroEvaluator, day: exp.Expr) -> exp.Expr:
     """A group's days, as `on 2024-02-15` or `on 3 days from 2024-02-15 to 2024-02-19`."""
     return fill(

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+import bondloom.inputs.validation  # noqa: F401  (once loaded, it needs no process of its own)
 from bondloom.demo import write_demo
 
 gc.set_threshold(200_000, 50, 100)
@@ -12,15 +13,20 @@ pytest.register_assert_rewrite("support")
 
 from support.workspaces import built, copy_case  # noqa: E402
 
-# These take minutes each. Starting with them lets parallel workers finish together.
-LONG_FILES = {
+# These take minutes each. Starting with them, in this order, lets parallel workers finish together.
+LONG_FILES = [
     "test_install",
-    "test_interruptions",
+    "test_spark",
+    "test_sqlmesh_project",
     "test_nightly_sequences",
+    "test_interruptions",
+    "test_index_properties",
+    "test_own_models",
     "test_rebuilds",
     "test_research",
-    "test_sqlmesh_project",
-}
+    "test_cases",
+    "test_bond_maths",
+]
 
 
 @pytest.fixture(scope="session")
@@ -51,7 +57,8 @@ def mixed_workspace(built_once):
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: item.path.stem not in LONG_FILES)
+    turns = {name: turn for turn, name in enumerate(LONG_FILES)}
+    items.sort(key=lambda item: turns.get(item.path.stem, len(turns)))
 
 
 @pytest.hookimpl(wrapper=True)

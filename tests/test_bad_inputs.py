@@ -1,7 +1,9 @@
 """Each fault is reported once, with its file, row, column and cause."""
 
 import gzip
+import random
 
+import pandas as pd
 import pytest
 
 from bondloom.inputs import batches
@@ -200,3 +202,35 @@ def test_what_would_be_ignored_in_silence_gets_a_warning(tmp_path):
         "old.yaml: is not a .toml file",
     ):
         assert words in warnings
+
+
+def spoiled_rows(rng, good, count):
+    """Rows of which most have one cell that is empty, unreadable, unknown or out of range."""
+    bad = ["", "?", "-5", "0", "1e30", "1850-01-01", "2250-01-01", "2001-01-01", "a", "Nowhere"]
+    rows = [good(number) for number in range(count)]
+    for row in rows[5:]:
+        row[rng.choice(list(row))] = rng.choice(bad)
+    return rows
+
+
+def test_rows_outside_the_sample_get_the_same_faults_as_rows_in_it(tmp_path, monkeypatch):
+    rng, days = random.Random(8), pd.bdate_range("2024-01-01", periods=300).strftime("%Y-%m-%d")
+    write(
+        tmp_path,
+        bonds=spoiled_rows(rng, lambda n: bond(f"B{n}" if n else "A", settlement_days=2), 300),
+        prices=spoiled_rows(
+            rng, lambda n: {"price_date": days[n], "bond_id": "A", "bid": 99, "ask": 100}, 300
+        ),
+        events=spoiled_rows(
+            rng,
+            lambda n: (
+                {"bond_id": "A", "event_date": days[n], "event_type": "paydown"}
+                | {"price": 100, "fraction": 0.01}
+            ),
+            200,
+        ),
+    )
+    of_every_row = faults(tmp_path)
+    monkeypatch.setattr(batches, "SAMPLE_ROWS", 1)
+    assert len(of_every_row) > 400
+    assert set(faults(tmp_path)) == set(of_every_row)

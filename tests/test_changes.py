@@ -5,8 +5,14 @@ from datetime import date
 import pytest
 
 from bondloom.database import connect
-from bondloom.inputs.raw import raw_definitions, raw_table_names
-from bondloom.pipeline.changes import find_changes, first_day_to_build
+from bondloom.inputs.raw import RAW_TABLES, raw_definitions
+from bondloom.pipeline.changes import (
+    LAST_REVIEW,
+    can_carry_on,
+    differing_days,
+    find_changes,
+    find_stale,
+)
 
 BEFORE = """
     INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('OLD', '2010-01-01'), ('NEW', '2024-05-01');
@@ -14,9 +20,11 @@ BEFORE = """
     INSERT INTO raw.prices (price_date, bond_id, price)
         VALUES ('2024-01-02', 'OLD', 99), ('2024-04-02', 'OLD', 99), ('2024-06-03', 'OLD', 99),
             ('2024-04-29', 'NEW', 99);
-    INSERT INTO raw.rulebooks (index_id, base_date, definition) VALUES ('i', '2024-01-31', '{}');
+    INSERT INTO raw.rulebooks (index_id, base_date, calendar, definition)
+        VALUES ('i', '2024-01-31', 'weekdays', '{}');
 """
-DAY, LAST_DAY, EVERYTHING = date(2024, 4, 2), date(2024, 6, 3), None
+FIRST_DAY, DAY, LAST_DAY = date(2024, 1, 2), date(2024, 4, 2), date(2024, 6, 3)
+EVERYTHING, NOTHING = FIRST_DAY, date.max
 DATED = {
     "fx_rates": "rate",
     "rates": "rate",
@@ -33,8 +41,8 @@ CHANGES = {
     f"DELETE FROM raw.prices WHERE price_date = '{LAST_DAY}'": EVERYTHING,
     "INSERT INTO raw.events (event_date) VALUES ('2024-04-16')": DAY,
     f"INSERT INTO raw.events (event_date, event_type) VALUES ('{DAY}', 'default')": DAY,
-    "INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('NEXT', '2024-06-04')": LAST_DAY,
-    "INSERT INTO raw.events (event_date) VALUES ('2025-06-01')": LAST_DAY,
+    "INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('NEXT', '2024-06-04')": NOTHING,
+    "INSERT INTO raw.events (event_date) VALUES ('2025-06-01')": NOTHING,
     "UPDATE raw.bonds SET coupon_pct = 1 WHERE bond_id = 'NEW'": date(2024, 4, 29),
     "UPDATE raw.bonds SET issue_date = '2024-06-01' WHERE bond_id = 'OLD'": EVERYTHING,
     "DELETE FROM raw.bonds WHERE bond_id = 'NEW'": date(2024, 4, 29),
@@ -44,18 +52,50 @@ CHANGES = {
     "UPDATE raw.bond_attributes SET value = 'b'": date(2024, 5, 1),
     "UPDATE raw.rulebooks SET definition = 'other'": date(2024, 1, 31),
     "DELETE FROM raw.rulebooks": date(2024, 1, 31),
-    "INSERT INTO raw.factor_studies (study_id, parent_id) VALUES ('s', 'i')": EVERYTHING,
-    "UPDATE raw.rulebooks SET name = 'renamed'": LAST_DAY,
-    f"INSERT INTO raw.benchmarks (level_date) VALUES ('{DAY}')": LAST_DAY,
+    f"INSERT INTO raw.bases (first_day) VALUES ('{DAY}')": DAY,
+    "INSERT INTO raw.thresholds (price_jump_pct) VALUES (5)": EVERYTHING,
+    "INSERT INTO raw.calendars VALUES ('weekdays', 2020, 2030)": NOTHING,
+    "UPDATE raw.rulebooks SET name = 'renamed'": NOTHING,
+    f"INSERT INTO raw.benchmarks (level_date) VALUES ('{DAY}')": EVERYTHING,
 }
 
 
-@pytest.mark.parametrize("statement", CHANGES)
-def test_the_first_day_to_build(statement):
+def stale_after(statement):
+    """None if the build must start afresh."""
     with connect() as connection:
         connection.execute(";".join([*raw_definitions(), BEFORE, "CREATE SCHEMA old"]))
-        for name in raw_table_names(connection):
+        for name in RAW_TABLES:
             connection.execute(f"CREATE TABLE old.{name} AS FROM raw.{name}")
         connection.execute(statement)
-        changes = find_changes(connection, "old")
-        assert first_day_to_build(connection, "old", changes) == CHANGES[statement]
+        differing = differing_days(connection, "old")
+        changes = find_changes(connection, "old", differing)
+        stale = find_stale(connection, "old", differing, changes)
+        return stale if can_carry_on(connection, "old") else None
+
+
+@pytest.mark.parametrize("statement", CHANGES)
+def test_the_first_stale_day(statement):
+    stale = stale_after(statement) or {"all": EVERYTHING}
+    first = min(day for name, day in stale.items() if name != LAST_REVIEW)
+    assert max(first, FIRST_DAY) == CHANGES[statement]
+
+
+def test_only_the_tables_that_differ_are_stale():
+    assert stale_after("SELECT 1") == {}
+    assert stale_after("UPDATE raw.rulebooks SET definition = 'other'").keys() == {"raw.rulebooks"}
+    assert stale_after("ALTER TABLE raw.bond_extras ADD desk TEXT").keys() == {"raw.bond_extras"}
+
+
+def test_two_bonds_that_swap_prices_are_a_change():
+    setup = (
+        "INSERT INTO {}.prices (price_date, bond_id, price) VALUES ('{}', 'A', {}), ('{}', 'B', {})"
+    )
+    swapped = f"{setup.format('old', DAY, 1, DAY, 2)}; {setup.format('raw', DAY, 2, DAY, 1)}"
+    assert stale_after(swapped) == {"raw.prices": DAY}
+
+
+def test_a_new_day_reopens_the_last_business_day_before_a_weekend_price():
+    weekend = "INSERT INTO {}.prices (price_date) VALUES ('2024-06-08');"
+    later = "INSERT INTO raw.prices (price_date) VALUES ('2024-06-10')"
+    stale = stale_after(weekend.format("old") + weekend.format("raw") + later)
+    assert stale == {"raw.prices": date(2024, 6, 9), LAST_REVIEW: date(2024, 6, 7)}

@@ -24,7 +24,7 @@ from support.workspaces import (
     write,
 )
 
-# A real kill at a moment too short to aim at: just before one of the two files is replaced.
+# A real kill at a moment too short to aim at: just before or after the warehouse is replaced.
 KILL_WHILE_REPLACING = """
 import os, signal, sys
 from bondloom import cli
@@ -32,12 +32,12 @@ from bondloom.pipeline import publish
 
 replace = publish.replace_database
 
-def replace_or_die(new, old):
-    if old.name == sys.argv[2]:
-        os.kill(os.getpid(), signal.SIGKILL)
-    replace(new, old)
+def replace_and_die(new, old):
+    if sys.argv[2] == "after":
+        replace(new, old)
+    os.kill(os.getpid(), signal.SIGKILL)
 
-publish.replace_database = replace_or_die
+publish.replace_database = replace_and_die
 cli.app(["build", sys.argv[1]])
 """
 
@@ -77,18 +77,18 @@ def start_until(root, words):
 
 def test_kills_at_every_stage(pending, root):
     before = warehouse(root)
-    for words in ("validating: prices", "Loading the models", "bonds.spreads"):
+    for words in ("validating: prices", "Loading the models", "indices.selections"):
         process = start_until(root, words)
-        if words == "bonds.spreads":
+        if words == "indices.selections":
             process.send_signal(signal.SIGSTOP)
             second = command("build", root)
             assert (second.returncode, "Another build" in second.stderr) == (1, True)
         process.kill()
         assert process.wait() == -signal.SIGKILL
         assert warehouse(root) == before
-    for name in ("warehouse.duckdb", "work.duckdb"):
+    for when in ("before", "after"):
         assert warehouse(root) == before
-        killed = subprocess.run([sys.executable, "-c", KILL_WHILE_REPLACING, root, name])
+        killed = subprocess.run([sys.executable, "-c", KILL_WHILE_REPLACING, root, when])
         assert killed.returncode == -signal.SIGKILL
     assert_same_tables(root, pending[1])
     assert_same_tables(built(root), pending[1])
@@ -117,17 +117,19 @@ def test_a_full_disk_and_damaged_private_files(pending, root):
     assert "inputs/prices.csv" in values(root, "SELECT cause FROM index_restatements")[0]
 
 
-def test_a_failed_audit_publishes_nothing_and_keeps_no_bad_row(pending, root, monkeypatch):
-    load = steps.load_raw_tables
+def test_a_failed_audit_publishes_nothing_and_the_next_build_keeps_no_bad_row(
+    pending, root, monkeypatch
+):
+    compute = steps.BuildSteps._compute
 
-    def load_and_spoil(inputs, work, models_id):
-        load(inputs, work, models_id)
-        with duckdb.connect(work) as connection:
-            connection.execute("INSERT INTO raw.prices FROM raw.prices LIMIT 1")
+    def spoil_and_compute(*arguments):
+        with duckdb.connect(root / ".bondloom" / "work.duckdb") as connection:
+            connection.execute("INSERT INTO raw.prices FROM raw.prices ORDER BY 1 DESC LIMIT 1")
+        return compute(*arguments)
 
-    files = [root / "warehouse.duckdb", root / ".bondloom" / "work.duckdb"]
-    before = [file.read_bytes() for file in files]
-    monkeypatch.setattr(steps, "load_raw_tables", load_and_spoil)
-    with pytest.raises(BuildError, match="Audits failed: is_key"):
+    before = warehouse(root)
+    with monkeypatch.context() as patch, pytest.raises(BuildError, match="Audits failed"):
+        patch.setattr(steps.BuildSteps, "_compute", spoil_and_compute)
         built(root)
-    assert [file.read_bytes() for file in files] == before
+    assert warehouse(root) == before
+    assert_same_tables(built(root), pending[1])

@@ -187,7 +187,8 @@ def test_attribution_sums_to_the_gap(root, period):
 def test_liquidity_is_the_bonds_spreads_weighted_and_plain(root):
     bonds = query(
         root,
-        """FROM index_constituents JOIN bonds USING (bond_id) JOIN bond_analytics USING (bond_id)
+        """FROM (SELECT index_id, rebalance_date, bond_id, weight FROM index_constituents)
+           JOIN bonds USING (bond_id) JOIN bond_analytics USING (bond_id)
            WHERE index_id = 'green' AND rebalance_date = '2019-12-31'
              AND price_date = rebalance_date""",
     )

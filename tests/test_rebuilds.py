@@ -111,3 +111,30 @@ def test_rows_read_on_an_earlier_night_are_checked_again_when_they_come_into_dou
         built(root)
     assert raised.value.faults == faults(root)
     assert len(raised.value.faults) == 58 + 1
+
+
+def test_a_rule_change_values_no_bond_again(root):
+    write(root, {"i": RULEBOOK + "[eligibility]\nmin_months_to_maturity = 48"})
+    steps = []
+    built(root, progress=steps.append)
+    assert "indices.daily_totals" in str(steps) and "bonds.figures" not in str(steps)
+    assert values(root, "SELECT DISTINCT bond_id FROM index_constituents") == ["A"]
+    assert values(root, "SELECT DISTINCT bond_id FROM index_bond_returns") == ["A"]
+    assert values(root, "SELECT count(*) FROM bond_analytics") == [2 * 58]
+
+
+def test_a_warehouse_that_was_written_to_is_published_whole(root):
+    with duckdb.connect(root / "warehouse.duckdb") as connection:
+        connection.execute("DELETE FROM bond_analytics")
+    assert values(built(root), "SELECT count(*) FROM bond_analytics") == [2 * 58]
+    assert last_build(root)["days_rebuilt"] == 0
+
+
+def test_a_repeat_among_old_files_is_still_dropped_on_later_nights(root):
+    shutil.copy(root / "inputs" / "prices" / "2024-02-01.csv", root / "inputs" / "prices" / "x.csv")
+    built(root)
+    deliver(root, "2024-04-22")
+    assert values(built(root), "SELECT count(*) FROM bond_analytics") == [2 * 59]
+    assert last_build(root)["changes"] is None
+    days = "SELECT DISTINCT level_date::TEXT FROM index_bond_returns ORDER BY ALL"
+    assert values(root, days) == ["2024-02-29", "2024-03-29", "2024-04-22"]

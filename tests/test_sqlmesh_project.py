@@ -1,5 +1,6 @@
 """The checkout is an ordinary SQLMesh project, and its models keep the house rules."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,10 @@ import duckdb
 import pytest
 from sqlmesh import Context
 
+from bondloom.database import attach
 from bondloom.demo.market import Market, make_market
+from bondloom.pipeline.catalogue import published_tables
+from bondloom.pipeline.models import plain_name
 from bondloom.pipeline.publish import write_tables
 from support.workspaces import assert_same_tables, built, copy_checkout, write
 
@@ -31,15 +35,15 @@ def test_the_unit_tests_pass(checkout):
     assert "Successfully Ran" in sqlmesh(checkout, "test")
 
 
-def test_plan_and_run_work_with_python_models(checkout):
-    sqlmesh(checkout, "plan", "--auto-apply", "--no-prompts", "--skip-tests")
-    sqlmesh(checkout, "run")
+def test_a_fresh_checkout_plans_python_models_on_empty_raw_tables(checkout):
+    chosen = ["--select-model=staging.counting_numbers", "--select-model=bonds.zero_curves"]
+    sqlmesh(checkout, "plan", "--auto-apply", "--no-prompts", "--skip-tests", *chosen)
     with duckdb.connect(checkout / "work.duckdb", read_only=True) as connection:
-        assert len(connection.sql("FROM staging.calendar_days")) > 365
-        assert len(connection.sql("FROM indices.index_levels")) == 0
+        assert len(connection.sql("FROM staging.counting_numbers")) > 365
+        assert len(connection.sql("FROM bonds.zero_curves")) == 0
 
 
-def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(tmp_path):
+def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout, tmp_path):
     """A checkout analyses and rewrites the queries, and a build does not."""
     market = make_market(Market(3, date(2020, 1, 2), date(2020, 6, 12), company_bonds=60))
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
@@ -48,24 +52,45 @@ def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(tmp_path
     factors = 'kind = "factors"\nuniverse = "b"\nlookback_weeks = 4\nholding_weeks = 2'
     studies = {"s": study, "f": factors, "g": 'kind = "green"'}
     root = built(write(tmp_path / "workspace", indices, studies, **market))
-    checkout = copy_checkout(tmp_path / "checkout")
     shutil.copy(root / ".bondloom" / "work.duckdb", checkout)
     options = ["--auto-apply", "--no-prompts", "--skip-tests", "--execution-time=2020-06-13"]
-    assert "bonds.valuations" in sqlmesh(checkout, "plan", *options)
+    assert "bonds.figures" in sqlmesh(checkout, "plan", *options)
+    sqlmesh(checkout, "run", "--end=2020-06-12")
     with duckdb.connect(checkout / "warehouse.duckdb") as connection:
-        write_tables(connection, checkout / "work.duckdb")
+        attach(connection, checkout / "work.duckdb", "work")
+        write_tables(connection, published_tables())
     assert_same_tables(root, checkout)
 
 
-def test_every_model_has_a_description_a_grain_column_comments_and_audits(checkout):
+@pytest.fixture(scope="module")
+def models(checkout):
     context = Context(paths=checkout)
-    models = list(context.models.values())
+    yield list(context.models.values())
     context.close()
+
+
+def test_every_model_has_a_description_a_grain_and_comments_and_every_table_audits(models):
     assert len(models) > 40
     for model in models:
-        assert model.description and model.grains and model.audits, model.name
+        assert model.description and model.grains, model.name
+        assert model.audits or model.kind.is_view or model.kind.is_embedded, model.name
         assert set(model.column_descriptions) == set(model.columns_to_types), model.name
         assert model._path.stem == model.view_name
+
+
+def test_python_models_declare_the_raw_tables_that_they_read(models):
+    """A build reruns a model only when something that it depends on has changed."""
+    for model in (model for model in models if model.is_python):
+        source = model._path.read_text()
+        read = {*re.findall(r"raw\.\w+", source), *["raw.studies"] * ("fetch_studies" in source)}
+        assert read <= set(map(plain_name, model.depends_on)), model.name
+
+
+def test_only_daily_models_read_the_embedded_ones_that_take_a_range_of_days(models):
+    ranged = {m.fqn for m in models if m.kind.is_embedded and m.name.startswith("bonds.")}
+    assert len(ranged) == 3
+    for model in (model for model in models if model.depends_on & ranged):
+        assert model.fqn in ranged or model.kind.is_incremental, model.name
 
 
 def test_no_model_joins_text_in_a_way_that_the_optimiser_changes(checkout):

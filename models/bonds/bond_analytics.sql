@@ -3,13 +3,12 @@ MODEL (
   name bonds.bond_analytics,
   kind VIEW,
   grain (price_date, bond_id),
-  tags [published],
-  audits (holds(criterion := dirty_price IS NULL OR ABS(clean_price + accrued - dirty_price) < 1e-9))
+  tags [published, daily]
 );
 
 SELECT
-  price_date::DATE, -- The day of the price.
-  valuations.bond_id::TEXT, -- The bond.
+  valuation_date::DATE AS price_date, -- The day of the price.
+  bond_id::TEXT, -- The bond.
   settlement_date::DATE, -- The bond's settlement_days business days later.
   clean_price::DOUBLE, -- The mid price, per 100 of face.
   accrued::DOUBLE, -- Accrued interest at settlement, per 100 of face; negative when ex-dividend.
@@ -28,9 +27,5 @@ SELECT
   discount_margin_bp::DOUBLE, -- A floater's yield over its latest fixing, in basis points.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent; NULL for a single price.
   status::TEXT -- ok, or why figures are missing: defaulted, perpetual, or no_yield where none gives the price.
-FROM bonds.valuations AS valuations
-LEFT JOIN bonds.spreads AS spreads
-  ON spreads.basis = valuations.basis
-  AND spreads.valuation_date = valuations.valuation_date
-  AND spreads.bond_id = valuations.bond_id
-WHERE valuations.basis = 'trade'
+FROM bonds.valuations
+WHERE basis_key = 0

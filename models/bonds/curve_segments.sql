@@ -23,8 +23,8 @@ SELECT
   COALESCE(LEAD(tenor_years) OVER along, 1e9)::DOUBLE AS to_years, -- Where the next one does.
   frequency::INT, -- How often the quoted rate compounds.
   rate_pct::DOUBLE, -- The quoted rate at the start, per cent.
-  COALESCE((LEAD(rate_pct) OVER along - rate_pct) / (LEAD(tenor_years) OVER along - tenor_years), 0)::DOUBLE AS rate_slope, -- Its rise for each year.
+  COALESCE(((LEAD(rate_pct) OVER along) - rate_pct) / ((LEAD(tenor_years) OVER along) - tenor_years), 0)::DOUBLE AS rate_slope, -- Its rise for each year.
   zero_rate::DOUBLE, -- The continuously compounded zero rate at the start.
-  COALESCE((LEAD(zero_rate) OVER along - zero_rate) / (LEAD(tenor_years) OVER along - tenor_years), 0)::DOUBLE AS zero_slope -- Its rise for each year.
+  COALESCE(((LEAD(zero_rate) OVER along) - zero_rate) / ((LEAD(tenor_years) OVER along) - tenor_years), 0)::DOUBLE AS zero_slope -- Its rise for each year.
 FROM with_origin
 WINDOW along AS (PARTITION BY currency, curve, curve_date ORDER BY tenor_years)

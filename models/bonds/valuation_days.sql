@@ -3,18 +3,13 @@ MODEL (
   name bonds.valuation_days,
   kind FULL,
   grain (basis, valuation_date),
-  audits (is_key(columns := (basis, valuation_date)))
+  audits (is_key(columns := (basis_key, valuation_date)), holds(criterion := basis_key <> 0))
 );
 
 WITH bases AS (
-  SELECT basis, calendar, price_side, settlement, FALSE AS is_weekly, MIN(base_date) AS first_day
-  FROM staging.rulebooks
-  GROUP BY basis, calendar, price_side, settlement
-  UNION ALL
-  SELECT weekly_basis, calendar, 'mid', settlement, TRUE, MIN(base_date)
-  FROM staging.rulebooks
-  WHERE index_id IN (SELECT parent_id FROM raw.factor_studies)
-  GROUP BY weekly_basis, calendar, settlement
+  SELECT @basis_name(price) AS basis, calendar, IF(price = 'weekly', 'mid', price) AS price_side,
+    settlement, price = 'weekly' AS is_weekly, first_day
+  FROM raw.bases
 ), business_days AS (
   SELECT
     bases.basis,
@@ -31,6 +26,7 @@ WITH bases AS (
 )
 SELECT
   basis::TEXT, -- A calendar, a price side and a settlement rule.
+  @key_of(basis)::BIGINT AS basis_key, -- A number that stands for it.
   days.calendar_date::DATE AS valuation_date, -- The day.
   price_side::TEXT, -- bid, mid or ask.
   CASE

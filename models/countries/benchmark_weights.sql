@@ -13,7 +13,7 @@ WITH stated AS (
   JOIN raw.country_studies AS studies ON studies.study_id = years.study_id
   JOIN raw.country_weights AS weights ON YEAR(weights.weight_date) <= years.year
   WHERE studies.benchmark IS NULL
-  QUALIFY weights.weight_date = MAX(weights.weight_date) OVER (PARTITION BY years.study_id, years.year)
+  QUALIFY weight_date = MAX(weights.weight_date) OVER (PARTITION BY years.study_id, years.year)
 )
 SELECT
   study_id::TEXT, -- The study.

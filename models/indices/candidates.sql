@@ -8,11 +8,21 @@ MODEL (
   audits (is_key(columns := (index_id, review_date, bond_id)), holds(criterion := amount >= 0))
 );
 
-WITH in_life AS (
+@join_as_written(TRUE);
+
+WITH reviews AS (
+  SELECT * FROM indices.index_days
+  WHERE (is_rebalance OR is_last_day) AND level_date BETWEEN @start_date AND @end_date
+), valuations AS (
+  SELECT basis_key, valuation_date, bond_key, price_date, clean_price, dirty_price, yield_pct
+  FROM bonds.valuations
+  JOIN (SELECT DISTINCT basis_key, level_date AS valuation_date FROM reviews) AS reviewed USING (basis_key, valuation_date)
+), in_life AS (
   SELECT
     days.index_id,
     days.level_date,
-    days.basis,
+    days.basis_key,
+    lives.bond_key,
     days.settlement_date,
     days.is_rebalance,
     bonds.bond_id,
@@ -20,14 +30,13 @@ WITH in_life AS (
     bonds.grade AS shadow_grade,
     COALESCE(amounts.amount_outstanding, bonds.amount_issued) AS stated_amount,
     COALESCE(amounts.valid_from, bonds.issue_date - 1) AS stated_date
-  FROM indices.index_days AS days
-  JOIN bonds.lifetimes AS lives
+  FROM bonds.lifetimes AS lives
+  JOIN staging.bonds AS bonds ON bonds.bond_id = lives.bond_id
+  JOIN reviews AS days
     ON lives.issue_date <= days.level_date
     AND lives.redemption_date >= @months_after(days.level_date, -1)
-  JOIN staging.bonds AS bonds ON bonds.bond_id = lives.bond_id
   LEFT JOIN staging.amounts AS amounts
     ON amounts.bond_id = bonds.bond_id AND @as_of(days.level_date, amounts)
-  WHERE (days.is_rebalance OR days.is_last_day) AND days.level_date BETWEEN @start_date AND @end_date
 ), paid_down AS (
   SELECT index_id, level_date, in_life.bond_id, EXP(SUM(LN(1 - fraction))) AS face_left
   FROM in_life
@@ -61,10 +70,10 @@ LEFT JOIN paid_down
   ON paid_down.index_id = in_life.index_id
   AND paid_down.level_date = in_life.level_date
   AND paid_down.bond_id = in_life.bond_id
-LEFT JOIN bonds.valuations AS valuations
-  ON valuations.basis = in_life.basis
+LEFT JOIN valuations
+  ON valuations.basis_key = in_life.basis_key
   AND valuations.valuation_date = in_life.level_date
-  AND valuations.bond_id = in_life.bond_id
+  AND valuations.bond_key = in_life.bond_key
 LEFT JOIN indices.exchange_rates AS fx
   ON fx.base_currency = rulebooks.base_currency
   AND fx.currency = in_life.currency
@@ -73,4 +82,6 @@ LEFT JOIN bonds.rating_history AS ratings
   ON ratings.bond_id = in_life.bond_id
   AND ratings.rating_rule = rulebooks.rating_rule
   AND @as_of(in_life.level_date, ratings)
-WHERE stated_amount > 0 OR stated_date >= @months_after(in_life.level_date, -1)
+WHERE stated_amount > 0 OR stated_date >= @months_after(in_life.level_date, -1);
+
+@join_as_written(FALSE);

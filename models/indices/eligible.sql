@@ -2,8 +2,7 @@
 MODEL (
   name indices.eligible,
   kind VIEW,
-  grain (index_id, review_date, bond_id),
-  audits (holds(criterion := amount > 0 AND clean_price > 0))
+  grain (index_id, review_date, bond_id)
 );
 
 SELECT
@@ -25,10 +24,7 @@ SELECT
     WHEN is_rebalance AND NOT has_forward THEN 'forward'
   END::TEXT AS lacks -- An input without which it cannot be held; the build then stops.
 FROM indices.candidates AS candidates
-WHERE NOT EXISTS (
-  SELECT 1
-  FROM indices.rule_failures AS failures
-  WHERE failures.index_id = candidates.index_id
-    AND failures.review_date = candidates.review_date
-    AND failures.bond_id = candidates.bond_id
-)
+ANTI JOIN indices.rule_failures AS failures
+  ON failures.index_id = candidates.index_id
+  AND failures.review_date = candidates.review_date
+  AND failures.bond_id = candidates.bond_id

@@ -1,66 +1,88 @@
--- One row for each bond that an index holds during a day, with its returns since the rebalance.
+-- One row for each bond that an index or sub-index holds during a day, with its figures and its
+-- returns since the rebalance. It is worked out where it is read, which is quicker than storing it.
 MODEL (
   name indices.holdings,
-  kind INCREMENTAL_BY_TIME_RANGE (time_column level_date),
-  grain (index_id, level_date, bond_id),
-  audits (
-    is_key(columns := (index_id, level_date, bond_id)),
-    not_null(columns := (price_return, coupon_return, local_return, hedged_return, market_value))
-  )
+  kind EMBEDDED,
+  grain (index_id, level_date, bond_id)
 );
 
-WITH held AS (
+WITH receipts AS (
+  SELECT *, level_date AS valid_from, @valid_until(level_date, index_id, rebalance_date, bond_id) AS valid_until
+  FROM indices.receipts
+), days AS (
+  SELECT days.*, rating_rule
+  FROM indices.index_days AS days
+  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = days.index_id
+), chosen AS (
+  SELECT members.*, @key_of(members.bond_id) AS bond_key, currency, amount, clean_price, dirty_price, hedge_size
+  FROM indices.members AS members
+  JOIN indices.selections AS selections
+    ON selections.index_id = members.parent_id
+    AND selections.review_date = members.review_date
+    AND selections.bond_id = members.bond_id
+), held AS (
   SELECT
-    days.index_id,
+    chosen.index_id,
+    chosen.weight,
+    days.rating_rule,
+    days.is_rebalance OR days.is_last_day AS is_review,
     days.level_date,
     days.rebalance_date,
-    days.basis,
-    days.settlement_date,
     chosen.bond_id,
+    today.* EXCLUDE (bond_id),
     chosen.amount,
     chosen.clean_price AS start_clean,
     chosen.dirty_price AS start_dirty,
-    @hedge_size(chosen.yield_pct) AS hedge_size,
+    chosen.hedge_size,
     COALESCE(receipts.face, 1) AS face,
     COALESCE(receipts.interest, 0) AS interest,
     COALESCE(receipts.principal, 0) AS principal,
     COALESCE(receipts.redemption_price, today.clean_price) AS end_clean,
     CASE WHEN receipts.face = 0 THEN 0 ELSE today.accrued END AS end_accrued,
     @worth_with(receipts, today) / chosen.dirty_price AS growth,
-    today.price_date,
-    hedges.rate_date AS fx_date,
     hedges.spot,
     hedges.spot_return,
     hedges.forward_return
-  FROM indices.index_days AS days
-  JOIN indices.selections AS chosen
-    ON chosen.index_id = days.index_id AND chosen.review_date = days.rebalance_date
-  LEFT JOIN indices.receipts AS receipts
+  FROM bonds.valuations AS today
+  JOIN days ON days.basis_key = today.basis_key AND days.level_date = today.valuation_date
+  JOIN chosen
+    ON chosen.parent_id = days.index_id AND chosen.review_date = days.rebalance_date AND chosen.bond_key = today.bond_key
+  LEFT JOIN receipts
     ON receipts.index_id = days.index_id
-    AND receipts.level_date = days.level_date
+    AND receipts.rebalance_date = days.rebalance_date
     AND receipts.bond_id = chosen.bond_id
-  LEFT JOIN bonds.valuations AS today
-    ON today.basis = days.basis
-    AND today.valuation_date = days.level_date
-    AND today.bond_id = chosen.bond_id
+    AND @as_of(days.level_date, receipts)
   LEFT JOIN indices.hedges AS hedges
     ON hedges.index_id = days.index_id
     AND hedges.level_date = days.level_date
     AND hedges.currency = chosen.currency
-  WHERE days.level_date BETWEEN @start_date AND @end_date
 ), with_value AS (
   SELECT held.*, face * (end_clean + end_accrued) AS end_value FROM held
 )
 SELECT
-  index_id::TEXT, -- The rulebook's index.
+  index_id::TEXT, -- The index or sub-index.
   level_date::DATE, -- The day.
   bond_id::TEXT, -- The bond.
   rebalance_date::DATE, -- The day on which it was chosen.
-  basis::TEXT, -- How the index values it.
+  is_review::BOOLEAN, -- Whether the day is a rebalance date or the index's last.
+  rating_rule::TEXT, -- How the index makes one rating of several.
+  weight::DOUBLE, -- The bond's weight at the rebalance.
   price_date::DATE, -- The day of its latest price.
-  fx_date::DATE, -- The day of its latest exchange rate.
+  coupon_pct::DOUBLE, -- Its current coupon, per cent.
+  yield_pct::DOUBLE, -- Its yield to maturity, per cent.
+  yield_to_worst_pct::DOUBLE, -- Its yield to worst, per cent.
+  duration_to_worst::DOUBLE, -- Its Macaulay duration to that date.
+  macaulay_duration::DOUBLE, -- In years.
+  modified_duration::DOUBLE, -- In years.
+  rate_duration::DOUBLE, -- In years.
+  convexity::DOUBLE, -- In years squared.
+  g_spread_bp::DOUBLE, -- In basis points.
+  z_spread_bp::DOUBLE, -- In basis points.
+  asw_spread_bp::DOUBLE, -- In basis points.
+  discount_margin_bp::DOUBLE, -- In basis points.
+  relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   (end_value / 100 * amount * spot)::DOUBLE AS market_value, -- The face left, in the base currency.
-  (end_value / start_dirty * (1 + spot_return))::DOUBLE AS drift, -- That value over its value at the rebalance.
+  (weight * end_value / start_dirty * (1 + spot_return))::DOUBLE AS drifted, -- The weight, grown with that value.
   ((end_clean - start_clean) / start_dirty)::DOUBLE AS price_return, -- From the clean price.
   ((interest + face * end_accrued - (start_dirty - start_clean)) / start_dirty)::DOUBLE AS coupon_return, -- From interest received and accrued.
   ((principal - (1 - face) * end_clean) / start_dirty)::DOUBLE AS paydown_return, -- From principal repaid at another price than the last.

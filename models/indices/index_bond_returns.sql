@@ -2,9 +2,9 @@
 -- of its return since the rebalance, as fractions.
 MODEL (
   name indices.index_bond_returns,
-  kind FULL,
+  kind INCREMENTAL_BY_TIME_RANGE (time_column level_date),
   grain (index_id, level_date, bond_id),
-  tags [published],
+  tags [published, daily],
   audits (
     is_key(columns := (index_id, level_date, bond_id)),
     weights_sum_to_one(date_column := level_date),
@@ -14,12 +14,14 @@ MODEL (
   )
 );
 
+@join_as_written(TRUE);
+
 SELECT
-  members.index_id::TEXT, -- The index.
-  holdings.level_date::DATE, -- A month's last business day, or the index's last day.
-  holdings.bond_id::TEXT, -- The bond.
-  holdings.rebalance_date::DATE, -- The day from which the returns run.
-  members.weight::DOUBLE, -- The bond's weight on that day.
+  index_id::TEXT, -- The index.
+  level_date::DATE, -- A month's last business day, or the index's last day.
+  bond_id::TEXT, -- The bond.
+  rebalance_date::DATE, -- The day from which the returns run.
+  weight::DOUBLE, -- The bond's weight on that day.
   price_return::DOUBLE, -- From the change in its clean price.
   coupon_return::DOUBLE, -- From interest received and accrued.
   paydown_return::DOUBLE, -- From principal repaid at another price than the last.
@@ -29,7 +31,7 @@ SELECT
   unhedged_return::DOUBLE, -- That plus the currency return.
   hedged_return::DOUBLE, -- That plus the hedge return.
   price_date::DATE, -- The day of its latest price.
-  holdings.settlement_date::DATE, -- The day to which interest is accrued.
+  settlement_date::DATE, -- The day to which interest is accrued.
   clean_price::DOUBLE, -- Its latest price on the index's side, or the price at which it was repaid.
   accrued::DOUBLE, -- Accrued interest, per 100 of face; 0 once it is repaid.
   face::DOUBLE, -- What is left of a face of 1 held at the rebalance.
@@ -38,11 +40,7 @@ SELECT
   spot::DOUBLE, -- Units of the base currency for one of the bond's.
   hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value at the rebalance.
   forward_return::DOUBLE -- The gain from having sold 1 forward.
-FROM indices.holdings AS holdings
-JOIN indices.index_days AS days
-  ON days.index_id = holdings.index_id AND days.level_date = holdings.level_date
-JOIN indices.members AS members
-  ON members.parent_id = holdings.index_id
-  AND members.review_date = holdings.rebalance_date
-  AND members.bond_id = holdings.bond_id
-WHERE (days.is_rebalance OR days.is_last_day) AND days.level_date > days.rebalance_date
+FROM indices.holdings
+WHERE is_review AND level_date > rebalance_date AND level_date BETWEEN @start_date AND @end_date;
+
+@join_as_written(FALSE);

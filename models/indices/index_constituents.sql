@@ -3,8 +3,7 @@ MODEL (
   name indices.index_constituents,
   kind VIEW,
   grain (index_id, rebalance_date, bond_id),
-  tags [published],
-  audits (weights_sum_to_one(date_column := rebalance_date))
+  tags [published, daily]
 );
 
 SELECT

@@ -9,7 +9,7 @@ MODEL (
 WITH days AS (
   SELECT
     rulebooks.index_id,
-    days.basis,
+    days.basis_key,
     days.valuation_date AS level_date,
     days.settlement_date,
     days.month_end,
@@ -21,7 +21,7 @@ WITH days AS (
 SELECT
   index_id::TEXT, -- The index.
   level_date::DATE, -- The day.
-  basis::TEXT, -- How it values bonds.
+  basis_key::BIGINT, -- How it values bonds.
   settlement_date::DATE, -- The day to which interest is accrued.
   is_rebalance::BOOLEAN, -- Whether bonds are chosen at this day's close.
   (level_date = MAX(level_date) OVER (PARTITION BY index_id))::BOOLEAN AS is_last_day, -- Whether it is the index's latest day.

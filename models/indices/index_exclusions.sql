@@ -4,8 +4,7 @@ MODEL (
   name indices.index_exclusions,
   kind VIEW,
   grain (index_id, rebalance_date, bond_id, rule),
-  tags [published],
-  audits (holds(criterion := LENGTH(detail) > 0))
+  tags [published, daily]
 );
 
 SELECT

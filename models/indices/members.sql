@@ -1,7 +1,7 @@
 -- One row for each bond chosen at a review, in its index and again in each of its sub-indices.
 MODEL (
   name indices.members,
-  kind FULL,
+  kind INCREMENTAL_BY_TIME_RANGE (time_column review_date),
   grain (index_id, review_date, bond_id),
   audits (
     is_key(columns := (index_id, review_date, bond_id)),
@@ -32,4 +32,4 @@ SELECT
   (weight / SUM(weight) OVER (PARTITION BY parent_id, attribute, group_name, review_date))::DOUBLE AS weight -- The bond's share.
 FROM with_breakdowns
 JOIN indices.index_days AS days ON days.index_id = parent_id AND days.level_date = review_date
-WHERE days.is_rebalance OR days.is_last_day
+WHERE (days.is_rebalance OR days.is_last_day) AND review_date BETWEEN @start_date AND @end_date

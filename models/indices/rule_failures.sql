@@ -3,7 +3,7 @@ MODEL (
   name indices.rule_failures,
   kind INCREMENTAL_BY_TIME_RANGE (time_column review_date),
   grain (index_id, review_date, bond_id, rule),
-  audits (is_key(columns := (index_id, review_date, bond_id, rule)), not_null(columns := (detail)))
+  audits (is_key(columns := (index_id, review_date, bond_id, rule)), holds(criterion := LENGTH(detail) > 0))
 );
 
 WITH facts AS (

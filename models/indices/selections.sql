@@ -6,7 +6,7 @@ MODEL (
   audits (
     is_key(columns := (index_id, review_date, bond_id)),
     weights_sum_to_one(date_column := review_date),
-    holds(criterion := weight > 0)
+    holds(criterion := weight > 0 AND amount > 0 AND clean_price > 0)
   )
 );
 
@@ -62,6 +62,7 @@ SELECT
   clean_price::DOUBLE, -- Its price, on the index's side.
   dirty_price::DOUBLE, -- The same with accrued interest.
   yield_pct::DOUBLE, -- Its yield at that price.
+  @hedge_size(yield_pct)::DOUBLE AS hedge_size, -- The amount sold forward, for each 1 of its value.
   spot::DOUBLE, -- Units of the base currency for one of its own.
   rating_score::INT, -- Its rating under the index's rule.
   (group_count * capped.cap < 1 - 1e-12)::BOOLEAN AS is_cap_unmet -- Whether there are too few groups for the cap.

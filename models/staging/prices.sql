@@ -2,8 +2,7 @@
 MODEL (
   name staging.prices,
   kind VIEW,
-  grain (price_date, bond_id),
-  audits (is_key(columns := (price_date, bond_id)))
+  grain (price_date, bond_id)
 );
 
 SELECT

@@ -15,8 +15,8 @@ SELECT
   calendar::TEXT, -- The calendar of its days.
   price::TEXT AS price_side, -- bid, mid or ask.
   settlement::TEXT, -- next_day or same_day.
-  (calendar || '/' || price || '/' || settlement)::TEXT AS basis, -- How it values bonds. Indices with one basis share that work.
-  (calendar || '/weekly/' || settlement)::TEXT AS weekly_basis, -- How a factor study of it values them: at mid, once a week.
+  @basis_name(price)::TEXT AS basis, -- How it values bonds. Indices with one basis share that work.
+  @basis_name('weekly')::TEXT AS weekly_basis, -- How a factor study of it values them: at mid, once a week.
   min_months_to_maturity::INT, -- The shortest life allowed.
   max_months_to_maturity::INT, -- The first life that is too long.
   max_price_age_days::INT, -- The oldest price allowed.

@@ -1,24 +1,11 @@
-from datetime import date
 from typing import Any
 
 import pandas as pd
 from sqlmesh import ExecutionContext, model
 
-from bondloom.pipeline.python_models import declare
+from bondloom.pipeline.python_models import as_result, declare, fetch
 
-DATE_RANGE = """
-SELECT MIN(first_day) AS first_day, MAX(last_day) AS last_day
-FROM (
-  SELECT MIN(issue_date) AS first_day, MAX(maturity_date) AS last_day FROM raw.bonds
-  UNION ALL SELECT MIN(price_date), MAX(price_date) FROM raw.prices
-  UNION ALL SELECT MIN(base_date), MAX(base_date) FROM raw.rulebooks
-) AS ranges
-"""
-
-CALENDARS = """
-SELECT calendar FROM raw.bonds UNION SELECT calendar FROM raw.rulebooks UNION SELECT 'weekdays'
-"""
-
+INPUTS = ["raw.calendars", "raw.holidays"]
 COLUMNS = {
     "calendar": ("TEXT", "The calendar's name."),
     "calendar_date": ("DATE", "The day."),
@@ -32,15 +19,16 @@ COLUMNS = {
 @model(
     "staging.calendar_days",
     description="One row for each calendar and day. A year that a calendar lacks has no rows.",
+    depends_on=INPUTS,
     **declare(["calendar", "calendar_date"], COLUMNS),
 )
-def execute(context: ExecutionContext, **kwargs: Any) -> pd.DataFrame:
+def execute(context: ExecutionContext, **kwargs: Any) -> Any:
     from bondloom.quant.calendars import named_calendar
 
     context.var("code_hash")  # Ties this model's fingerprint to the library's code.
-    first, last = context.fetchdf(DATE_RANGE).fillna(pd.Timestamp(date(2000, 1, 1))).iloc[0]
-    years = range(first.year - 2, max(first, last).year + 2)
-    holidays = context.fetchdf("SELECT calendar, holiday_date FROM raw.holidays")
-    names = context.fetchdf(CALENDARS)["calendar"]
-    tables = [named_calendar(name, holidays).day_table(years) for name in names]
-    return pd.concat(tables, ignore_index=True)
+    spans, holidays = (fetch(context, name) for name in INPUTS)
+    tables = [
+        named_calendar(name, holidays).day_table(range(first, last + 1))
+        for name, first, last in spans.itertuples(index=False)
+    ]
+    yield as_result(pd.concat(tables, ignore_index=True) if tables else [], COLUMNS)

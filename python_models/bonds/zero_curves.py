@@ -2,7 +2,7 @@ from typing import Any
 
 from sqlmesh import ExecutionContext, model
 
-from bondloom.pipeline.python_models import as_result, declare
+from bondloom.pipeline.python_models import as_result, declare, fetch
 
 COLUMNS = {
     "curve_date": ("DATE", "The day of the curve."),
@@ -18,10 +18,11 @@ COLUMNS = {
 @model(
     "bonds.zero_curves",
     description="One row for each point of a curve, with its bootstrapped zero rate.",
+    depends_on=["raw.curves"],
     **declare(["curve_date", "currency", "curve", "tenor_years"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:
     from bondloom.quant.curves import with_zero_rates
 
     context.var("code_hash")  # Ties this model's fingerprint to the library's code.
-    yield as_result(with_zero_rates(context.fetchdf("SELECT * FROM raw.curves")), COLUMNS)
+    yield as_result(with_zero_rates(fetch(context, "raw.curves")), COLUMNS)

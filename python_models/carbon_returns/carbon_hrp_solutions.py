@@ -27,7 +27,7 @@ COLUMNS = {
 @model(
     "studies.carbon_hrp_solutions",
     description="One row for each carbon-returns study, configuration, year end and country.",
-    depends_on=INPUTS,
+    depends_on=["raw.studies", "raw.study_countries", *INPUTS],
     **declare(["study_id", "configuration", "year", "country"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

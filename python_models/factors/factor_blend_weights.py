@@ -21,7 +21,7 @@ COLUMNS = {
     "studies.factor_blend_weights",
     description="One row for each blend, week and long-short factor that it may hold.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "week_end", "blend", "holding_weeks", "factor"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

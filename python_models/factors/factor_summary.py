@@ -44,7 +44,7 @@ COLUMNS = {
     "studies.factor_summary",
     description="One row for each factor portfolio or blend, before and after trading costs.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "factor", "holding_weeks", "side", "costs"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

@@ -29,7 +29,7 @@ COLUMNS = {
     "studies.green_regressions",
     description="One row for each green study's regression and term.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "analysis", "model", "outcome", "term"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

@@ -24,7 +24,7 @@ COLUMNS = {
     "studies.green_tree",
     description="One row for each node of a green study's regression trees of volatility.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "model", "node"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

@@ -23,7 +23,7 @@ COLUMNS = {
 @model(
     "studies.net_zero_solutions",
     description="One row for each net-zero target that has its data, and each benchmark country.",
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "annual_cut_pct", "year", "country"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

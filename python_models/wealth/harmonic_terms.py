@@ -22,7 +22,7 @@ COLUMNS = {
     "studies.harmonic_terms",
     description="One row for each wave in a wealth study's year-on-year returns.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "series", "period_months"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

@@ -24,7 +24,7 @@ COLUMNS = {
     "studies.two_asset_frontier",
     description="One row for each mix of a wealth study's green or fossil series with its third.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "series", "point"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

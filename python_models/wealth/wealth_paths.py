@@ -26,7 +26,7 @@ COLUMNS = {
     "studies.wealth_paths",
     description="One row for each wealth study, alpha, path and month. It is no forecast.",
     tags=["published"],
-    depends_on=INPUTS,
+    depends_on=["raw.studies", *INPUTS],
     **declare(["study_id", "alpha", "path", "step"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:

@@ -1,5 +1,6 @@
 """DuckDB connections that stay off the network, and quoting for the few names SQL cannot bind."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,23 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     return connection
 
 
+def bulk_settings(memory_gb: float | None) -> dict[str, str]:
+    """For a build. Left to itself, DuckDB would fill most of the memory with its cache."""
+    return {
+        "memory_limit": f"{memory_gb or 2 + 0.25 * (os.cpu_count() or 1)}GB",
+        "enable_progress_bar": "false",
+        # Trying these takes half the time of writing a table, and saves a third of its size.
+        "disabled_compression_methods": "alp,alprd,fsst,rle",
+    }
+
+
+def connect_for_bulk(path: Path, memory_gb: float | None) -> Connection:
+    connection = connect(path)
+    for name, value in bulk_settings(memory_gb).items():
+        connection.execute(f"SET {name} = {literal(value)}")
+    return connection
+
+
 @contextmanager
 def read_warehouse(path: Path) -> Iterator[Connection]:
     """Reads the file, or a copy of it while a program that opened it for writing holds its lock."""
@@ -30,8 +48,9 @@ def read_warehouse(path: Path) -> Iterator[Connection]:
         yield stack.enter_context(connection)
 
 
-def attach(connection: Connection, path: Path, alias: str) -> None:
-    connection.execute(f"ATTACH {literal(str(path))} AS {identifier(alias)} (READ_ONLY)")
+def attach(connection: Connection, path: Path, alias: str, *, read_only: bool = True) -> None:
+    mode = "READ_ONLY" if read_only else "READ_WRITE"
+    connection.execute(f"ATTACH {literal(str(path))} AS {identifier(alias)} ({mode})")
 
 
 def identifier(name: str) -> str:

@@ -20,7 +20,7 @@ class Fault:
         is_toml = self.file.endswith(".toml")
         parts = [self.file]
         if self.row is not None:
-            parts.append(f"{'line' if is_toml else 'row'} {self.row}")
+            parts.append(f"{'line' if self.file.endswith(('.toml', '.sql')) else 'row'} {self.row}")
         if self.column is not None:
             parts.append(f"{'key' if is_toml else 'column'} {self.column}")
         return ", ".join(parts)

@@ -73,6 +73,10 @@ class Workspace:
         return self.root / "studies"
 
     @property
+    def models(self) -> Path:
+        return self.root / "models"
+
+    @property
     def settings(self) -> Path:
         return self.root / "bondloom.toml"
 
@@ -86,13 +90,18 @@ class Workspace:
 
     @property
     def work_database(self) -> Path:
-        """Raw tables, every model and SQLMesh's state, as the last good build left them."""
+        """Raw tables, every model and SQLMesh's state."""
         return self.private / "work.duckdb"
 
     @property
     def store(self) -> Path:
         """The rows of every input file that has been read and found valid."""
         return self.private / "store.duckdb"
+
+    @property
+    def scratch(self) -> Path:
+        """Emptied before and after each build."""
+        return self.private / "scratch"
 
     @property
     def log(self) -> Path:

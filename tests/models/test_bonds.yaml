@@ -46,44 +46,37 @@ test_accrued_interest_turns_negative_ex_dividend:
   vars: {start: 2024-03-01, end: 2024-03-31}
   inputs:
     bonds.quotes:
-      - {basis: trade, valuation_date: 2024-03-21, bond_id: A, settlement_date: 2024-03-22}
-      - {basis: trade, valuation_date: 2024-03-22, bond_id: A, settlement_date: 2024-03-25}
-    staging.bonds: [{bond_id: A, coupon_type: fixed}]
-    staging.daily_rates: [{rate_name: unused}]
-    bonds.lifetimes: [{bond_id: A, final_date: 2030-03-31, redemption_date: 2030-03-31}]
+      query: |
+        SELECT 0::BIGINT AS basis_key, day - 1 AS valuation_date, (HASH('A') >> 1)::BIGINT AS bond_key,
+          day AS settlement_date
+        FROM (VALUES (DATE '2024-03-22'), (DATE '2024-03-25')) AS days(day)
+    staging.counting_numbers: [{n: 0}, {n: 1}, {n: 2}]
     bonds.accrual_pieces:
-      - {bond_id: A, day_count: ACT/360, valid_from: 2024-01-01, valid_until: 2024-03-31,
+      - {bond_id: A, day_count: ACT/360, valid_from: 2024-01-01, valid_until: 2024-03-31, period_years: 0.25,
          period_start: 2024-01-01, period_end: 2024-03-31, entitlement_date: 2024-03-25}
-    bonds.bond_coupons:
-      - {bond_id: A, coupon_date: 2024-03-31, entitlement_date: 2024-03-25, rate_pct: 3.6,
-         year_fraction: 0.25, coupon: 0.9}
+    bonds.bond_coupons: [{bond_id: A, period_number: 1, coupon_date: 2024-03-31, rate_pct: 3.6, coupon: 0.9}]
+    bonds.later_coupons: [{bond_id: A, period_number: 1}]
+    bonds.annuity_residuals: [{bond_id: unused}]
   outputs:
     query:
       partial: true
       rows:
-        - {settlement_date: 2024-03-22, accrued: 0.81, next_flow: 0.9, status: ok}
-        - {settlement_date: 2024-03-25, accrued: -0.06, next_flow: 0.0, status: ok}
+        - {settlement_date: 2024-03-22, accrued: 0.81, next_flow: 0.9, status_code: 0}
+        - {settlement_date: 2024-03-25, accrued: -0.06, next_flow: 0.0, status_code: 0}
 
 test_a_bond_at_par_yields_its_coupon:
   # 10 in a year and 110 in two are worth 9.0909 + 90.9091 at 10%. Their mean time is 21/11 years.
   # Convexity is (1 x 2 x 9.0909 + 2 x 3 x 90.9091) / 100 / 1.21.
-  model: bonds.valuations
+  model: bonds.yields
   vars: {start: 2024-01-01, end: 2024-01-01}
   inputs:
     bonds.accruals:
-      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, status: ok, clean_price: 100.0, accrued: 0.0}
-    bonds.yield_problems:
-      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, end_date: 9999-12-31, dirty_price: 100.0,
-         next_flow: 10.0, next_time: 1.0, later_count: 1, later_flow: 10.0, later_step: 1.0, is_level: true,
-         final_flow: 100.0, final_time: 2.0, compounding_years: 1.0}
-      # A call after one year at 99 would return 109, which is 9%.
-      - {basis: trade, valuation_date: 2024-01-01, bond_id: A, end_date: 2025-01-01, dirty_price: 100.0,
-         next_flow: 10.0, next_time: 1.0, later_count: 0, later_flow: 10.0, later_step: 1.0, is_level: true,
-         final_flow: 99.0, final_time: 1.0, compounding_years: 1.0}
-    bonds.bond_coupons:
-      - {bond_id: A, period_number: 2, years_from_issue: 2.0, coupon: 10.0}
+      - {status_code: 0, clean_price: 100.0, accrued: 0.0, next_flow: 10.0, next_time: 1.0, later_count: 1,
+         later_flow: 10.0, later_step: 1.0, later_years: 1.0, is_level: true, has_one_rate: true,
+         following_surprise: 0.0, following_years: 1.0, coupon_years: 1.0}
+    bonds.bond_coupons: [{bond_id: unused}]
   outputs:
     query:
       partial: true
       rows:
-        - {yield_pct: 10.0, yield_to_worst_pct: 9.0, macaulay_duration: 1.909091, modified_duration: 1.735537, convexity: 4.658152}
+        - {yield_pct: 10.0, macaulay_duration: 1.909091, modified_duration: 1.735537, convexity: 4.658152}

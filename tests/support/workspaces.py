@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import duckdb
@@ -13,6 +14,7 @@ from bondloom.database import connect
 from bondloom.errors import InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
+from bondloom.inputs.validator import Validator
 from bondloom.pipeline.build import build, check
 from bondloom.workspace import Workspace
 
@@ -71,9 +73,9 @@ def faults(root):
 
 def loaded(root, table):
     """A raw table, as the models would get it."""
-    with connect() as connection:
+    with connect() as connection, closing(Validator()) as validator:
         connection.execute("CREATE SCHEMA stored")
-        load_workspace(connection, Workspace.open(root), Findings(), hashes={})
+        load_workspace(connection, Workspace.open(root), Findings(), {}, validator)
         return connection.sql(f"FROM raw.{table} ORDER BY ALL").df()
 
 

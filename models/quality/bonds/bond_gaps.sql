@@ -9,13 +9,13 @@ MODEL (
 WITH fixings AS (
   SELECT
     bonds.reference_rate,
-    accruals.bond_id,
-    LEAST(coupons.fixing_date, accruals.valuation_date) AS needed_date
-  FROM bonds.accruals AS accruals
-  JOIN staging.bonds AS bonds ON bonds.bond_id = accruals.bond_id
-  JOIN bonds.bond_coupons AS coupons
-    ON coupons.bond_id = accruals.bond_id AND coupons.period_number = accruals.next_period
-  WHERE accruals.status = 'no_fixing'
+    valuations.bond_id,
+    LEAST(fixing_date, valuation_date) AS needed_date
+  FROM bonds.valuations AS valuations
+  JOIN staging.bonds AS bonds ON bonds.bond_id = valuations.bond_id
+  JOIN bonds.coupon_periods AS periods
+    ON periods.bond_id = valuations.bond_id AND settlement_date >= period_start AND settlement_date < coupon_date
+  WHERE valuations.status = 'no_fixing'
 ), currencies AS (
   SELECT eligible.index_id, lacks, currency, base_currency, MIN(review_date) AS needed_date
   FROM indices.eligible AS eligible

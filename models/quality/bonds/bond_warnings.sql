@@ -6,20 +6,20 @@ MODEL (
   audits (is_key(columns := (check_name, message)))
 );
 
-WITH moves AS (
-  SELECT bond_id, price_date, mid, LAG(mid) OVER (PARTITION BY bond_id ORDER BY price_date) AS last_mid
-  FROM staging.prices
+@join_as_written(TRUE);
+
+WITH repeats AS (
+  SELECT bond_id, price_date, last_date, mid,
+    IF(last_date = LAG(price_date) OVER (PARTITION BY bond_id ORDER BY price_date), 0, 1) AS starts_run
+  FROM bonds.price_breaks
+  WHERE mid = last_mid
 ), runs AS (
-  SELECT bond_id, price_date, mid,
-    SUM(IF(mid = last_mid, 0, 1)) OVER (PARTITION BY bond_id ORDER BY price_date) AS run_number
-  FROM moves
-), rates_used AS (
-  SELECT DISTINCT bonds.reference_rate, rates.calendar_date, rates.rate_date
-  FROM staging.bonds AS bonds
-  JOIN staging.prices AS prices ON prices.bond_id = bonds.bond_id
-  JOIN staging.daily_rates AS rates
-    ON rates.rate_name = bonds.reference_rate AND rates.calendar_date = prices.price_date
-  WHERE bonds.coupon_type = 'floating'
+  SELECT repeats.*, SUM(starts_run) OVER (PARTITION BY bond_id ORDER BY price_date) AS run_number FROM repeats
+), old_rates AS (
+  SELECT bond_id, reference_rate, calendar_date, stale_curve_days
+  FROM staging.daily_rates CROSS JOIN raw.thresholds
+  JOIN staging.bonds ON reference_rate = rate_name AND coupon_type = 'floating'
+  WHERE rate_date < calendar_date - stale_curve_days
 ), stated_rates AS (
   SELECT bond_id, 'coupon_pct' AS term, coupon_pct AS pct FROM staging.bonds WHERE coupon_type = 'fixed'
   UNION SELECT bond_id, 'margin_pct', margin_pct FROM staging.bonds WHERE coupon_type = 'floating'
@@ -30,14 +30,17 @@ WITH moves AS (
       'The price of ', bond_id, ' jumps by ', ROUND(100 * (mid / last_mid - 1), 1), '% on ', price_date,
       ', from ', ROUND(last_mid, 4), ' to ', ROUND(mid, 4), '.'
     ) AS message
-  FROM moves CROSS JOIN raw.thresholds
-  WHERE ABS(mid - last_mid) > last_mid * price_jump_pct / 100
+  FROM bonds.price_breaks
+  WHERE is_jump
   UNION ALL
-  SELECT 'unchanged_price', bond_id, MIN(price_date), MAX(price_date),
-    CONCAT('The price of ', bond_id, ' may be stale: it stays at ', ROUND(MIN(mid), 4), ' ', @on_days(price_date), '.')
+  SELECT 'unchanged_price', bond_id, MIN(last_date), MAX(price_date),
+    CONCAT(
+      'The price of ', bond_id, ' may be stale: it stays at ', ROUND(MIN(mid), 4), ' on ', COUNT(*) + 1,
+      ' days from ', MIN(last_date), ' to ', MAX(price_date), '.'
+    )
   FROM runs CROSS JOIN raw.thresholds
   GROUP BY bond_id, run_number
-  HAVING COUNT(*) > MAX(stale_price_days)
+  HAVING COUNT(*) >= MAX(stale_price_days)
   UNION ALL
   SELECT 'coupon_fraction', bond_id, NULL, NULL,
     CONCAT('The ', term, ' of ', bond_id, ', ', pct, ', looks like a fraction: it is read as ', pct, '%, not ', ROUND(100 * pct, 6), '%.')
@@ -47,20 +50,20 @@ WITH moves AS (
   SELECT 'late_step', steps.bond_id, valid_from, valid_from,
     CONCAT('The step of ', steps.bond_id, ' dated ', valid_from, ' misses the period that starts on ', period_start, ', and waits for the next.')
   FROM staging.coupon_steps AS steps
-  JOIN bonds.bond_coupons AS coupons
+  JOIN bonds.coupon_periods AS coupons
     ON coupons.bond_id = steps.bond_id AND valid_from > period_start AND valid_from <= period_start + 5
   UNION ALL
   SELECT 'stale_fixing', NULL, MIN(calendar_date), MAX(calendar_date),
     CONCAT('Floaters use a value of ', reference_rate, ' that is over ', stale_curve_days, ' days old, ', @on_days(calendar_date), '.')
-  FROM rates_used CROSS JOIN raw.thresholds
-  WHERE rate_date < calendar_date - stale_curve_days
+  FROM staging.prices AS prices
+  JOIN old_rates ON old_rates.bond_id = prices.bond_id AND calendar_date = price_date
   GROUP BY reference_rate, stale_curve_days
   UNION ALL
   SELECT 'stale_curve', NULL, MIN(calendar_date), MAX(calendar_date),
     CONCAT('Spreads use a ', currency, ' curve that is over ', stale_curve_days, ' days old, ', @on_days(calendar_date), '.')
   FROM bonds.latest_curves CROSS JOIN raw.thresholds
-  WHERE LEAST(government_date, zero_date) < calendar_date - stale_curve_days
-    AND calendar_date IN (SELECT price_date FROM staging.prices)
+  WHERE oldest_date < calendar_date - stale_curve_days
+    AND calendar_date IN (SELECT DISTINCT price_date FROM staging.prices)
     AND currency IN (SELECT currency FROM staging.bonds)
   GROUP BY currency, stale_curve_days
   UNION ALL
@@ -77,4 +80,6 @@ SELECT
   first_date::DATE, -- The first day affected.
   last_date::DATE, -- The last day affected.
   message::TEXT -- The warning, in words.
-FROM warnings
+FROM warnings;
+
+@join_as_written(FALSE);

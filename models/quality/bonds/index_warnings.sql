@@ -6,6 +6,8 @@ MODEL (
   audits (is_key(columns := (check_name, message)))
 );
 
+@join_as_written(TRUE);
+
 WITH index_days AS (
   SELECT family.index_id, days.level_date, totals.weight, totals.bond_count, totals.stale_price_count,
     family.parent_id = family.index_id AS is_parent
@@ -13,14 +15,32 @@ WITH index_days AS (
   JOIN indices.index_days AS days ON days.index_id = family.parent_id
   LEFT JOIN indices.daily_totals AS totals
     ON totals.index_id = family.index_id AND totals.level_date = days.level_date
-), held AS (
-  SELECT holdings.index_id, holdings.bond_id, holdings.level_date, holdings.price_date,
-    holdings.fx_date, lives.default_date, bonds.currency, thresholds.stale_price_days
-  FROM indices.holdings AS holdings
-  JOIN staging.bonds AS bonds ON bonds.bond_id = holdings.bond_id
-  JOIN bonds.lifetimes AS lives ON lives.bond_id = holdings.bond_id
-  CROSS JOIN raw.thresholds AS thresholds
-  WHERE holdings.drift <> 0 AND LEAST(holdings.price_date, holdings.fx_date) < holdings.level_date
+), carried AS (
+  SELECT prices.*, default_date, stale_price_days, price_date < valuation_date - stale_price_days AS is_stale,
+    COALESCE(default_date <= valuation_date AND price_date < default_date, FALSE) AS misses_default
+  FROM bonds.carried_prices AS prices
+  JOIN bonds.lifetimes AS lives ON lives.bond_id = prices.bond_id
+  CROSS JOIN raw.thresholds
+), if_held AS (
+  SELECT 'unpriced_default' AS check_name, index_id, level_date, bond_id,
+    CONCAT('holds ', bond_id, ' at a price from before its default of ', default_date) AS finding
+  FROM carried JOIN indices.index_days ON level_date = valuation_date WHERE misses_default
+  UNION ALL
+  SELECT 'stale_price', index_id, level_date, bond_id,
+    CONCAT('holds ', bond_id, ' at a stale price, over ', stale_price_days, ' days old')
+  FROM carried JOIN indices.index_days ON level_date = valuation_date WHERE is_stale
+  UNION ALL
+  SELECT 'stale_fx', index_id, level_date, bond_id,
+    CONCAT('uses a ', bonds.currency, ' rate over ', stale_price_days, ' days old')
+  FROM indices.hedges AS hedges CROSS JOIN raw.thresholds
+  JOIN staging.bonds AS bonds ON bonds.currency = hedges.currency
+  WHERE rate_date < level_date - stale_price_days
+  UNION ALL
+  SELECT 'extreme_yield', index_id, level_date, bond_id,
+    CONCAT('holds ', bond_id, ' at a yield over 100%, which distorts its mean yield and spreads')
+  FROM bonds.valuations AS valuations
+  JOIN indices.index_days AS days ON days.basis_key = valuations.basis_key AND level_date = valuation_date
+  WHERE yield_pct > 100
 ), occurrences AS (
   SELECT 'no_constituents' AS check_name, index_id, CAST(NULL AS TEXT) AS bond_id,
     level_date AS on_date, 'has no constituents, so its level is flat' AS finding
@@ -35,17 +55,13 @@ WITH index_days AS (
   JOIN indices.index_days AS days ON days.index_id = selections.index_id AND days.level_date = review_date
   WHERE is_cap_unmet AND days.is_rebalance
   UNION ALL
-  SELECT 'unpriced_default', index_id, bond_id, level_date,
-    CONCAT('holds ', bond_id, ' at a price from before its default of ', default_date)
-  FROM held WHERE default_date <= level_date AND price_date < default_date
-  UNION ALL
-  SELECT 'stale_price', index_id, bond_id, level_date,
-    CONCAT('holds ', bond_id, ' at a stale price, over ', stale_price_days, ' days old')
-  FROM held WHERE price_date < level_date - stale_price_days
-  UNION ALL
-  SELECT 'stale_fx', index_id, NULL, level_date,
-    CONCAT('uses a ', currency, ' rate over ', stale_price_days, ' days old')
-  FROM held WHERE fx_date < level_date - stale_price_days
+  SELECT check_name, days.index_id, IF(check_name = 'stale_fx', NULL, chosen.bond_id), days.level_date, finding
+  FROM if_held
+  JOIN indices.index_days AS days ON days.index_id = if_held.index_id AND days.level_date = if_held.level_date
+  JOIN indices.selections AS chosen
+    ON chosen.index_id = days.index_id AND chosen.review_date = days.rebalance_date AND chosen.bond_id = if_held.bond_id
+  JOIN bonds.lifetimes AS lives ON lives.bond_id = chosen.bond_id
+  WHERE days.settlement_date < redemption_date OR (default_date <= days.level_date AND default_date <= redemption_date)
   UNION ALL
   SELECT 'stale_short_rate', index_id, NULL, level_date,
     CONCAT('hedges ', currency, ' at a forward implied from rates over ', stale_curve_days, ' days old')
@@ -56,18 +72,14 @@ WITH index_days AS (
       WHERE chosen.index_id = hedges.index_id AND chosen.currency = hedges.currency
     )
   UNION ALL
-  SELECT 'paid_in_default', receipts.index_id, receipts.bond_id, receipts.level_date,
-    CONCAT('keeps for good a payment that ', receipts.bond_id, ' owed on ', due_date, ', though it defaulted on ', default_date)
-  FROM indices.receipts AS receipts
-  JOIN indices.index_days AS days ON days.index_id = receipts.index_id AND days.level_date = receipts.level_date
-  JOIN bonds.lifetimes AS lives ON lives.bond_id = receipts.bond_id
-  JOIN bonds.payments AS payments ON payments.bond_id = receipts.bond_id
-  WHERE days.is_rebalance AND days.level_date < default_date
-    AND due_date >= default_date AND counted_date <= days.settlement_date
-  UNION ALL
-  SELECT 'extreme_yield', index_id, bond_id, level_date,
-    CONCAT('holds ', bond_id, ' at a yield over 100%, which distorts its mean yield and spreads')
-  FROM indices.positions WHERE index_id = parent_id AND yield_pct > 100
+  SELECT 'paid_in_default', days.index_id, lives.bond_id, days.level_date,
+    CONCAT('keeps for good a payment that ', lives.bond_id, ' owed on ', due_date, ', though it defaulted on ', default_date)
+  FROM bonds.lifetimes AS lives
+  JOIN bonds.payments AS payments ON payments.bond_id = lives.bond_id AND due_date >= default_date
+  JOIN indices.index_days AS days ON days.level_date < default_date AND counted_date <= days.settlement_date
+  JOIN indices.selections AS chosen
+    ON chosen.index_id = days.index_id AND chosen.review_date = days.rebalance_date AND chosen.bond_id = lives.bond_id
+  WHERE days.is_rebalance AND counted_date > chosen.settlement_date
 )
 SELECT
   check_name::TEXT, -- The kind of warning.
@@ -77,4 +89,6 @@ SELECT
   MAX(on_date)::DATE AS last_date, -- The last day affected.
   CONCAT('Index ', index_id, ' ', finding, ', ', @on_days(on_date), '.')::TEXT AS message -- The warning, in words.
 FROM occurrences
-GROUP BY check_name, index_id, bond_id, finding
+GROUP BY check_name, index_id, bond_id, finding;
+
+@join_as_written(FALSE);

@@ -33,7 +33,7 @@ WITH ranked AS (
   WHERE gap IS NULL AND (side = 'long_short' OR rank_weight > 0)
   GROUP BY portfolio, bond_id, week_number + IF(direction = 1, 0, holding_weeks)
 ), positions AS (
-  SELECT portfolio, bond_id, from_week, LEAD(from_week) OVER so_far - from_week AS weeks_held,
+  SELECT portfolio, bond_id, from_week, (LEAD(from_week) OVER so_far) - from_week AS weeks_held,
     SUM(long_move) OVER so_far / 1e15 AS long_sum, SUM(short_move) OVER so_far / 1e15 AS short_sum
   FROM moves
   WINDOW so_far AS (PARTITION BY portfolio, bond_id ORDER BY from_week)

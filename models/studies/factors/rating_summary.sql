@@ -40,8 +40,8 @@ WITH letters AS (
 ), weeks AS (
   SELECT study_id, grouped_as, variable, IF(variable = 'excess_return', 52, 1) AS scale,
     COUNT(*) AS n, AVG(figure) AS middle, STDDEV_SAMP(figure) AS sd, SUM(POWER(gap, 3)) AS cubes, SUM(POWER(gap, 4)) AS fourths,
-    QUANTILE_CONT(figure, 0.05) AS q5, QUANTILE_CONT(figure, 0.25) AS q25, QUANTILE_CONT(figure, 0.5) AS q50,
-    QUANTILE_CONT(figure, 0.75) AS q75, QUANTILE_CONT(figure, 0.95) AS q95
+    @quantile(figure, 0.05) AS q5, @quantile(figure, 0.25) AS q25, @quantile(figure, 0.5) AS q50,
+    @quantile(figure, 0.75) AS q75, @quantile(figure, 0.95) AS q95
   FROM centred
   GROUP BY study_id, grouped_as, variable, week_number
 ), extremes AS (

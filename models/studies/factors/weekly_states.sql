@@ -28,7 +28,7 @@ SELECT
   (today.relative_spread_pct / 200 * today.clean_price / NULLIF(today.dirty_price, 0))::DOUBLE AS half_spread, -- Ask less mid, over the dirty price.
   today.yield_pct::DOUBLE, -- Its yield to maturity, per cent.
   today.years_to_maturity::DOUBLE, -- Under its day count.
-  spreads.g_spread_bp::DOUBLE, -- Its yield over the government curve's.
+  today.g_spread_bp::DOUBLE, -- Its yield over the government curve's.
   ratings.score::INT AS rating_score -- Its rating under the index's rule.
 FROM studies.factor_weeks AS weeks
 JOIN raw.factor_studies AS studies ON studies.study_id = weeks.study_id
@@ -36,8 +36,6 @@ JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = studies.parent_id
 JOIN entries ON entries.study_id = weeks.study_id AND entries.entry_date <= weeks.valuation_date
 JOIN bonds.valuations AS today
   ON today.basis = weeks.basis AND today.valuation_date = weeks.valuation_date AND today.bond_id = entries.bond_id
-LEFT JOIN bonds.spreads AS spreads
-  ON spreads.basis = today.basis AND spreads.valuation_date = today.valuation_date AND spreads.bond_id = today.bond_id
 LEFT JOIN constituents AS held
   ON held.study_id = weeks.study_id AND held.review_date = weeks.rebalance_date AND held.bond_id = entries.bond_id
 LEFT JOIN bonds.rating_history AS ratings

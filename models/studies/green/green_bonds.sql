@@ -16,7 +16,7 @@ WITH dated AS (
   FROM dated
   JOIN bonds.valuations AS valuations ON valuations.valuation_date BETWEEN on_date - max_price_age_days AND on_date
   JOIN bonds.lifetimes AS lives USING (bond_id)
-  WHERE basis = 'trade' AND status = 'ok' AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
+  WHERE basis_key = 0 AND status = 'ok' AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
   QUALIFY ROW_NUMBER() OVER (PARTITION BY study_id, bond_id ORDER BY price_date DESC) = 1
 ), needed AS (
   SELECT DISTINCT base_currency, currency, on_date FROM dated CROSS JOIN staging.bonds

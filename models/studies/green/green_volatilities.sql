@@ -23,7 +23,7 @@ WITH trading_days AS (
 ), changes AS (
   -- A change over several days is scaled to one.
   SELECT study_id, bond_id, days_back, LAG(days_back) OVER by_day AS earlier_back,
-    LN(mid / LAG(mid) OVER by_day) / SQRT(LAG(days_back) OVER by_day - days_back) AS change
+    LN(mid / LAG(mid) OVER by_day) / SQRT((LAG(days_back) OVER by_day) - days_back) AS change
   FROM staging.prices
   JOIN trading_days USING (price_date)
   WHERE days_back <= 300

@@ -2,7 +2,7 @@
 -- The group NULL is the whole index.
 MODEL (
   name studies.group_totals,
-  kind FULL,
+  kind INCREMENTAL_BY_TIME_RANGE (time_column level_date),
   grain (study_id, index_id, level_date, group_name),
   audits (
     unique_combination_of_columns(columns := (study_id, index_id, level_date, group_name)),
@@ -10,21 +10,28 @@ MODEL (
   )
 );
 
+@join_as_written(TRUE);
+
 WITH studied AS (
   SELECT study_id, index_id, series, match_by FROM studies.comparisons
   UNION
   SELECT study_id, source_id, series, match_by FROM studies.comparisons WHERE origin = 'index'
-), held AS (
+), groupings AS (
+  SELECT *, FALSE AS is_by_group FROM studied
+  UNION ALL
+  SELECT *, TRUE FROM studied
+), grouped AS (
   SELECT
     studied.study_id,
-    bond_groups.group_name AS bond_group,
-    positions.*,
+    CASE WHEN is_by_group THEN bond_groups.group_name END AS bond_group,
+    holdings.*,
     @of_series(studied.series, 'return') AS bond_return,
     IF(drifted <> 0, relative_spread_pct, NULL) AS live_spread_pct
-  FROM studied
-  JOIN indices.positions AS positions ON positions.index_id = studied.index_id
+  FROM indices.holdings AS holdings
+  JOIN groupings AS studied ON holdings.index_id = studied.index_id
   LEFT JOIN staging.bond_groups AS bond_groups
-    ON bond_groups.bond_id = positions.bond_id AND bond_groups.attribute = studied.match_by
+    ON bond_groups.bond_id = holdings.bond_id AND bond_groups.attribute = studied.match_by
+  WHERE level_date BETWEEN @start_date AND @end_date AND (NOT is_by_group OR bond_groups.group_name IS NOT NULL)
 )
 SELECT
   study_id::TEXT, -- The study.
@@ -44,6 +51,7 @@ SELECT
   COUNT(live_spread_pct)::INT AS quoted_count, -- The bonds with a bid and an ask.
   AVG(live_spread_pct)::DOUBLE AS mean_spread_pct, -- Their relative spreads' plain mean.
   STDDEV_SAMP(live_spread_pct)::DOUBLE AS spread_deviation_pct -- And their sample deviation.
-FROM held
-GROUP BY GROUPING SETS ((study_id, index_id, level_date), (study_id, index_id, level_date, bond_group))
-HAVING GROUPING(bond_group) = 1 OR bond_group IS NOT NULL
+FROM grouped
+GROUP BY study_id, index_id, level_date, bond_group;
+
+@join_as_written(FALSE);

@@ -1,15 +1,21 @@
-"""Finds the rows that need validating, in batches of bounded size."""
+"""Finds the rows that Great Expectations must see, in batches of bounded size.
+
+It checks some 250,000 rows a second. So of a large delivery it sees a sample, and every row that
+fails the same checks written as SQL.
+"""
 
 import math
 from collections.abc import Iterator
 
 import pyarrow as pa
 
-from bondloom.database import Connection, identifier
+from bondloom.database import Connection, identifier, literal
 from bondloom.inputs.duplicates import IS_CONTESTED, POSITION
-from bondloom.inputs.reader import FILE
-from bondloom.inputs.schema import Rule, Table
+from bondloom.inputs.findings import Findings
+from bondloom.inputs.reader import FILE, ROW, unreadable
+from bondloom.inputs.schema import Column, Rule, Table
 
+SAMPLE_ROWS = 50_000
 BATCH_ROWS = 250_000
 KEY = "whole key"
 
@@ -19,8 +25,13 @@ def rule_column(number: int) -> str:
     return f"breaks rule {number}"
 
 
+def unknown_column(name: str) -> str:
+    """The column that is NULL unless a reference leads nowhere; then, any match but for case."""
+    return f"unknown {name}"
+
+
 def batches_to_check(
-    connection: Connection, table: Table, new_files: list[str]
+    connection: Connection, table: Table, new_files: list[str], findings: Findings
 ) -> Iterator[pa.Table]:
     """The new files' rows, and older rows that they or new bonds put in doubt.
 
@@ -32,19 +43,61 @@ def batches_to_check(
         for number, rule in enumerate(table.rules)
         if isinstance(rule, Rule)
     )
-    doubts = "".join(
-        f" OR {column.name} NOT IN (SELECT {target[1]} FROM delivered.{target[0]})"
-        for column in table.columns
-        if (target := column.refers_to)
-    )
-    rows = f"""delivered.{table.name}
-               WHERE ("{FILE}" IN (SELECT unnest($files::TEXT[]))
-                   OR "{IS_CONTESTED}" {doubts})"""
-    total = connection.execute(f"SELECT count(*) FROM {rows}", {"files": new_files})
-    count = math.ceil(total.fetchall()[0][0] / BATCH_ROWS)
+    doubts = ""
+    for column in table.columns:
+        if column.refers_to:
+            is_unknown, match = _reference(column, *column.refers_to, findings)
+            doubts += f" OR {is_unknown}"
+            rules += f', CASE WHEN {is_unknown} THEN {match} END AS "{unknown_column(column.name)}"'
+    rows = f'FROM delivered.{table.name} WHERE "{IS_CONTESTED}" {doubts}'
+    if new_files:
+        step = math.ceil(sum(findings.files_read[file] for file in new_files) / SAMPLE_ROWS) or 1
+        is_sampled = f'"{ROW}" % {step} = 0'
+        rows += f""" OR ("{FILE}" IN ({", ".join(map(literal, new_files))})
+                         AND ({" OR ".join([is_sampled, *_failures(table)])}))"""
+    connection.execute(f"CREATE OR REPLACE TABLE delivered.to_check AS {rows}")
+    count = math.ceil(len(connection.table("delivered.to_check")) / BATCH_ROWS)
     for number in range(count):
         yield connection.execute(
-            f"""SELECT *, dense_rank() OVER (ORDER BY {key}) AS "{KEY}" {rules} FROM {rows}
-                AND hash({key}) % $count = $number ORDER BY "{POSITION}" """,
-            {"files": new_files, "count": count, "number": number},
+            f"""SELECT *, dense_rank() OVER (ORDER BY {key}) AS "{KEY}" {rules}
+                FROM delivered.to_check WHERE hash({key}) % ? = ? ORDER BY "{POSITION}" """,
+            [count, number],
         ).to_arrow_table()
+
+
+def _reference(column: Column, table: str, key: str, findings: Findings) -> tuple[str, str]:
+    """Nothing is unknown to a table that could not be read whole."""
+    if table in findings.incomplete:
+        return "false", "''"
+    known = f"(SELECT {key} AS known FROM delivered.{table} WHERE {key} IS NOT NULL)"
+    match = (
+        f"SELECT coalesce(min(known), '') FROM {known} WHERE lower(known) = lower({column.name})"
+    )
+    return f"({column.name} IS NOT NULL AND {column.name} NOT IN {known})", f"({match})"
+
+
+def _failures(table: Table) -> Iterator[str]:
+    """A condition for each check in `suites.py` that looks at one row alone."""
+    for column in table.columns:
+        yield from _column_failures(column)
+    for rule in table.rules:
+        if isinstance(rule, Rule):
+            yield f"({rule.broken_when})"
+        else:
+            yield f"{rule.high} {'<' if rule.or_equal else '<='} {rule.low}"
+
+
+def _column_failures(column: Column) -> Iterator[str]:
+    name, limits = identifier(column.name), column.range
+    if column.kind.remedy:
+        yield f"{identifier(unreadable(column.name))} IS NOT NULL"
+    if column.required and not column.may_be_empty:
+        yield f"{name} IS NULL"
+    if column.kind.choices:
+        yield f"{name} NOT IN ({', '.join(literal(str(c)) for c in column.kind.choices)})"
+    if limits:
+        low, high = (
+            end if isinstance(end, int | float) else f"DATE '{end}'"
+            for end in (limits.low, limits.high)
+        )
+        yield f"{name} {'<' if limits.low_is_allowed else '<='} {low} OR {name} > {high}"

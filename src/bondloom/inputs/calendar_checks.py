@@ -16,16 +16,13 @@ from bondloom.quant.calendars import Calendar, built_in_names, named_calendar
 # For each bond, the spans of dates that need its calendar. N business days fit in 1.5 N + 5 days.
 # Terms that are out of range have been reported already, and could overflow here.
 _BOND_NEEDS = f"""
-    WITH priced AS (
-        SELECT bond_id, min(price_date) AS first_day, max(price_date) AS last_day
-        FROM raw.prices GROUP BY bond_id)
-    SELECT "{FILE}", "{ROW}", calendar, first_day, last_day, settlement_days,
+    SELECT "{FILE}", "{ROW}", calendar, spans.first_day, spans.last_day, settlement_days,
         CASE WHEN business_day_convention <> 'none' AND day_count = 'ACT/ACT ICMA'
                THEN CAST(issue_date - to_months(12 // frequency) AS DATE)
              WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
              WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
         maturity_date, business_day_convention = 'following'
-    FROM delivered.bonds LEFT JOIN priced USING (bond_id)
+    FROM delivered.bonds LEFT JOIN delivered.price_spans AS spans USING (bond_id)
     WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'"""
 
 

@@ -40,10 +40,9 @@ _CHECKS = (
     ),
     _CrossCheck(
         "reference_rate",
-        f"""SELECT {_SOURCE}, bond_id, reference_rate, first_price FROM delivered.bonds AS checked
-            JOIN (SELECT bond_id, min(price_date) AS first_price FROM raw.prices GROUP BY bond_id)
-                USING (bond_id)
-            WHERE coupon_type = 'floating' AND maturity_date > first_price
+        f"""SELECT {_SOURCE}, bond_id, reference_rate, spans.first_day
+            FROM delivered.bonds AS checked JOIN delivered.price_spans AS spans USING (bond_id)
+            WHERE coupon_type = 'floating' AND maturity_date > spans.first_day
                 AND reference_rate IS NOT NULL
                 AND reference_rate NOT IN (SELECT DISTINCT rate_name FROM delivered.rates)""",
         "floater {} has no fixing: rates has no {!r}, which its price of {} needs",

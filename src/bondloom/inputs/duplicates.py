@@ -1,6 +1,6 @@
 """Makes the `delivered` schema: the stored rows, less repeats and replaced rows."""
 
-from bondloom.database import Connection, identifier
+from bondloom.database import Connection, identifier, literal
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE, ROW, row_schema
 from bondloom.inputs.schema import Table
@@ -22,51 +22,70 @@ def deliver(
     """`labels` are the table's files, the latest last."""
     name, key = table.name, ", ".join(map(identifier, table.key))
     columns = [identifier(column) for column in (*row_schema(table).names, *own_columns)]
-    same_key = " AND ".join(
-        f"rows.{part} IS NOT DISTINCT FROM doubled.{part}" for part in map(identifier, table.key)
-    )
-    connection.execute(
-        f"""CREATE TABLE delivered."{name} files" AS
-            SELECT unnest($1::TEXT[]) AS "{FILE}",
-                generate_subscripts($1::TEXT[], 1) AS "file turn" """,
-        [labels],
-    )
-    placed = f"""(
-        SELECT {", ".join(columns)}, "file turn",
-            "file turn" * (1::BIGINT << 32) + "{ROW}" AS "{POSITION}"
-        FROM stored.{name} JOIN delivered."{name} files" USING ("{FILE}"))"""
-    # A row whose key cannot be read must stay, to be reported.
-    has_key = " AND ".join(
-        f"{c.name} IS NOT NULL" for c in table.columns if c.name in table.key and c.required
-    )
-    connection.execute(
-        f"""CREATE TABLE delivered."{name} doubles" AS
-            WITH doubled AS (
-                SELECT {key} FROM stored.{name} WHERE {has_key} GROUP BY ALL HAVING count(*) > 1
-            ), with_replaced AS (
-                SELECT *,
-                    ? AND "file turn" < max("file turn") OVER (PARTITION BY {key}) AS "is replaced"
-                FROM {placed} AS rows SEMI JOIN doubled ON {same_key}
-            ), with_repeats AS (
-                SELECT *, row_number() OVER (
-                    PARTITION BY "is replaced", {", ".join(columns[2:])} ORDER BY "{POSITION}"
-                ) > 1 AS "is repeat"
-                FROM with_replaced
-            )
-            SELECT "{POSITION}", "{FILE}", "{ROW}", "is replaced", "is repeat",
-                count(*) FILTER (NOT ("is replaced" OR "is repeat")) OVER (PARTITION BY {key}) > 1
-                    AS "{IS_CONTESTED}"
-            FROM with_repeats""",
-        [later_file_wins],
-    )
-    connection.execute(
-        f"""CREATE VIEW delivered.{name} AS
-            SELECT rows.* EXCLUDE ("file turn"),
-                coalesce("{IS_CONTESTED}", false) AS "{IS_CONTESTED}"
-            FROM {placed} AS rows LEFT JOIN delivered."{name} doubles" USING ("{POSITION}")
-            WHERE NOT coalesce("is replaced" OR "is repeat", false)"""
-    )
+    turn = f'enum_code("{FILE}"::ENUM({", ".join(map(literal, labels or [""]))}))::BIGINT'
+    placed = f"""(SELECT {", ".join(columns)}, ({turn} << 32) + "{ROW}" AS "{POSITION}"
+                  FROM stored.{name})"""
+    rows = f'SELECT *, false AS "{IS_CONTESTED}" FROM {placed}'
+    new_files = [label for label in labels if label in findings.files_read]
+    if _find_doubled_keys(connection, table, new_files):
+        same_key = " AND ".join(
+            f"rows.{part} IS NOT DISTINCT FROM doubled.{part}"
+            for part in map(identifier, table.key)
+        )
+        connection.execute(
+            f"""CREATE TABLE delivered."{name} doubles" AS
+                WITH with_replaced AS (
+                    SELECT *, ? AND {turn} < max({turn}) OVER (PARTITION BY {key}) AS "is replaced"
+                    FROM {placed} AS rows SEMI JOIN stored."{name} doubled" AS doubled ON {same_key}
+                ), with_repeats AS (
+                    SELECT *, row_number() OVER (
+                        PARTITION BY "is replaced", {", ".join(columns[2:])} ORDER BY "{POSITION}"
+                    ) > 1 AS "is repeat"
+                    FROM with_replaced
+                )
+                SELECT "{FILE}", "{ROW}", "is replaced", "is repeat",
+                    count(*) FILTER (NOT ("is replaced" OR "is repeat")) OVER (PARTITION BY {key})
+                        > 1 AS "{IS_CONTESTED}"
+                FROM with_repeats""",
+            [later_file_wins],
+        )
+        rows = f"""SELECT rows.*, coalesce("{IS_CONTESTED}", false) AS "{IS_CONTESTED}"
+                   FROM {placed} AS rows
+                   LEFT JOIN delivered."{name} doubles" USING ("{FILE}", "{ROW}")
+                   WHERE NOT coalesce("is replaced" OR "is repeat", false)"""
+        _note_dropped(connection, name, findings)
+    connection.execute(f"CREATE VIEW delivered.{name} AS {rows}")
     findings.rows[name] = len(connection.sql(f"FROM delivered.{name}"))
+
+
+def _find_doubled_keys(connection: Connection, table: Table, new_files: list[str]) -> bool:
+    """Stores the keys that several rows have, and says whether there are any.
+
+    Among the files read on earlier nights, they can only be on days that had some then.
+    """
+    name, day, doubled = table.name, table.dated_by, f'stored."{table.name} doubled"'
+    # A row whose key cannot be read must stay, to be reported.
+    conditions = [
+        f"{c.name} IS NOT NULL" for c in table.columns if c.name in table.key and c.required
+    ]
+    key = ", ".join(map(identifier, table.key))
+    connection.execute(
+        f"CREATE TABLE IF NOT EXISTS {doubled} AS SELECT {key} FROM stored.{name} LIMIT 0"
+    )
+    if day in table.key:
+        conditions.append(
+            f"""{day} IN (SELECT {day} FROM {doubled} UNION SELECT {day} FROM stored.{name}
+                          WHERE "{FILE}" IN ({", ".join(map(literal, new_files or [""]))}))"""
+        )
+    (count,) = connection.execute(
+        f"""CREATE OR REPLACE TABLE {doubled} AS
+            SELECT {key} FROM stored.{name} WHERE {" AND ".join(conditions)}
+            GROUP BY ALL HAVING count(*) > 1"""
+    ).fetchall()[0]
+    return bool(count)
+
+
+def _note_dropped(connection: Connection, name: str, findings: Findings) -> None:
     for flag, what in (
         ("is repeat", "repeat earlier ones exactly"),
         ("is replaced", "are replaced by a later file's"),

@@ -19,7 +19,7 @@ from bondloom.inputs.text_files import TextFile
 from bondloom.inputs.workbooks import workbook_records
 
 SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", ".parquet")
-CHUNK_ROWS = 200_000
+CHUNK_ROWS = 2 * 122_880
 
 
 @dataclass(frozen=True)

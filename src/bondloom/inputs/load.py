@@ -11,12 +11,13 @@ from bondloom.inputs.cross_checks import check_across_tables
 from bondloom.inputs.discovery import find_files
 from bondloom.inputs.duplicates import deliver
 from bondloom.inputs.findings import Findings
-from bondloom.inputs.raw import store_inputs
+from bondloom.inputs.raw import store_inputs, store_needs
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
 from bondloom.inputs.settings import read_settings
 from bondloom.inputs.store import Store
 from bondloom.inputs.studies import store_studies
 from bondloom.inputs.tables import TABLES
+from bondloom.inputs.validator import Validator
 from bondloom.workspace import Workspace
 
 
@@ -25,6 +26,7 @@ def load_workspace(
     workspace: Workspace,
     findings: Findings,
     hashes: Mapping[str, str],
+    validator: Validator,
     as_of: date | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> None:
@@ -35,7 +37,6 @@ def load_workspace(
     settings = read_settings(workspace)
     files = find_files(workspace, findings)
     store = Store(connection, workspace, settings, hashes, findings)
-    validator = None
     connection.execute("CREATE SCHEMA delivered")
     for table in TABLES:
         progress(f"Reading and validating: {table.name}")
@@ -44,12 +45,8 @@ def load_workspace(
         later_file_wins = settings.duplicates == "later_file_wins"
         deliver(connection, table, labels, own_columns, later_file_wins, findings)
         new_files = [label for label in labels if label in findings.files_read]
-        for batch in batches_to_check(connection, table, new_files):
-            # Great Expectations takes seconds to import, and a changed setting does not need it.
-            from bondloom.inputs.validation import Validator
-
-            validator = validator or Validator(connection, findings)
-            validator.validate(table, batch)
+        for batch in batches_to_check(connection, table, new_files, findings):
+            validator.submit(table.name, batch)
     store_inputs(connection, as_of)
 
     indices = read_rulebooks(workspace, findings)
@@ -58,9 +55,11 @@ def load_workspace(
     store_studies(connection, workspace, indices, findings)
     check_calendars(connection, indices, findings)
     check_across_tables(connection, indices, as_of, findings)
+    validator.collect(findings)
     if findings.faults:
         raise InputError(*findings.faults)
     store.commit()
+    store_needs(connection)
     thresholds = settings.warnings.model_dump()
     connection.execute("INSERT INTO raw.thresholds BY NAME SELECT unnest(?)", [thresholds])
     for warning in findings.warnings:

@@ -14,6 +14,8 @@ _DERIVED_TABLES = {
         calendar VARCHAR, price VARCHAR, settlement VARCHAR, min_months_to_maturity INTEGER,
         max_months_to_maturity INTEGER, max_price_age_days INTEGER, min_amount DOUBLE,
         grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE, definition VARCHAR""",
+    "bases": "calendar VARCHAR, price VARCHAR, settlement VARCHAR, first_day DATE",
+    "calendars": "calendar VARCHAR, first_year INTEGER, last_year INTEGER",
     "filters": "index_id VARCHAR, mode VARCHAR, attribute VARCHAR, listed VARCHAR, value VARCHAR",
     "breakdowns": "index_id VARCHAR, attribute VARCHAR",
     "studies": "study_id VARCHAR, kind VARCHAR, settings VARCHAR",
@@ -45,6 +47,7 @@ _DERIVED_TABLES = {
         small_delivery_pct DOUBLE, coupon_fraction_below DOUBLE""",
     "input_warnings": "file VARCHAR, message VARCHAR",
 }
+RAW_TABLES = (*(table.name for table in TABLES), *_DERIVED_TABLES)
 
 
 def raw_definitions() -> list[str]:
@@ -67,12 +70,19 @@ def store_inputs(connection: Connection, as_of: date | None) -> None:
     for statement in raw_definitions():
         connection.execute(statement)
     for table in TABLES:
-        condition = _known_when(table) if as_of else None
-        connection.execute(
-            f"""INSERT INTO raw.{table.name} SELECT {", ".join(table.names)}
-                FROM delivered.{table.name} WHERE {condition or "true"}""",
-            {"as_of": as_of} if condition else {},
-        )
+        known = (as_of and _known_when(table)) or "true"
+        rows = f"""SELECT {", ".join(table.names)} FROM delivered.{table.name}
+                   WHERE {known.replace("$as_of", f"DATE '{as_of}'")}"""
+        if table.name == "prices":
+            # They are too many to copy each night, and most checks need only each bond's span.
+            connection.execute(f"DROP TABLE raw.prices; CREATE VIEW raw.prices AS {rows}")
+        else:
+            connection.execute(f"INSERT INTO raw.{table.name} {rows}")
+    connection.execute(
+        """CREATE TABLE delivered.price_spans AS
+           SELECT bond_id, min(price_date) AS first_day, max(price_date) AS last_day
+           FROM raw.prices GROUP BY bond_id"""
+    )
     connection.execute(
         """UPDATE raw.bonds SET isin_country = upper(left(bond_id, 2))
            WHERE isin_country IS NULL
@@ -86,6 +96,29 @@ def store_inputs(connection: Connection, as_of: date | None) -> None:
     connection.execute(
         f"""CREATE OR REPLACE TABLE raw.bond_extras AS
             SELECT {", ".join(map(identifier, ["bond_id", *extras]))} FROM delivered.bonds"""
+    )
+
+
+def store_needs(connection: Connection) -> None:
+    """Fills the bases and calendars that the models need. Most changes leave both as they were."""
+    connection.execute(
+        """INSERT INTO raw.bases
+           SELECT calendar, price, settlement, min(base_date) FROM raw.rulebooks GROUP BY ALL
+           UNION ALL
+           SELECT calendar, 'weekly', settlement, min(base_date) FROM raw.rulebooks
+           WHERE index_id IN (SELECT parent_id FROM raw.factor_studies) GROUP BY ALL"""
+    )
+    connection.execute(
+        """INSERT INTO raw.calendars
+           WITH years AS (
+               SELECT year(unnest([issue_date, maturity_date])) AS year FROM raw.bonds
+               UNION SELECT year(unnest([first_day, last_day])) FROM delivered.price_spans
+               UNION SELECT year(first_day) FROM raw.bases
+           )
+           SELECT calendar, min(year) - 2, max(year) + 1
+           FROM (SELECT calendar FROM raw.bonds UNION SELECT calendar FROM raw.bases
+                 UNION SELECT 'weekdays'), years
+           GROUP BY calendar"""
     )
 
 
@@ -105,9 +138,3 @@ def first_day(connection: Connection, schema: str = "raw") -> date | None:
     query = f"""SELECT least(min(price_date), (SELECT min(base_date) FROM {schema}.rulebooks))
                 FROM {schema}.prices HAVING count(*) > 0"""
     return next((day for (day,) in connection.sql(query).fetchall()), None)
-
-
-def raw_table_names(connection: Connection) -> list[str]:
-    query = """SELECT table_name FROM duckdb_tables()
-               WHERE database_name = current_database() AND schema_name = 'raw'"""
-    return [name for (name,) in connection.sql(query).fetchall()]

@@ -15,12 +15,14 @@ import pyarrow as pa
 from bondloom.database import Connection, identifier
 from bondloom.errors import Fault
 from bondloom.inputs.findings import Findings
-from bondloom.inputs.formats import CHUNK_ROWS
 from bondloom.inputs.reader import FILE, FileReader, row_schema
 from bondloom.inputs.schema import Table
 from bondloom.inputs.settings import Settings
 from bondloom.resources import code_hash
 from bondloom.workspace import Workspace
+
+# DuckDB writes in parallel only when it is given several row groups at once.
+APPEND_ROWS = 1_000_000
 
 
 class Store:
@@ -87,7 +89,7 @@ class Store:
         for part in reader.parts():
             pending.append(part)
             count += len(part)
-            if sum(map(len, pending)) >= CHUNK_ROWS:
+            if sum(map(len, pending)) >= APPEND_ROWS:
                 self._append(f"stored.{table.name}", pending)
         self._new.append(label)
         warnings = [asdict(warning) for warning in reader.findings.warnings]

@@ -4,15 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-import great_expectations.expectations as gxe
-
-from bondloom.errors import did_you_mean
-from bondloom.inputs.batches import KEY, rule_column
+from bondloom.inputs.batches import KEY, rule_column, unknown_column
+from bondloom.inputs.expectations import gxe
 from bondloom.inputs.reader import FILE, ROW, unreadable
 from bondloom.inputs.schema import Column, Order, Rule, Table
 
 Row = Mapping[str, object]
-Known = Mapping[tuple[str, str], list[str]]
 
 
 @dataclass(frozen=True)
@@ -26,14 +23,14 @@ class Check:
     needs: tuple[str, ...] = ()
 
 
-def checks_for(table: Table, known: Known, first_with_key: Callable[[Row], Row]) -> list[Check]:
+def checks_for(table: Table, first_with_key: Callable[[Row], Row]) -> list[Check]:
     """Every check, the most basic first, since a cell is reported for its first failure only."""
-    checks = [check for column in table.columns for check in _column_checks(column, known)]
+    checks = [check for column in table.columns for check in _column_checks(column)]
     checks += [_rule_check(table, n, rule) for n, rule in enumerate(table.rules)]
     return [*checks, _key_check(table, first_with_key)]
 
 
-def _column_checks(column: Column, known: Known) -> Iterator[Check]:
+def _column_checks(column: Column) -> Iterator[Check]:
     name, kind, limits = column.name, column.kind, column.range
     if kind.remedy:
         yield Check(
@@ -68,21 +65,18 @@ def _column_checks(column: Column, known: Known) -> Iterator[Check]:
                 f"Give a value {limits}. {column.description}",
             ),
         )
-    if column.refers_to and column.refers_to in known:
-        yield _reference_check(name, column.refers_to[0], known[column.refers_to])
+    if column.refers_to:
+        yield _reference_check(name, column.refers_to[0])
 
 
-def _reference_check(name: str, target: str, values: list[str]) -> Check:
-    by_folded = {value.casefold(): value for value in values}
-
+def _reference_check(name: str, target: str) -> Check:
     def explain(row: Row) -> tuple[str, str]:
-        value = str(row[name])
-        same_letters = by_folded.get(value.casefold())
-        hint = did_you_mean(value, [same_letters]) if same_letters else ""
+        same_letters = row[unknown_column(name)]
+        hint = f"Did you mean {same_letters}? " if same_letters else ""
         remedy = f"{hint}Add it to {target}, or remove the row."
-        return f"{value!r} is unknown: it is not in {target}", remedy
+        return f"{row[name]!r} is unknown: it is not in {target}", remedy
 
-    return Check(gxe.ExpectColumnValuesToBeInSet(column=name, value_set=values), name, explain)
+    return Check(gxe.ExpectColumnValuesToBeNull(column=unknown_column(name)), name, explain)
 
 
 def _rule_check(table: Table, number: int, rule: Order | Rule) -> Check:

@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bondloom.database import connect
+from bondloom.database import connect_for_bulk
 from bondloom.inputs.findings import Findings
+from bondloom.inputs.validator import Validator
 from bondloom.pipeline.manifest import Manifest
 from bondloom.workspace import Workspace
 
@@ -24,14 +26,19 @@ class BuildResult:
 
 
 def check(workspace: Workspace, progress: Progress = lambda _: None) -> Findings:
-    """Validates the inputs, rulebooks and studies, and writes nothing in the workspace."""
+    """Validates the inputs, rulebooks, studies and models, and writes nothing in the workspace."""
     progress("Reading and validating")
-    from bondloom.inputs.load import load_workspace
+    with closing(Validator()) as validator, TemporaryDirectory() as folder:
+        validator.start()
+        from bondloom.inputs.load import load_workspace
+        from bondloom.inputs.settings import read_settings
+        from bondloom.pipeline.job import describe_job
 
-    findings = Findings()
-    with TemporaryDirectory() as folder, connect(Path(folder) / "inputs.duckdb") as connection:
-        connection.execute("CREATE SCHEMA stored")
-        load_workspace(connection, workspace, findings, hashes={}, progress=progress)
+        findings, engine = Findings(), read_settings(workspace).engine
+        with connect_for_bulk(Path(folder) / "inputs.duckdb", engine.memory_gb) as connection:
+            connection.execute("CREATE SCHEMA stored")
+            load_workspace(connection, workspace, findings, {}, validator, progress=progress)
+            describe_job(connection, workspace, engine)
     return findings
 
 
@@ -42,14 +49,22 @@ def build(
     progress: Progress = lambda _: None,
 ) -> BuildResult:
     started, findings = time.monotonic(), None
-    with workspace.locked():
+    with workspace.locked(), closing(Validator(meanwhile=_load_sqlmesh)) as validator:
         last = None if full else Manifest.load(workspace)
         manifest = Manifest.take(workspace, as_of, last)
         if not (last and manifest.gives_same_warehouse_as(last)):
             progress("Reading and validating")
-            # This takes seconds to import, which a night with nothing new does not spend.
+            if not last or manifest.has_new_inputs_since(last):
+                validator.start()
+            # This takes a second to import, which a night with nothing new does not spend.
             from bondloom.pipeline.steps import BuildSteps
 
-            findings = BuildSteps(workspace, manifest, as_of, full, progress).run()
+            findings = BuildSteps(workspace, manifest, as_of, full, progress).run(validator)
         manifest.save(workspace)
     return BuildResult(findings, time.monotonic() - started)
+
+
+def _load_sqlmesh() -> None:
+    from bondloom.pipeline import compute
+
+    compute.published_tables()

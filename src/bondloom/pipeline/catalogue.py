@@ -1,17 +1,17 @@
-"""Describes the published tables, from the source of the models tagged `published`.
+"""Describes the published tables: those of the models tagged `published`.
 
-It reads the source, and not a loaded project, because a build loads only the parts in use and
-still publishes the others' tables, empty.
+It can do so from their source, because a build loads only the parts in use and still publishes the
+others' tables, empty. SQLMesh is imported late, as it takes seconds.
 """
 
+import re
 import runpy
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from sqlglot import exp
-from sqlmesh import model
-from sqlmesh.core.dialect import parse
 
 from bondloom.resources import project_root
 
@@ -29,10 +29,40 @@ class PublishedTable:
     description: str
     key: list[str]
     columns: list[PublishedColumn]
+    # Whether its rows change only from the first day that a build computes.
+    is_daily: bool = False
+
+    @property
+    def dated_by(self) -> str | None:
+        dates = (c.name for c in self.columns if c.name in self.key and c.type == "DATE")
+        return next(dates) if self.is_daily else None
 
     @property
     def name(self) -> str:
         return self.model.partition(".")[2]
+
+
+@cache
+def model_names() -> dict[str, Path]:
+    """Every model of ours, with its file."""
+    root, header = project_root(), re.compile(r'(?:  name |@model\(\s+")([\w.]+)')
+    paths = [*root.glob("models/**/*.sql"), *root.glob("python_models/**/*.py")]
+    return {found[1]: path for path in paths if (found := header.search(path.read_text("utf-8")))}
+
+
+def describe_model(model: Any) -> PublishedTable:
+    """From a model that SQLMesh has loaded. Only its commented columns are listed, untyped."""
+    grain = next(iter(model.grains), None)
+    key = [part.name for part in grain.expressions or [grain.unnest()]] if grain else []
+    columns = [
+        PublishedColumn(name, "", comment) for name, comment in model.column_descriptions.items()
+    ]
+    return PublishedTable(
+        f"{model.schema_name}.{model.view_name}".lower(),
+        " ".join((model.description or "").split()),
+        key,
+        columns,
+    )
 
 
 @cache
@@ -41,17 +71,19 @@ def published_tables() -> list[PublishedTable]:
         return [path for path in project_root().glob(pattern) if tag in path.read_bytes()]
 
     tables = [
-        *map(_describe_sql, tagged("models/**/*.sql", b"tags [published]")),
+        *map(_describe_sql, tagged("models/**/*.sql", b"tags [published")),
         *map(_describe_python, tagged("python_models/**/*.py", b'tags=["published"]')),
     ]
     return sorted(tables, key=lambda table: table.name)
 
 
 def _describe_sql(path: Path) -> PublishedTable:
-    header, query = parse(path.read_text(encoding="utf-8"), default_dialect="duckdb")
+    from sqlmesh.core.dialect import parse
+
+    header, *statements = parse(path.read_text(encoding="utf-8"), default_dialect="duckdb")
+    (query,) = (each for each in statements if isinstance(each, exp.Query))
     properties = {item.name: item.args["value"] for item in header.expressions}
     grain = properties["grain"]
-    assert isinstance(query, exp.Query)
     return PublishedTable(
         model=properties["name"].sql(),
         description=_comment(header),
@@ -62,6 +94,7 @@ def _describe_sql(path: Path) -> PublishedTable:
             )
             for item in query.selects
         ],
+        is_daily=any(tag.name == "daily" for tag in properties["tags"].expressions),
     )
 
 
@@ -70,6 +103,8 @@ def _comment(node: exp.Expr) -> str:
 
 
 def _describe_python(path: Path) -> PublishedTable:
+    from sqlmesh import model
+
     model.registry().clear()
     runpy.run_path(str(path))
     name, declared = model.registry().popitem()

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from bondloom.database import Connection
-from bondloom.inputs.raw import first_day, price_span
+from bondloom.inputs.calendar_checks import Calendars
+from bondloom.inputs.raw import RAW_TABLES, first_day, price_span
 from bondloom.inputs.schema import EARLIEST_DATE, Table
 from bondloom.inputs.tables import TABLES
 from bondloom.terminal import counted
@@ -25,13 +26,18 @@ _FIRST_AFFECTED = {
     "events": f"event_date - if(event_type = 'default', 0, {_SETTLEMENT_LEAD})",
     "holidays": f"DATE '{EARLIEST_DATE}'",
 }
-# Only models that are always rebuilt whole read these.
+# No index reads these.
 _NOT_READ_BY_DAY = ("benchmarks", "country_")
+_DAILY_INPUTS = {t.name: t for t in TABLES if not t.name.startswith(_NOT_READ_BY_DAY)}
+# These follow from the daily inputs and the rulebooks, whose own changes give their days.
+_DERIVED = ("rulebooks", "filters", "breakdowns", "bond_attributes", "calendars")
+# The model from which an index's reviews follow.
+LAST_REVIEW = "indices.index_days"
 
 
 @dataclass(frozen=True)
 class Change:
-    """`table` is the input that changed; `index_id` is set if only one index can be affected."""
+    """`table` is the raw table that changed; `index_id` is set if it affects only one index."""
 
     first_day: date
     words: str
@@ -39,43 +45,113 @@ class Change:
     index_id: str | None = None
 
 
-def find_changes(connection: Connection, old: str) -> list[Change]:
-    """The differences between the schema `old` and `raw` that can affect a day already built."""
+def differing_days(connection: Connection, old: str) -> dict[str, list[date]]:
+    """The raw tables that differ from the schema `old`'s, with the dates of the rows that do.
+
+    It compares a sum of 64-bit hashes for each day, which takes one quick pass over a table.
+    """
+    found: dict[str, list[date]] = {}
+    for name in RAW_TABLES:
+        day = (name in _DAILY_INPUTS and _DAILY_INPUTS[name].dated_by) or "NULL"
+        now, before = (
+            set(
+                connection.sql(
+                    f"SELECT {day}, sum(hash(hash(*COLUMNS(*)))) FROM {table} GROUP BY ALL"
+                ).fetchall()
+            )
+            | {(None, *connection.sql(f"FROM {table}").columns)}
+            for table in (f"raw.{name}", f"{old}.{name}")
+        )
+        if now != before:
+            found[name] = sorted({row[0] for row in now ^ before if isinstance(row[0], date)})
+    return found
+
+
+def find_changes(
+    connection: Connection, old: str, differing: dict[str, list[date]]
+) -> list[Change]:
+    """The differences that can move a level already built."""
     span = price_span(connection, old)
     if not span:
         return []
-    tables = [table for table in TABLES if not table.name.startswith(_NOT_READ_BY_DAY)]
-    changes = [change for t in tables for change in _table_changes(connection, old, t, span[1])]
-    for find in (_own_column_changes, _rulebook_changes, _universe_changes):
-        changes += find(connection, old)
-    return changes
+    changes = [
+        change
+        for name, table in _DAILY_INPUTS.items()
+        if name in differing
+        for change in _table_changes(connection, old, table, differing[name], span[1])
+    ]
+    return changes + _own_column_changes(connection, old) + _rulebook_changes(connection, old)
 
 
-def first_day_to_build(connection: Connection, old: str, changes: list[Change]) -> date | None:
-    """None means that everything must be built again."""
-    old_span, new_span, start = (
-        price_span(connection, old),
-        price_span(connection),
-        first_day(connection),
+def can_carry_on(connection: Connection, old: str) -> bool:
+    """SQLMesh has no way to move its first day, or to take back days that it has built."""
+    before, now = price_span(connection, old), price_span(connection)
+    if not (before and now):
+        return before == now
+    return now[1] >= before[1] and first_day(connection) == first_day(connection, old)
+
+
+def find_stale(
+    connection: Connection, old: str, differing: dict[str, list[date]], changes: list[Change]
+) -> dict[str, date]:
+    """For each table that differs, the first day that must be computed again from it.
+
+    That is `date.max` if no day is. A table with no rule here makes every day stale.
+    """
+    stale = {
+        f"raw.{name}": date.max if name in (*_DAILY_INPUTS, *_DERIVED) else date.min
+        for name in differing
+    }
+    before, now = price_span(connection, old), price_span(connection)
+    if before and now and now[1] > before[1]:
+        stale["raw.prices"] = before[1] + timedelta(1)
+        stale[LAST_REVIEW] = _last_review(connection, old, before[1])
+    if "bases" in differing:
+        query = f"""SELECT min(first_day) FROM (FROM raw.bases EXCEPT FROM {old}.bases
+                    UNION ALL (FROM {old}.bases EXCEPT FROM raw.bases))"""
+        stale["raw.bases"] = connection.sql(query).fetchall()[0][0]
+    for change in changes:
+        name = f"raw.{change.table}"
+        stale[name] = min(change.first_day, stale.get(name, date.max))
+    return stale
+
+
+def _last_review(connection: Connection, old: str, last_day: date) -> date:
+    """The earliest of the indices' last days. Their projections go once there are later days."""
+    calendars = Calendars(connection)
+    names = connection.sql(f"SELECT DISTINCT calendar FROM {old}.rulebooks").fetchall()
+    years = (last_day.year - 1, last_day.year)
+    days = (
+        max(
+            (
+                d
+                for y in years
+                if calendars[name].covers(y)
+                for d in calendars[name].business_days(y)
+                if d <= last_day
+            ),
+            default=date.min,
+        )
+        for (name,) in names
+        if name in calendars.names
     )
-    if not (old_span and new_span and start) or start != first_day(connection, old):
-        return None
-    # SQLMesh has no way to take back days that it has built.
-    if new_span[1] < old_span[1]:
-        return None
-    days = [old_span[1] + timedelta(1), new_span[1], *(change.first_day for change in changes)]
-    return min(days) if min(days) > start else None
+    return min(days, default=last_day)
 
 
-def _table_changes(connection: Connection, old: str, table: Table, last_day: date) -> list[Change]:
+def _table_changes(
+    connection: Connection, old: str, table: Table, days: list[date], last_day: date
+) -> list[Change]:
     name, key = table.name, ", ".join(table.key)
+    listed = ", ".join(f"DATE '{day}'" for day in days)
+    where = f"WHERE {table.dated_by} IN ({listed})" if days else ""
+    now, before = f"FROM raw.{name} {where}", f"FROM {old}.{name} {where}"
     first, changed, late, removed = connection.execute(
         f"""WITH terms AS (
                 SELECT bond_id, issue_date, settlement_days FROM raw.bonds
                 UNION ALL SELECT bond_id, issue_date, settlement_days FROM {old}.bonds
             ), rows AS (
-                SELECT *, true AS is_new FROM (FROM raw.{name} EXCEPT FROM {old}.{name})
-                UNION ALL SELECT *, false FROM (FROM {old}.{name} EXCEPT FROM raw.{name})
+                SELECT *, true AS is_new FROM ({now} EXCEPT {before})
+                UNION ALL SELECT *, false FROM ({before} EXCEPT {now})
             ), by_key AS (
                 SELECT min(day) AS day, bool_or(is_new) AS is_there,
                     bool_or(NOT is_new) AS was_there
@@ -116,15 +192,6 @@ def _rulebook_changes(connection: Connection, old: str) -> list[Change]:
             WHERE now.definition IS DISTINCT FROM before.definition ORDER BY ALL"""
     ).fetchall()
     return [
-        Change(day, f"the rulebook indices/{index_id}.toml was {verb}", index_id=index_id)
+        Change(day, f"the rulebook indices/{index_id}.toml was {verb}", "rulebooks", index_id)
         for index_id, day, verb in rows
     ]
-
-
-def _universe_changes(connection: Connection, old: str) -> list[Change]:
-    """A factor study has its index's bonds valued weekly, from the start. That moves no index."""
-    rows = connection.sql(
-        f"""SELECT parent_id FROM raw.factor_studies
-            EXCEPT SELECT parent_id FROM {old}.factor_studies ORDER BY ALL"""
-    ).fetchall()
-    return [Change(date.min, f"a factor study now uses {name}", index_id="") for (name,) in rows]

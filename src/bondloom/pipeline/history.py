@@ -42,7 +42,7 @@ HISTORY_TABLES = (
         ("input_hashes", "TEXT", "JSON: each file's SHA-256, or one over an input folder's files."),
         ("files_read", "INT", "The input files that it read, being new or changed."),
         ("rows_read", "BIGINT", "Their rows."),
-        ("first_day_rebuilt", "DATE", "The first day that it computed."),
+        ("first_day_rebuilt", "DATE", "The first day that it computed; NULL if it needed none."),
         ("last_day", "DATE", "The last price date."),
         ("days_rebuilt", "INT", "The price dates from the one to the other."),
         ("changes", "TEXT", "What it found changed in days already built, in words."),
@@ -85,7 +85,8 @@ def record_build(connection: Connection, record: BuildRecord, previous: Path, sc
     has_previous = _attach_previous(connection, previous, scratch)
     if has_previous:
         for table in HISTORY_TABLES:
-            connection.execute(f"INSERT INTO {table.name} BY NAME FROM previous.{table.name}")
+            if not len(connection.table(table.name)):
+                connection.execute(f"INSERT INTO {table.name} BY NAME FROM previous.{table.name}")
     last = connection.sql(
         "SELECT build_id, as_of::TEXT, version, code_hash FROM builds ORDER BY ALL DESC LIMIT 1"
     ).fetchone()
@@ -99,8 +100,8 @@ def record_build(connection: Connection, record: BuildRecord, previous: Path, sc
         changes.append(Change(date.min, f"the build is as of {record.manifest.as_of}"))
     connection.execute(
         """INSERT INTO builds
-           SELECT $1, $2, $3, $4, $5, $6, $7, $8, min(price_date), max(price_date),
-               count(DISTINCT price_date), $9
+           SELECT $1, $2, $3, $4, $5, $6, $7, $8, min(price_date),
+               (SELECT max(price_date) FROM work.raw.prices), count(DISTINCT price_date), $9
            FROM work.raw.prices WHERE price_date >= coalesce($10::DATE, price_date)""",
         [
             build_id,

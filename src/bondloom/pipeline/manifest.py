@@ -28,14 +28,15 @@ class Manifest:
     def take(cls, workspace: Workspace, as_of: date | None, last: "Manifest | None") -> "Manifest":
         """Hashes the workspace's files, but for those that are untouched since `last`."""
         taken_ns, hashes, stamps = time.time_ns(), {}, {}
-        roots = [workspace.inputs, workspace.indices, workspace.studies, workspace.settings]
+        folders = [workspace.inputs, workspace.indices, workspace.studies, workspace.models]
+        roots = [*folders, workspace.settings]
         for path in (file for root in roots if root.exists() for file in files_under(root)):
             label = workspace.label(path)
             stamps[label] = _stamp(path)
             is_untouched = last and last._vouches_for(label, stamps[label])
             hashes[label] = last.hashes[label] if last and is_untouched else _hash(path)
         day = as_of.isoformat() if as_of else None
-        return cls(code_hash(), day, taken_ns, hashes, stamps, _stamp(workspace.warehouse)[:2])
+        return cls(code_hash(), day, taken_ns, hashes, stamps, warehouse_stamp(workspace))
 
     @classmethod
     def load(cls, workspace: Workspace) -> "Manifest | None":
@@ -46,7 +47,7 @@ class Manifest:
 
     def save(self, workspace: Workspace) -> None:
         """Call once the warehouse that these files give is in place."""
-        content = asdict(self) | {"warehouse": _stamp(workspace.warehouse)[:2]}
+        content = asdict(self) | {"warehouse": warehouse_stamp(workspace)}
         unfinished = _path(workspace).with_suffix(".new")
         unfinished.write_text(json.dumps(content), encoding="utf-8")
         unfinished.replace(_path(workspace))
@@ -54,6 +55,10 @@ class Manifest:
     def gives_same_warehouse_as(self, last: "Manifest") -> bool:
         fields = ("code", "as_of", "hashes", "warehouse")
         return all(getattr(self, name) == getattr(last, name) for name in fields)
+
+    def has_new_inputs_since(self, last: "Manifest") -> bool:
+        new = self.hashes.items() - last.hashes.items()
+        return any(label.startswith("inputs/") for label, _ in new)
 
     def touched_since(self, workspace: Workspace) -> list[str]:
         """The files that have been written to, or removed, since they were hashed."""
@@ -64,6 +69,11 @@ class Manifest:
         # The change time moves even when a copy keeps the size and the modification time.
         is_same = bool(stamp) and self.stamps.get(label) == stamp
         return is_same and stamp[2] < self.taken_ns - _CLOCK_TICK_NS
+
+
+def warehouse_stamp(workspace: Workspace) -> list[int]:
+    """Its size and time, which change if anyone replaces it or writes to it."""
+    return _stamp(workspace.warehouse)[:2]
 
 
 def _path(workspace: Workspace) -> Path:

@@ -1,13 +1,14 @@
 """The parts of the project. Each model costs time even with no rows, so a build loads few."""
 
-import re
 from collections.abc import Collection
+from pathlib import Path
 
 from bondloom.database import Connection
-from bondloom.resources import project_root
+from bondloom.pipeline.catalogue import model_names
 
 _FOLDERS = {
     "bonds": ("staging", "bonds", "indices", "quality/bonds"),
+    "calls": ("bonds/calls",),
     "countries": ("countries",),
     "countries from an index": ("countries/from_index", "studies/net_zero/from_index"),
     "performance": ("studies/performance",),
@@ -25,6 +26,7 @@ def parts_in_use(connection: Connection) -> list[str]:
     rows = connection.sql(
         """SELECT 'bonds' FROM raw.bonds UNION SELECT kind FROM raw.studies
            UNION SELECT 'bonds' FROM raw.rulebooks UNION SELECT 'bonds' FROM raw.green_studies
+           UNION SELECT 'calls' FROM raw.calls
            UNION SELECT 'wealth from an index' FROM raw.wealth_series WHERE is_index
            UNION SELECT 'countries' FROM raw.country_studies
            UNION SELECT 'countries from an index' FROM raw.country_studies WHERE benchmark <> ''"""
@@ -38,8 +40,10 @@ def ignore_patterns(parts: Collection[str]) -> list[str]:
     return [f"{folder}/*" for folder in (*folders, *(f"python_models/{part}" for part in unused))]
 
 
+def is_in_use(model_file: Path, parts: Collection[str]) -> bool:
+    return not any(map(model_file.match, ignore_patterns(parts)))
+
+
 def sql_model_names(parts: Collection[str]) -> list[str]:
-    ignored = ignore_patterns(parts)
-    paths = (project_root() / "models").rglob("*.sql")
-    texts = (path.read_text("utf-8") for path in paths if not any(map(path.match, ignored)))
-    return sorted(match[1] for text in texts if (match := re.search(r"  name ([\w.]+),", text)))
+    files = model_names().items()
+    return sorted(name for name, path in files if path.suffix == ".sql" and is_in_use(path, parts))

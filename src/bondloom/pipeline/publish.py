@@ -1,12 +1,16 @@
 """Writes the published tables to a new file, which then replaces the warehouse in one step."""
 
 import os
+from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 
-from bondloom.database import Connection, attach, identifier, literal
+from bondloom.database import Connection, identifier, literal
 from bondloom.pipeline.catalogue import PublishedColumn, PublishedTable, published_tables
 from bondloom.pipeline.history import HISTORY_TABLES
 
+# A larger table keeps the order of its inputs, as sorting would double the time to publish it.
+SORTED_ROWS = 1_000_000
 TABLE_KEYS = PublishedTable(
     "catalogue.table_keys",
     "One row for each column of a table's key, which names each of the table's rows once.",
@@ -24,24 +28,35 @@ def warehouse_tables() -> list[PublishedTable]:
     return sorted([*published_tables(), *HISTORY_TABLES, TABLE_KEYS], key=lambda table: table.name)
 
 
-def write_tables(connection: Connection, work_database: Path) -> None:
-    """Copies the published models. Those not in use, and the history, are made empty."""
-    attach(connection, work_database, "work")
-    views = connection.sql("SELECT schema_name || '.' || view_name FROM duckdb_views()")
-    built = {name for (name,) in views.fetchall()}
-    tables = warehouse_tables()
-    for table in tables:
-        if table.model in built:
+def write_tables(connection: Connection, built: list[PublishedTable]) -> None:
+    """Copies those tables from the catalog `work`. The others, and the history, are made empty."""
+    tables = {table.name: table for table in (*warehouse_tables(), *built)}
+    for table in tables.values():
+        if table in built:
             _copy(connection, table)
         else:
             columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
             connection.execute(f"CREATE TABLE {identifier(table.name)} ({columns})")
-        _comment(connection, table)
-    keys = [(t.name, n, column) for t in tables for n, column in enumerate(t.key, start=1)]
+            _comment(connection, table)
+    keys = [(t.name, n, column) for t in tables.values() for n, column in enumerate(t.key, start=1)]
     connection.execute(
         "INSERT INTO table_keys SELECT unnest(?), unnest(?), unnest(?)",
         [*map(list, zip(*keys, strict=True))],
     )
+
+
+def update_tables(
+    connection: Connection, built: list[PublishedTable], stale: Mapping[str, date]
+) -> None:
+    """Brings a copy of the last warehouse up to date, touching only what is stale."""
+    for table in built:
+        day = stale.get(table.model)
+        if day and table.dated_by:
+            name, is_stale = identifier(table.name), f"{table.dated_by} >= DATE '{day}'"
+            connection.execute(f"DELETE FROM {name} WHERE {is_stale}")
+            connection.execute(f"INSERT INTO {name} {_rows(connection, table, is_stale)}")
+        elif day or table.name == "bonds":
+            _copy(connection, table)
 
 
 def replace_database(new: Path, old: Path) -> None:
@@ -60,17 +75,29 @@ def _write_ahead_log(database: Path) -> Path:
 
 
 def _copy(connection: Connection, table: PublishedTable) -> None:
-    rows, order = f"work.{table.model}", ", ".join(map(identifier, table.key))
+    connection.execute(
+        f"CREATE OR REPLACE TABLE {identifier(table.name)} AS {_rows(connection, table)}"
+    )
+    _comment(connection, table)
+
+
+def _rows(connection: Connection, table: PublishedTable, condition: str = "true") -> str:
+    rows = ".".join(map(identifier, ["work", *table.model.split(".")]))
     # The user's own columns join here, so that their names never pass through a SQL template.
     if table.name == "bonds":
         rows += " JOIN work.raw.bond_extras USING (bond_id)"
-    connection.execute(f"CREATE TABLE {identifier(table.name)} AS FROM {rows} ORDER BY {order}")
+    order = ", ".join(map(identifier, filter(None, [table.dated_by, *table.key])))
+    query = f"FROM {rows} WHERE {condition}"
+    is_small = not connection.sql(f"SELECT 1 {query} LIMIT 1 OFFSET {SORTED_ROWS}").fetchall()
+    return f"{query} ORDER BY {order}" if order and is_small else query
 
 
 def _comment(connection: Connection, table: PublishedTable) -> None:
-    name = identifier(table.name)
-    connection.execute(f"COMMENT ON TABLE {name} IS {literal(table.description)}")
-    comments = {column.name: column.comment for column in table.columns}
-    for column in connection.table(name).columns:
-        comment = comments.get(column, "A column of your own, as text.")
-        connection.execute(f"COMMENT ON COLUMN {name}.{identifier(column)} IS {literal(comment)}")
+    name, comments = identifier(table.name), {c.name.lower(): c.comment for c in table.columns}
+    description = table.description or "The rows of a model of your own."
+    statements = [f"COMMENT ON TABLE {name} IS {literal(description)}"]
+    for column in connection.sql(f"FROM {name}").columns:
+        own = "A column of your own, as text." if table.name == "bonds" else "A column of your own."
+        comment = literal(comments.get(column.lower(), own))
+        statements.append(f"COMMENT ON COLUMN {name}.{identifier(column)} IS {comment}")
+    connection.execute(";".join(statements))

@@ -9,6 +9,7 @@ from sqlmesh import ExecutionContext
 
 # Each column's SQL type and comment.
 Columns = Mapping[str, tuple[str, str]]
+_DTYPES = {"DOUBLE": "float64", "INT": "Int64", "BOOLEAN": "boolean"}
 
 
 def declare(key: list[str], columns: Columns) -> dict[str, Any]:
@@ -23,8 +24,18 @@ def declare(key: list[str], columns: Columns) -> dict[str, Any]:
 
 
 def fetch(context: ExecutionContext, model: str, where: str | None = None) -> pd.DataFrame:
-    """The rows of a model, which the caller must list in `depends_on`."""
-    return context.fetchdf(exp.select("*").from_(context.resolve_table(model)).where(where))
+    """The rows of a model or raw table, which the caller must list in `depends_on`."""
+    table = model if model.startswith("raw.") else context.resolve_table(model)
+    frame = context.fetchdf(exp.select("*").from_(table).where(where))
+    if not context.spark:
+        return frame
+    # Spark gives dates as objects, where DuckDB gives times.
+    dates = [name for name, kind in context.spark.table(_on_spark(table)).dtypes if kind == "date"]
+    return frame.astype(dict.fromkeys(dates, "datetime64[us]"))
+
+
+def _on_spark(table: str) -> str:
+    return exp.to_table(table, dialect="duckdb").sql("spark")
 
 
 def fetch_studies(context: ExecutionContext, kind: str) -> pd.DataFrame:
@@ -33,10 +44,23 @@ def fetch_studies(context: ExecutionContext, kind: str) -> pd.DataFrame:
     return context.fetchdf(query.where(exp.column("kind").eq(kind)))
 
 
+def _typed(values: pd.Series, sql_type: str) -> pd.Series:
+    """In a form that every engine reads the same way, with NaN as NULL."""
+    if values.isna().all():
+        return pd.Series([None] * len(values), values.index, object)
+    if sql_type == "DATE":
+        values = pd.to_datetime(values).dt.date
+    elif sql_type in _DTYPES:
+        values = values.astype(_DTYPES[sql_type])
+    return values if sql_type in _DTYPES else values.astype(object).where(values.notna(), None)
+
+
 def as_result(rows: Any, columns: Columns) -> pd.DataFrame | exp.Select:
     """SQLMesh fails on an empty frame, and keeps the old rows if given nothing at all."""
     frame = pd.DataFrame(rows).reindex(columns=list(columns))
     if len(frame):
-        return frame.assign(**dict.fromkeys(frame.columns[frame.isna().all()]))
+        return frame.assign(
+            **{name: _typed(frame[name], kind) for name, (kind, _) in columns.items()}
+        )
     nulls = [exp.cast(exp.null(), sql_type).as_(name) for name, (sql_type, _) in columns.items()]
     return exp.select(*nulls).where(exp.false())

@@ -6,11 +6,13 @@ from datetime import date
 from pathlib import Path
 
 import duckdb
-from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
+from sqlmesh.core.config import Config, ModelDefaultsConfig
 from sqlmesh.core.loader import SqlMeshLoader
 
-from bondloom.database import OFFLINE, connect
+from bondloom.database import connect
+from bondloom.engines.local import DuckDBEngine
 from bondloom.inputs.raw import first_day, raw_definitions
+from bondloom.inputs.settings import Engine
 from bondloom.pipeline.parts import ALL_PARTS, ignore_patterns, sql_model_names
 from bondloom.resources import code_hash
 
@@ -30,30 +32,23 @@ class ProjectLoader(SqlMeshLoader):
 
 
 def make_config(
-    database: Path, parts: Collection[str] = ALL_PARTS, is_build: bool = False
+    engine: DuckDBEngine, start: date | None, parts: Collection[str] = ALL_PARTS
 ) -> Config:
-    """The database's file name is in SQLMesh's views, so a copy of it must keep that name.
+    """Only the models of those parts are loaded.
 
-    Only the models of those parts are loaded. A build is seconds quicker for skipping what
-    only a checkout needs: analysing the queries, commenting the tables and making the raw ones.
+    A build is seconds quicker for skipping what only a checkout needs: analysing the queries,
+    commenting the tables and making the raw ones.
     """
     return Config(
-        gateways={
-            "duckdb": GatewayConfig(
-                connection=DuckDBConnectionConfig(
-                    database=str(database),
-                    register_comments=not is_build,
-                    connector_config={**OFFLINE, "enable_progress_bar": "false"},
-                ),
-                test_connection=DuckDBConnectionConfig(connector_config=dict(OFFLINE)),
-            )
-        },
-        default_gateway="duckdb",
+        gateways={engine.settings.name: engine.gateway()},
+        default_gateway=engine.settings.name,
         model_defaults=ModelDefaultsConfig(
-            dialect="duckdb", start=_start(database).isoformat(), optimize_query=not is_build
+            dialect="duckdb",
+            start=(start or NO_DATA_DAY).isoformat(),
+            optimize_query=not engine.is_build,
         ),
         loader=ProjectLoader,
-        before_all=None if is_build else raw_definitions(),
+        before_all=None if engine.is_build else raw_definitions(),
         # Python models read the hash, so that a change in the library's code rebuilds them.
         variables={"code_hash": code_hash(), "models": sql_model_names(parts)},
         ignore_patterns=ignore_patterns(parts),
@@ -61,9 +56,10 @@ def make_config(
     )
 
 
-def _start(database: Path) -> date:
+def checkout_config(database: Path) -> Config:
+    """The database's file name is in SQLMesh's views, so a copy of it must keep that name."""
     start = None
     if database.exists():
         with connect(database) as connection, suppress(duckdb.CatalogException):
             start = first_day(connection)
-    return start or NO_DATA_DAY
+    return make_config(DuckDBEngine(database, Engine(), is_build=False), start)

@@ -1,27 +1,31 @@
 """A build, from a workspace's files to its warehouse.
 
-The models run on a copy of the working database, in a scratch folder. Only when the audits have
-passed do the copies replace the real files, so a failure at any point leaves both whole.
+The working database records what is stale before any model runs, and forgets it only once a new
+warehouse is in place. So after a failure at any point, the next build does what is left.
 """
 
 import json
 import logging
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import duckdb
 
-from bondloom.database import Connection, attach, connect, literal
+from bondloom.database import Connection, attach, connect_for_bulk
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
-from bondloom.inputs.raw import price_span, raw_table_names
-from bondloom.pipeline.changes import Change, find_changes, first_day_to_build
-from bondloom.pipeline.manifest import Manifest
-from bondloom.pipeline.parts import parts_in_use
+from bondloom.inputs.settings import read_settings
+from bondloom.inputs.validator import Validator
+from bondloom.pipeline.history import BuildRecord, record_build
+from bondloom.pipeline.job import Job, Outcome, describe_job
+from bondloom.pipeline.manifest import Manifest, warehouse_stamp
+from bondloom.pipeline.publish import replace_database, update_tables, write_tables
+from bondloom.pipeline.state import WorkState
+from bondloom.pipeline.work import update_work
 from bondloom.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -40,39 +44,35 @@ class BuildSteps:
         self._as_of, self._full, self._progress = as_of, full, progress
         self._started_at = datetime.now(UTC).replace(tzinfo=None)
         self._findings = Findings()
-        self._changes: list[Change] = []
-        self._first_day: date | None = None
+        self._engine = read_settings(workspace).engine
+        self._scratch = workspace.scratch
 
-    def run(self) -> Findings:
-        parent = self._workspace.private / "scratch"
-        shutil.rmtree(parent, ignore_errors=True)
-        parent.mkdir()
-        # A new name each time, because SQLMesh keeps one connection for each path in a process.
-        with TemporaryDirectory(dir=parent) as folder:
-            inputs, work = Path(folder, "inputs.duckdb"), Path(folder, "work.duckdb")
-            with connect(inputs) as connection:
-                self._read_inputs(connection)
-                span, parts = price_span(connection), parts_in_use(connection)
-                models_id = " ".join([self._manifest.code, *parts])
-                self._compare_with_last_build(connection, models_id)
-            if self._first_day:
-                shutil.copyfile(self._workspace.work_database, work)
-            load_raw_tables(inputs, work, models_id)
-            # Imported late, so that bad input is reported without waiting for SQLMesh.
-            from bondloom.pipeline.models import run_models
-
-            last_day, private = span[1] if span else None, self._workspace.private
-            run_models(work, private, last_day, self._first_day, parts, self._progress)
-            _refuse_missing_inputs(work)
-            self._publish(work)
+    def run(self, validator: Validator) -> Findings:
+        with _emptied(self._scratch):
+            with self._connect(self._scratch / "inputs.duckdb") as connection:
+                self._read_inputs(connection, validator)
+                job = describe_job(connection, self._workspace, self._engine)
+                work, maker = self._workspace.work_database, f"{self._manifest.code} {job.place}"
+                state = update_work(connection, work, self._scratch, maker, self._full)
+            outcome = self._compute(job, state)
+            self._publish(outcome, state)
         return self._findings
 
-    def _read_inputs(self, connection: Connection) -> None:
+    def _connect(self, path: Path) -> Connection:
+        return connect_for_bulk(path, self._engine.memory_gb)
+
+    def _read_inputs(self, connection: Connection, validator: Validator) -> None:
         self._attach_store(connection)
         workspace, hashes = self._workspace, self._manifest.hashes
         try:
             load_workspace(
-                connection, workspace, self._findings, hashes, self._as_of, self._progress
+                connection,
+                workspace,
+                self._findings,
+                hashes,
+                validator,
+                self._as_of,
+                self._progress,
             )
         except InputError:
             self._keep_validations(f"refused-{self._started_at:%Y%m%dT%H%M%S}")
@@ -88,47 +88,59 @@ class BuildSteps:
     def _attach_store(self, connection: Connection) -> None:
         """The store is only a cache of the files, so one that is damaged is started again."""
         store = self._workspace.store
-        statement = f"ATTACH {literal(str(store))} AS stored"
         try:
             if not self._full:
-                connection.execute(statement)
-                return
+                return attach(connection, store, "stored", read_only=False)
         except duckdb.Error as error:
             log.warning("Reading every file again, because the store is unusable: %s", error)
         for path in store.parent.glob(f"{store.name}*"):
             shutil.rmtree(path) if path.is_dir() else path.unlink()
-        connection.execute(statement)
+        return attach(connection, store, "stored", read_only=False)
 
-    def _compare_with_last_build(self, connection: Connection, models_id: str) -> None:
-        try:
-            attach(connection, self._workspace.work_database, "previous")
-            self._changes = find_changes(connection, "previous.raw")
-            is_same_code = connection.sql("FROM previous.built_by").fetchall() == [(models_id,)]
-            if is_same_code and not self._full:
-                self._first_day = first_day_to_build(connection, "previous.raw", self._changes)
-        except duckdb.Error as error:
-            log.info("There is no earlier build to carry on from: %s", error)
-        for change in self._changes:
-            log.info("From %s: %s", change.first_day, change.words)
+    def _compute(self, job: Job, state: WorkState) -> Outcome:
+        # Imported late, so that bad input is reported without waiting for SQLMesh.
+        from bondloom.pipeline.compute import compute
 
-    def _publish(self, work: Path) -> None:
-        from bondloom.pipeline.history import BuildRecord, record_build
-        from bondloom.pipeline.publish import replace_database, write_tables
+        needs_plan = state.models != job.models_id
+        if needs_plan:
+            state.models = state.warehouse = None
+            self._save(state)
+        if state.warehouse != warehouse_stamp(self._workspace):
+            state.warehouse = None
+        outcome = compute(job, state, needs_plan, self._progress)
+        state.models = job.models_id
+        with self._connect(self._workspace.work_database) as connection:
+            state.save(connection, "work")
+            query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
+            gaps = connection.sql(query).fetchall()
+        if gaps:
+            raise InputError(*(Fault(f"inputs/{name}", *words) for name, *words in gaps))
+        return outcome
 
+    def _publish(self, outcome: Outcome, state: WorkState) -> None:
         self._progress("Publishing")
         workspace, files_read = self._workspace, self._findings.files_read
-        warehouse = work.with_name(workspace.warehouse.name)
+        warehouse = self._scratch / workspace.warehouse.name
         record = BuildRecord(
-            self._started_at, self._manifest, files_read, self._first_day, self._changes
+            self._started_at, self._manifest, files_read, outcome.first_day, state.changes
         )
-        with connect(warehouse) as connection:
-            write_tables(connection, work)
-            build_id = record_build(connection, record, workspace.warehouse, work.parent)
+        if state.warehouse:
+            shutil.copyfile(workspace.warehouse, warehouse)
+        with self._connect(warehouse) as connection:
+            attach(connection, workspace.work_database, "work")
+            if state.warehouse:
+                update_tables(connection, outcome.tables, outcome.stale)
+            else:
+                write_tables(connection, outcome.tables)
+            build_id = record_build(connection, record, workspace.warehouse, self._scratch)
             connection.execute("CHECKPOINT")
         self._keep_validations(f"build-{build_id}")
-        # In this order, a kill between the two only makes the next build do the same work again.
         replace_database(warehouse, workspace.warehouse)
-        replace_database(work, workspace.work_database)
+        self._save(WorkState(state.maker, state.models, warehouse=warehouse_stamp(workspace)))
+
+    def _save(self, state: WorkState) -> None:
+        with self._connect(self._workspace.work_database) as connection:
+            state.save(connection, "work")
 
     def _keep_validations(self, name: str) -> None:
         folder = self._workspace.private / "validations"
@@ -137,21 +149,14 @@ class BuildSteps:
         (folder / f"{name}.json").write_text(text, encoding="utf-8")
 
 
-def load_raw_tables(inputs: Path, work: Path, models_id: str) -> None:
-    with connect(inputs, read_only=True) as connection:
-        tables = raw_table_names(connection)
-    with connect(work) as connection:
-        attach(connection, inputs, "inputs")
-        connection.execute("CREATE SCHEMA IF NOT EXISTS raw")
-        for name in tables:
-            connection.execute(f"CREATE OR REPLACE TABLE raw.{name} AS FROM inputs.raw.{name}")
-        connection.execute("CREATE OR REPLACE TABLE built_by AS SELECT ? AS models", [models_id])
+@contextmanager
+def _emptied(folder: Path) -> Iterator[None]:
+    def empty() -> None:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(exist_ok=True)
 
-
-def _refuse_missing_inputs(work: Path) -> None:
-    with connect(work) as connection:
-        query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
-        rows = connection.sql(query).fetchall()
-        connection.execute("CHECKPOINT")
-    if rows:
-        raise InputError(*(Fault(f"inputs/{name}", cause, remedy) for name, cause, remedy in rows))
+    empty()
+    try:
+        yield
+    finally:
+        empty()

@@ -1,0 +1,1 @@
+"""Where the models run. Inputs are read, and results published, by DuckDB in any case."""

@@ -1,0 +1,85 @@
+"""Has batches validated in another process, while this one goes on reading.
+
+Great Expectations takes seconds to import, which would otherwise be a third of a night's build.
+"""
+
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from tempfile import TemporaryFile
+from typing import Any
+
+from bondloom.errors import BuildError
+from bondloom.inputs.findings import Findings
+
+_WORKER = """import gc
+gc.disable()
+import bondloom.inputs.validation
+gc.freeze()
+gc.enable()
+bondloom.inputs.validation.serve()"""
+_MOST_BYTES_WAITING = 2 * 10**8
+
+
+class Validator:
+    """`meanwhile` is other work that can be done while the answers are awaited."""
+
+    def __init__(self, meanwhile: Callable[[], object] = lambda: None) -> None:
+        self._meanwhile, self._found = meanwhile, Findings()
+        self._turns = ThreadPoolExecutor(1)
+        self._waiting: deque[tuple[Future[Any], int]] = deque()
+        self._worker: subprocess.Popen[bytes] | None = None
+        self._errors = TemporaryFile()  # noqa: SIM115
+
+    def start(self) -> None:
+        """A process that has the library loaded already needs no other."""
+        if not self._worker and "great_expectations" not in sys.modules:
+            command, pipe = [sys.executable, "-P", "-c", _WORKER], subprocess.PIPE
+            self._worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._errors)
+
+    def submit(self, name: str, batch: Any) -> None:
+        self.start()
+        self._waiting.append((self._turns.submit(self._validate, name, batch), batch.nbytes))
+        while sum(size for _, size in self._waiting) > _MOST_BYTES_WAITING:
+            self._collect_one()
+
+    def collect(self, findings: Findings) -> None:
+        """Waits for every batch, and adds what was found to the findings."""
+        if self._worker and self._waiting and not findings.faults:
+            self._meanwhile()
+        while self._waiting:
+            self._collect_one()
+        findings.faults += self._found.faults
+        findings.validations += self._found.validations
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.kill()
+        self._turns.shutdown(cancel_futures=True)
+        if self._worker:
+            with suppress(OSError):
+                self._worker.__exit__(None, None, None)
+        self._errors.close()
+
+    def _collect_one(self) -> None:
+        faults, result = self._waiting.popleft()[0].result()
+        self._found.faults += faults
+        self._found.validations.append(result)
+
+    def _validate(self, *task: Any) -> Any:
+        if not (self._worker and self._worker.stdin and self._worker.stdout):
+            from bondloom.inputs.validation import validate
+
+            return validate(*task)
+        try:
+            pickle.dump(task, self._worker.stdin)
+            self._worker.stdin.flush()
+            return pickle.load(self._worker.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            self._errors.seek(0)
+            words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise BuildError(f"The process that validates the inputs stopped. {words}") from error

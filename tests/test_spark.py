@@ -1,0 +1,111 @@
+"""The same models give the same figures on Spark, night after night.
+
+With BONDLOOM_SPARK_CASES="gilts mixed", the reference cases are run as well.
+"""
+
+import os
+import shutil
+from datetime import date
+
+import pandas as pd
+import pytest
+from sqlglot import ErrorLevel, exp, parse_one
+from sqlmesh.core.macros import RuntimeStage
+from sqlmesh.core.snapshot import SnapshotChangeCategory
+
+from bondloom.demo.market import Market, make_market
+from bondloom.engines.local import DuckDBEngine
+from bondloom.inputs.settings import Engine
+from bondloom.pipeline.models import open_models
+from bondloom.pipeline.project import install_project
+from bondloom.pipeline.sqlmesh_config import make_config
+from support.workspaces import built, command, copy_case, faults, query, values, write
+
+TOP = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
+INDICES = {
+    "all": f'{TOP}breakdowns = ["label"]\n[weighting]\ncap_by = "issuer"\ncap_pct = 20',
+    "hy": f'{TOP}price = "mid"\n[eligibility]\ngrade = "high_yield"\nmin_amount = 5e8',
+}
+STUDY = 'kind = "performance"\nindex = "hy"\nbenchmarks = ["all"]'
+DUCKDB_ONLY = ("LIST_", "HASH(", "QUANTILE_CONT", "EXCLUDE", "disabled_optimizers")
+
+
+def build_both(root, *options):
+    """Builds on DuckDB, and a copy of the inputs on Spark in a new process."""
+    twin = root.with_name("on spark")
+    for name in ("inputs", "indices", "studies", "models"):
+        if (root / name).exists():
+            shutil.copytree(root / name, twin / name, dirs_exist_ok=True)
+    write(twin, settings='[engine]\nname = "spark"')
+    done = command("build", twin, *options)
+    assert done.returncode == 0, done.stderr
+    built(root, as_of=date.fromisoformat(options[1]) if options else None)
+    assert values(twin, "SHOW TABLES") == values(root, "SHOW TABLES")
+    for table in set(values(root, "SHOW TABLES")) - {"builds", "build_files"}:
+        frames = [query(each, f"FROM {table} ORDER BY ALL") for each in (twin, root)]
+        for frame in frames:
+            frame[[column for column in frame if column.endswith("_bp")]] /= 1e4
+        pd.testing.assert_frame_equal(*frames, rtol=1e-10, atol=1e-11, obj=table)
+    return twin
+
+
+def test_a_first_build_then_a_new_day_with_a_correction(tmp_path):
+    market = make_market(Market(5, date(2020, 1, 27), date(2020, 4, 2), company_bonds=24))
+    market["bonds"].loc[20, "issuer"] = "=1+1 <b>O'Brien</b> \\n ${x}"
+    root = write(tmp_path / "on duckdb", INDICES, {"s": STUDY}, **market)
+    (root / "models").mkdir()
+    (root / "models" / "sizes.sql").write_text("SELECT issuer, amount_issued FROM bonds")
+    build_both(root, "--as-of", "2020-04-01")
+    prices = market["prices"]
+    prices.loc[prices["price_date"] == "2020-03-31", "bid"] *= 0.99
+    twin = build_both(write(root, prices=prices[prices["price_date"] != "2020-03-27"]))
+    assert values(twin, "SELECT first_day_rebuilt::TEXT FROM builds") == [
+        "2020-01-27",
+        "2020-03-30",
+    ]
+    assert values(twin, "SELECT count(*) > 0 FROM index_restatements") == [True]
+    assert values(twin, "SELECT count(alpha) > 0 FROM performance_summary") == [True]
+    assert values(twin, "SELECT count(z_spread_bp) > 1000 FROM bond_analytics") == [True]
+
+
+def test_a_folder_that_spark_would_take_as_a_pattern_is_refused(tmp_path):
+    (fault,) = faults(write(tmp_path / "desk [1]", settings='[engine]\nname = "spark"'))
+    assert (fault.file, fault.column) == ("bondloom.toml", "engine.storage")
+
+
+def test_every_model_and_audit_transpiles(tmp_path):
+    install_project(tmp_path, {})
+    config = make_config(DuckDBEngine(tmp_path / "work.duckdb", Engine(name="spark")), None)
+    with open_models(tmp_path, config, True, lambda _: None) as models:
+        snapshots, count = models.context.snapshots, 0
+        options = {"snapshots": snapshots, "runtime_stage": RuntimeStage.EVALUATING}
+        for snapshot in snapshots.values():
+            snapshot.categorize_as(SnapshotChangeCategory.BREAKING)
+        for model in (s.model for s in snapshots.values() if s.model.is_sql):
+            queries = [model.render_query(**options), *model.render_pre_statements(**options)]
+            for audit, arguments in model.audits_with_args:
+                queries.append(model.render_audit_query(audit, **options, **arguments))
+            for each in queries:
+                text = each.sql("spark", unsupported_level=ErrorLevel.RAISE, comments=False)
+                assert not [word for word in DUCKDB_ONLY if f" {word}" in text], model.name
+                names = [cte.alias for cte in parse_one(text, "spark").ctes]
+                assert len(set(names)) == len(names), model.name
+                assert not each.find(exp.Placeholder), model.name
+                count += 1
+    assert count > 200
+
+
+if CASES := os.environ.get("BONDLOOM_SPARK_CASES", "").split():
+
+    @pytest.mark.parametrize("name", CASES)
+    def test_a_case_then_one_more_day_then_a_correction(name, tmp_path):
+        root = copy_case(name, tmp_path / "on duckdb")
+        (path,) = (root / "inputs").glob("prices.*")
+        prices = pd.read_csv(path)
+        days = sorted(set(prices["price_date"]))
+        build_both(root, "--as-of", days[-2])
+        build_both(root)
+        prices.loc[prices["price_date"] == days[-40], prices.columns[2]] *= 0.99
+        prices.to_csv(path, index=False)
+        twin = build_both(root)
+        assert values(twin, "SELECT days_rebuilt FROM builds WHERE build_id > 1") == [1, 40]
