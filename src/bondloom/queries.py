@@ -27,9 +27,8 @@ def new_session() -> Connection:
 @contextmanager
 def latest_warehouse(session: Connection, workspace: Workspace) -> Iterator[None]:
     """Attaches the file as it is now. Opening it by name could give this process's older one."""
+    workspace.require_warehouse()
     path = workspace.warehouse
-    if not path.is_file():
-        raise InputError(Fault(path.name, "does not exist yet", "Run `bondloom build` first."))
     # Ctrl-C may have cut short the last detaching.
     _detach(session)
     with ExitStack() as stack:

@@ -111,6 +111,11 @@ class Workspace:
         """A path as messages show it."""
         return path.relative_to(self.root).as_posix()
 
+    def require_warehouse(self) -> None:
+        if not self.warehouse.is_file():
+            remedy = "Run `bondloom build` first."
+            raise InputError(Fault(self.warehouse.name, "does not exist yet", remedy))
+
     def stamp(self) -> None:
         self.private.mkdir(exist_ok=True)
         if not self._stamp_file.exists():

@@ -53,14 +53,13 @@ def export(
     from bondloom.sharing.export import export as export_to
     from bondloom.sharing.outcome import export_lines
     from bondloom.sharing.settings import Target
-    from bondloom.sharing.source import require_warehouse
 
     options = {"schema": schema, "password_variable": password_variable}
     given = {"tables": tables, "without": without, **options}
     given = {key: value for key, value in given.items() if value is not None}
     with reporting_errors(as_json):
         workspace = Workspace.open(folder)
-        require_warehouse(workspace)
+        workspace.require_warehouse()
         if to is None:
             if given or not read_settings(workspace).exports:
                 why = "the other options need it" if given else "bondloom.toml has no targets"
@@ -94,11 +93,11 @@ def serve(
 ) -> None:
     """Serve the published tables, read-only, from a local PostgreSQL."""
     from bondloom.sharing.server.programs import find_packages
-    from bondloom.sharing.source import Selection, require_warehouse
+    from bondloom.sharing.source import Selection
 
     with reporting_errors(as_json):
         workspace = Workspace.open(folder)
-        require_warehouse(workspace)
+        workspace.require_warehouse()
         find_packages()
         # These import libraries that come with the optional extra.
         from bondloom.sharing.server import serving

@@ -9,7 +9,6 @@ import duckdb
 
 from bondloom.database import Connection, read_warehouse
 from bondloom.errors import Fault, InputError
-from bondloom.sharing.source import require_warehouse
 from bondloom.studies.rows import Row
 from bondloom.workspace import Workspace
 
@@ -50,7 +49,7 @@ class Warehouse:
 
 @contextmanager
 def open_warehouse(workspace: Workspace) -> Iterator[Warehouse]:
-    require_warehouse(workspace)
+    workspace.require_warehouse()
     path = workspace.warehouse
     with ExitStack() as stack:
         try:

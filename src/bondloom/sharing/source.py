@@ -104,16 +104,10 @@ class Source:
         return removed
 
 
-def require_warehouse(workspace: Workspace) -> None:
-    if not workspace.warehouse.is_file():
-        remedy = "Run `bondloom build` first."
-        raise InputError(Fault(workspace.warehouse.name, "does not exist yet", remedy))
-
-
 @contextmanager
 def open_source(workspace: Workspace, selection: Selection) -> Iterator[Source]:
     """It stays the same build, even if another replaces the file meanwhile."""
-    require_warehouse(workspace)
+    workspace.require_warehouse()
     with TemporaryDirectory() as spill, read_warehouse(workspace.warehouse) as connection:
         # DuckDB would otherwise keep all that it scans, up to most of the machine's memory.
         connection.execute(f"SET temp_directory = {literal(spill)}")
