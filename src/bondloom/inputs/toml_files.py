@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
@@ -123,7 +123,8 @@ def read_toml(path: Path, label: str) -> TomlFile:
 
 def dotted_keys(model: type[BaseModel], prefix: str = "") -> list[str]:
     keys = []
-    for name, field in model.model_fields.items():
+    for attribute, field in model.model_fields.items():
+        name = field.alias or attribute
         keys.append(prefix + name)
         if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
             keys += dotted_keys(field.annotation, f"{prefix}{name}.")
@@ -131,12 +132,17 @@ def dotted_keys(model: type[BaseModel], prefix: str = "") -> list[str]:
 
 
 def _suggest_key(model: type[BaseModel], path: list[str]) -> str:
+    # A section that the user names, such as [exports.NAME], has its own model's keys.
+    field = model.model_fields.get(path[0])
+    match get_args(field.annotation) if field else ():
+        case (_, type() as entry) if issubclass(entry, Section) and len(path) > 2:
+            return _suggest_key(entry, path[2:])
     sections = {key.rpartition(".")[2]: key.rpartition(".")[0] for key in dotted_keys(model)}
     here = ".".join(path[:-1])
-    match = nearest(path[-1], sections)
-    if match is None:
+    guess = nearest(path[-1], sections)
+    if guess is None:
         return f"The keys here are: {', '.join(k for k, s in sections.items() if s == here)}."
-    if sections[match] == here:
-        return f"Did you mean {match}?"
-    place = f"under [{sections[match]}]" if sections[match] else "above the first [section]"
-    return f"Did you mean {match}, {place}?"
+    if sections[guess] == here:
+        return f"Did you mean {guess}?"
+    place = f"under [{sections[guess]}]" if sections[guess] else "above the first [section]"
+    return f"Did you mean {guess}, {place}?"

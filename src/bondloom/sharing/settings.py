@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from bondloom.errors import Fault, did_you_mean
+from bondloom.errors import Fault
 from bondloom.inputs.toml_files import Section, TomlFile
 from bondloom.sharing.addresses import address_problem, holds_password, kind_of
 from bondloom.sharing.names import POSTGRES
@@ -51,15 +51,19 @@ class Target(Section):
 
 
 def unparsed_faults(file: TomlFile) -> list[Fault]:
-    """The parser would quote a password as it refused it, and cannot list a target's keys."""
+    """The parser would quote a password as it refused it, and misread a target with no name."""
     cause = "a password must not be kept in this file"
     remedy = (
         "Take it out, and put it in PGPASSWORD, in ~/.pgpass, "
         "or in an environment variable that password_variable names."
     )
     targets = file.data.get("exports", {})
-    keys = dict.fromkeys(_keys_with_passwords(targets, "exports"))
-    return [file.fault(key, cause, remedy) for key in keys] or list(_key_faults(file, targets))
+    if keys := dict.fromkeys(_keys_with_passwords(targets, "exports")):
+        return [file.fault(key, cause, remedy) for key in keys]
+    if not (isinstance(targets, dict) and all(isinstance(t, dict) for t in targets.values())):
+        remedy = "Give each its own heading, such as [exports.dashboards], with `to` under it."
+        return [file.fault("exports", "a target has no name", remedy)]
+    return []
 
 
 def target_faults(
@@ -70,18 +74,6 @@ def target_faults(
         for name, target in targets.items()
         for key, cause, remedy in target.problems(workspace.root, workspace)
     ]
-
-
-def _key_faults(file: TomlFile, targets: object) -> Iterator[Fault]:
-    if not (isinstance(targets, dict) and all(isinstance(t, dict) for t in targets.values())):
-        remedy = "Give each its own heading, such as [exports.dashboards], with `to` under it."
-        yield file.fault("exports", "a target has no name", remedy)
-        return
-    known = [field.alias or name for name, field in Target.model_fields.items()]
-    for name, target in targets.items():
-        for key in (key for key in target if key not in known):
-            remedy = f"{did_you_mean(key, known)}The keys here are: {', '.join(known)}."
-            yield file.fault(f"exports.{name}.{key}", "unknown key", remedy)
 
 
 def _keys_with_passwords(value: object, key: str) -> Iterator[str]:
