@@ -27,6 +27,7 @@ INDICES = {
     "hy": f'{TOP}price = "mid"\n[eligibility]\ngrade = "high_yield"\nmin_amount = 5e8',
 }
 STUDY = 'kind = "performance"\nindex = "hy"\nbenchmarks = ["all"]'
+NAMED = exp.Alias | exp.Column | exp.Star | exp.Cast
 DUCKDB_ONLY = ("LIST_", "HASH(", "QUANTILE_CONT", "EXCLUDE", "disabled_optimizers")
 
 
@@ -91,6 +92,9 @@ def test_every_model_and_audit_transpiles(tmp_path):
                 names = [cte.alias for cte in parse_one(text, "spark").ctes]
                 assert len(set(names)) == len(names), model.name
                 assert not each.find(exp.Placeholder), model.name
+                # The translation of QUALIFY selects each column again by name.
+                for select in (s for s in each.find_all(exp.Select) if s.args.get("qualify")):
+                    assert all(isinstance(c, NAMED) for c in select.selects), model.name
                 count += 1
     assert count > 200
 

@@ -11,7 +11,7 @@ WITH with_origin AS (
   SELECT currency, curve, curve_date, frequency, tenor_years, rate_pct, zero_rate
   FROM bonds.zero_curves
   UNION ALL
-  SELECT currency, curve, curve_date, frequency, -1, rate_pct, zero_rate
+  SELECT currency, curve, curve_date, frequency, -1 AS before_all, rate_pct, zero_rate
   FROM bonds.zero_curves
   QUALIFY ROW_NUMBER() OVER (PARTITION BY currency, curve, curve_date ORDER BY tenor_years) = 1
 )

@@ -42,7 +42,7 @@ class AppendingAdapter(SparkEngineAdapter):
         """Rewrites the files that hold such rows. A note lets the next call finish after a kill."""
         name = exp.to_table(table_name).sql(self.dialect, identify=True)
         details = dict(row[:2] for row in self.spark.sql(f"DESCRIBE EXTENDED {name}").collect())
-        folder = Folder.at_uri(self.spark, details["Location"])
+        folder = Folder(self.spark, details["Location"])
         self._finish_swap(folder, name)
         is_deleted = exp.condition(where).sql(self.dialect)
         found = self.spark.table(name).where(is_deleted).select("_metadata.file_name").distinct()

@@ -9,13 +9,6 @@ class Folder:
         self._base, self._jvm = url, spark._jvm
         self._files = self._path("").getFileSystem(spark._jsc.hadoopConfiguration())
 
-    @classmethod
-    def at_uri(cls, spark: Any, uri: str) -> "Folder":
-        """The catalogue gives a table's place with its spaces and the like escaped."""
-        return cls(
-            spark, spark._jvm.org.apache.hadoop.fs.Path(spark._jvm.java.net.URI(uri)).toString()
-        )
-
     def url(self, name: str) -> str:
         return f"{self._base}/{name}"
 

@@ -50,7 +50,7 @@ class _Reporter(NoopConsole):
     def log_failed_models(self, errors: list[NodeExecutionFailedError[Any]]) -> None:
         for error in errors:
             name = getattr(error.node, "snapshot_name", None) or error.node.name
-            self.failures[plain_name(name)] = str(error.__cause__)
+            self.failures[plain_name(name)] = str(error.__cause__).partition("\n\tat ")[0]
 
 
 def plain_name(quoted: str) -> str:
