@@ -47,6 +47,8 @@ def first(tmp_path_factory):
         inputs(tmp_path_factory.mktemp("own")),
         daily=DAILY,
         desks="WITH indices AS (FROM Issuer_Weights) FROM indices JOIN bonds USING (issuer)",
+        north="WITH bonds AS (FROM bonds WHERE desk = 'north') SELECT bond_id FROM bonds",
+        unused="MODEL (name own.unused, enabled FALSE); SELECT 1 AS n",
         no_study="SELECT study_id, intensity FROM net_zero_path;\n",
         **examples,
     )
@@ -70,6 +72,7 @@ def test_they_read_published_tables_and_each_other_and_use_our_macros(first):
     assert sorted(values(first, "SELECT yield_pct FROM entry_yields")) == pytest.approx(
         sorted(ours)
     )
+    assert values(first, "FROM north") == ["A"]
     assert query(first, "FROM no_study").shape == (0, 2)
 
 
@@ -82,7 +85,8 @@ def test_they_are_published_with_their_comments_and_keys(first):
 
 
 def test_they_follow_new_days_corrections_edits_and_removals(root):
-    built(inputs(root, price=90.0, last="2024-03-28"))
+    # A new description leaves a model's table as it is, and the correction must still reach it.
+    built(add_models(inputs(root, price=90.0, last="2024-03-28"), daily=f"-- Totals.\n{DAILY}"))
     assert values(root, "SELECT total FROM daily_counts") == [180.0] * 42
     (root / "models" / "desks.sql").unlink()
     steps = []
@@ -98,10 +102,12 @@ def test_they_follow_new_days_corrections_edits_and_removals(root):
 def test_one_that_fails_is_bad_input_and_publishes_nothing(root):
     before = (root / "warehouse.duckdb").read_bytes()
     audited = "MODEL (name own.wrong, kind FULL, audits (holds(criterion := n > 1))); SELECT 1 AS n"
-    for text, words in {
+    wrong = {
         "SELECT wieght FROM index_constituents": "wieght",
         audited: "holds",
-    }.items():
+        "MODEL (name own.wrong, grain bond); SELECT bond_id FROM bonds": "Did you mean bond_id",
+    }
+    for text, words in wrong.items():
         with pytest.raises(InputError, match=words) as raised:
             built(add_models(root, wrong=text))
         assert [fault.file for fault in raised.value.faults] == ["models/wrong.sql"]

@@ -138,3 +138,22 @@ def test_a_repeat_among_old_files_is_still_dropped_on_later_nights(root):
     assert last_build(root)["changes"] is None
     days = "SELECT DISTINCT level_date::TEXT FROM index_bond_returns ORDER BY ALL"
     assert values(root, days) == ["2024-02-29", "2024-03-29", "2024-04-22"]
+
+
+def test_corrections_reach_the_index_with_a_new_study_and_after_it(root):
+    deliver(root, "2024-03-01", 95.0)
+    built(write(root, studies={"g": 'kind = "green"'}))
+    assert last_build(root)["first_day_rebuilt"] == pd.Timestamp("2024-03-01")
+    deliver(root, "2024-02-01", 94.0)
+    moved = "SELECT build_id, level_date::TEXT FROM index_restatements ORDER BY ALL"
+    assert query(built(root), moved).to_numpy().tolist() == [[2, "2024-03-01"], [3, "2024-02-01"]]
+
+
+def test_a_bad_row_is_refused_when_the_file_that_replaced_it_goes(root):
+    path = deliver(root, "2024-04-19", -1.0)
+    path.rename(path.with_name("2024-04-18x.csv"))
+    deliver(root, "2024-04-19")
+    built(write(root, settings='duplicates = "later_file_wins"'))
+    path.unlink()
+    with pytest.raises(InputError, match="out of range"):
+        built(root)

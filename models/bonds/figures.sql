@@ -50,7 +50,7 @@ SELECT
   (zero_curve = 'swap')::BOOLEAN AS is_on_swaps, -- Whether that is the swap curve.
   (10000 * asset_swap_spread)::DOUBLE AS asw_spread_bp -- Its par asset-swap spread.
 FROM @solve_spreads(with_curves) AS quotes
-LEFT JOIN @union_of('call_yields', no_calls) AS calls
+LEFT JOIN @call_yields_or(no_calls) AS calls
   ON calls.basis_key = quotes.basis_key
   AND calls.valuation_date = quotes.valuation_date
   AND calls.bond_key = quotes.bond_key

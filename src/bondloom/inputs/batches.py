@@ -49,13 +49,16 @@ def batches_to_check(
             is_unknown, match = _reference(column, *column.refers_to, findings)
             doubts += f" OR {is_unknown}"
             rules += f', CASE WHEN {is_unknown} THEN {match} END AS "{unknown_column(column.name)}"'
-    rows = f'FROM delivered.{table.name} WHERE "{IS_CONTESTED}" {doubts}'
+    # An old row that a later file replaced was never checked, and can come back.
+    wanted = f'"{IS_CONTESTED}" {doubts} OR {" OR ".join(_failures(table))}'
     if new_files:
         step = math.ceil(sum(findings.files_read[file] for file in new_files) / SAMPLE_ROWS) or 1
-        is_sampled = f'"{ROW}" % {step} = 0'
-        rows += f""" OR ("{FILE}" IN ({", ".join(map(literal, new_files))})
-                         AND ({" OR ".join([is_sampled, *_failures(table)])}))"""
-    connection.execute(f"CREATE OR REPLACE TABLE delivered.to_check AS {rows}")
+        wanted += (
+            f' OR ("{FILE}" IN ({", ".join(map(literal, new_files))}) AND "{ROW}" % {step} = 0)'
+        )
+    connection.execute(
+        f"CREATE OR REPLACE TABLE delivered.to_check AS FROM delivered.{table.name} WHERE {wanted}"
+    )
     count = math.ceil(len(connection.table("delivered.to_check")) / BATCH_ROWS)
     for number in range(count):
         yield connection.execute(

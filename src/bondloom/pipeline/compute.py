@@ -31,7 +31,7 @@ def compute(
                 outcome = _outcome(job, state, models)
                 models.forget(outcome.stale)
                 if needs_plan:
-                    models.plan(job.last_day, drops_old_tables=outcome.first_day is not None)
+                    models.plan(job.last_day)
                 else:
                     models.run(outcome.stale, job.last_day)
             engine.fetch(_to_fetch(outcome, is_update=bool(state.warehouse)))
@@ -51,7 +51,7 @@ def _engine(job: Job) -> DuckDBEngine:
 def _outcome(job: Job, state: WorkState, models: Models) -> Outcome:
     own = job.own.labels if job.own else {}
     tables = [table for table in published_tables() if table.model in models.snapshots]
-    snapshots = (models.snapshots[name] for name in own)
+    snapshots = (models.snapshots[name] for name in own if name in models.snapshots)
     tables += (describe_model(each.model) for each in snapshots if not each.is_embedded)
     # A user's model may read a file, or anything else that we cannot watch.
     stale = models.spread(dict.fromkeys(own, date.max) | state.stale)
@@ -60,14 +60,16 @@ def _outcome(job: Job, state: WorkState, models: Models) -> Outcome:
     by_inputs = models.spread({name: d for name, d in state.stale.items() if name != LAST_REVIEW})
     # A model that is new to this database has every day to do.
     by_inputs |= {name: date.min for name, each in models.snapshots.items() if not each.intervals}
-    days = (day for name, day in by_inputs.items() if models.is_daily(name) and name not in own)
+    names = (name for name in by_inputs if name.startswith(("bonds.", "indices.")))
+    days = (by_inputs[name] for name in names if models.is_daily(name))
     return Outcome(tables, stale, min(days, default=date.max))
 
 
 def _to_fetch(outcome: Outcome, is_update: bool) -> dict[str, Since]:
     wanted: dict[str, Since] = {"quality.missing_inputs": None}
     for table in outcome.tables:
-        if not is_update:
+        # The user's own columns may have changed, so bonds is published every time.
+        if not is_update or table.name == "bonds":
             wanted[table.model] = None
         elif day := outcome.stale.get(table.model):
             wanted[table.model] = (table.dated_by, day) if table.dated_by else None

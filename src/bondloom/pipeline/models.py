@@ -110,16 +110,19 @@ class Models:
 
     def forget(self, days: Mapping[str, date]) -> None:
         """Marks the daily models as not done from their days, and the others as not done at all."""
-        end, removals = to_timestamp(LATEST_DATE), []
-        for name, day in days.items():
-            snapshot = self.snapshots[name]
-            first = max(day, EARLIEST_DATE) if self.is_daily(name) else EARLIEST_DATE
-            if snapshot.intervals and first < LATEST_DATE:
-                removals.append((snapshot, (to_timestamp(first), end)))
-        self.context.state_sync.remove_intervals(removals)
+        state, end, removals = self.context.state_sync, to_timestamp(LATEST_DATE), []
+        # A model whose rows a change leaves alone inherits those of the one in production.
+        production = state.get_environment("prod")
+        for each in (*self.snapshots.values(), *(production.snapshots if production else ())):
+            if (name := plain_name(each.name)) in days and each.version:
+                first = max(days[name], EARLIEST_DATE) if self.is_daily(name) else EARLIEST_DATE
+                if first < LATEST_DATE:
+                    removals.append((each, (to_timestamp(first), end)))
+        state.remove_intervals(removals, remove_shared_versions=True)
 
-    def plan(self, last_day: date | None, drops_old_tables: bool) -> None:
+    def plan(self, last_day: date | None) -> None:
         """Puts the loaded models into production, and computes every day that is not done."""
+        has_past = self.context.state_sync.nodes_exist(s.name for s in self.snapshots.values())
         self.context.plan(
             execution_time=_day_after(last_day),
             run=True,
@@ -128,7 +131,7 @@ class Models:
             auto_apply=True,
             no_prompts=True,
         )
-        if drops_old_tables:
+        if has_past:
             # A model that came back would otherwise find its old rows, and take them as done.
             self.context.run_janitor(ignore_ttl=True)
 

@@ -14,6 +14,7 @@ from sqlglot import exp
 from sqlglot.errors import ParseError, TokenError
 from sqlmesh.core import dialect
 
+from bondloom.database import Connection, identifier
 from bondloom.errors import Fault, InputError, did_you_mean
 from bondloom.inputs import limits
 from bondloom.inputs.raw import RAW_TABLES
@@ -38,6 +39,15 @@ class OwnModels:
     @property
     def digest(self) -> str:
         return hashlib.sha256(repr(sorted(self.files.items())).encode()).hexdigest()
+
+    def key_faults(self, connection: Connection, built: list[PublishedTable]) -> Iterator[Fault]:
+        """SQLMesh does not check that a grain names columns of its model."""
+        for table in (table for table in built if table.model in self.labels):
+            rows = connection.sql(f"FROM {'.'.join(map(identifier, table.model.split('.')))}")
+            columns = [column.lower() for column in rows.columns]
+            for name in (name for name in table.key if name.lower() not in columns):
+                remedy = f"{did_you_mean(name, columns)}Name columns of its SELECT."
+                yield Fault(self.labels[table.model], f"its grain has no column {name}", remedy)
 
 
 @dataclass(frozen=True)
@@ -155,11 +165,21 @@ def _tables_read(source: _Source) -> Iterator[exp.Table]:
     """The named tables, less the statement's own WITH clauses and what macros will fill in."""
     for statement in source.statements:
         if not isinstance(statement, dialect.Model):
-            local = {cte.alias.lower() for cte in statement.find_all(exp.CTE)}
             for table in statement.find_all(exp.Table):
                 is_named = isinstance(table.this, exp.Identifier) and "start" in table.parts[0].meta
-                if is_named and (table.db or table.name.lower() not in local):
+                if is_named and (table.db or table.name.lower() not in _local_names(table)):
                     yield table
+
+
+def _local_names(node: exp.Expr) -> Iterator[str]:
+    """The WITH clauses that a node can see. One sees those before it, and itself if recursive."""
+    while parent := node.parent:
+        if isinstance(parent, exp.With):
+            seen = parent.expressions if parent.recursive else parent.expressions[: node.index]
+            yield from (cte.alias.lower() for cte in seen)
+        elif isinstance(parent, exp.Query) and not isinstance(node, exp.With):
+            yield from (cte.alias.lower() for cte in parent.ctes)
+        node = parent
 
 
 def _model_faults(

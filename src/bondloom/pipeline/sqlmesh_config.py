@@ -50,7 +50,11 @@ def make_config(
         loader=ProjectLoader,
         before_all=None if engine.is_build else raw_definitions(),
         # Python models read the hash, so that a change in the library's code rebuilds them.
-        variables={"code_hash": code_hash(), "models": sql_model_names(parts)},
+        variables={
+            "code_hash": code_hash(),
+            "models": sql_model_names(parts),
+            "has_calls": "calls" in parts,
+        },
         ignore_patterns=ignore_patterns(parts),
         disable_anonymized_analytics=True,
     )

@@ -113,8 +113,10 @@ class BuildSteps:
             state.save(connection, "work")
             query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
             gaps = connection.sql(query).fetchall()
-        if gaps:
-            raise InputError(*(Fault(f"inputs/{name}", *words) for name, *words in gaps))
+            faults = [Fault(f"inputs/{name}", *words) for name, *words in gaps]
+            faults += job.own.key_faults(connection, outcome.tables) if job.own else []
+        if faults:
+            raise InputError(*faults)
         return outcome
 
     def _publish(self, outcome: Outcome, state: WorkState) -> None:
