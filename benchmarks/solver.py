@@ -2,6 +2,7 @@
 
 import time
 from pathlib import Path
+from typing import Any
 
 from sqlmesh.core.macros import RuntimeStage
 
@@ -12,7 +13,7 @@ from bondloom.pipeline.sqlmesh_config import make_config
 from bondloom.workspace import Workspace
 
 KINDS = {"fixed": "fixing_pct IS NULL AND is_level", "floating": "fixing_pct IS NOT NULL"}
-DAYS = {"start": "2022-01-01", "end": "2023-12-31"}
+DAYS: dict[str, Any] = {"start": "2022-01-01", "end": "2023-12-31"}
 
 
 def prices_a_second(root: Path) -> dict[str, float]:
