@@ -13,6 +13,8 @@ from typing import Any
 
 from bondloom.errors import BuildError, Fault, InputError
 
+Progress = Callable[[str], None]
+
 
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that none acts on the terminal."""

@@ -24,6 +24,7 @@ def init(folder: Folder) -> None:
         write_templates(Workspace.create(folder))
     say(f"Wrote an empty workspace to {folder}.")
     say("Fill in inputs/bonds.csv, inputs/prices.csv and indices/example.toml, then build it.")
+    say("SQL files of your own in a folder models/ are built and published too.")
 
 
 @commands.command()

@@ -20,7 +20,7 @@ from bondloom.inputs.settings import Engine
 from bondloom.workspace import Workspace
 
 # Under this many prices, compiling code for speed takes longer than it saves.
-SMALL_PRICES = 500_000
+SMALL_PRICES = 100_000
 
 
 class SparkEngine(DuckDBEngine):

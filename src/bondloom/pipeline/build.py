@@ -1,7 +1,6 @@
 """The two things that can be done with a workspace: check it, and build it."""
 
 import time
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
@@ -12,9 +11,8 @@ from bondloom.database import connect_for_bulk
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.validator import Validator
 from bondloom.pipeline.manifest import Manifest
+from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
-
-Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,8 @@ _NOT_READ_BY_DAY = ("benchmarks", "country_")
 _DAILY_INPUTS = {t.name: t for t in TABLES if not t.name.startswith(_NOT_READ_BY_DAY)}
 # These follow from the daily inputs and the rulebooks, whose own changes give their days.
 _DERIVED = ("rulebooks", "filters", "breakdowns", "bond_attributes", "calendars")
+# This only adds a rating rule that no index uses.
+_MOVES_NO_DAY = ("green_studies",)
 # The model from which an index's reviews follow.
 LAST_REVIEW = "indices.index_days"
 
@@ -99,7 +101,7 @@ def find_stale(
     That is `date.max` if no day is. A table with no rule here makes every day stale.
     """
     stale = {
-        f"raw.{name}": date.max if name in (*_DAILY_INPUTS, *_DERIVED) else date.min
+        f"raw.{name}": date.max if name in (*_DAILY_INPUTS, *_DERIVED, *_MOVES_NO_DAY) else date.min
         for name in differing
     }
     before, now = price_span(connection, old), price_span(connection)

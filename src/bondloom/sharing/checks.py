@@ -5,8 +5,8 @@ from bondloom.inputs.findings import Findings
 from bondloom.inputs.settings import read_settings
 from bondloom.inputs.toml_files import read_toml
 from bondloom.sharing.export import try_target
-from bondloom.sharing.outcome import Progress
 from bondloom.sharing.source import Selection, open_source
+from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
 
 

@@ -13,9 +13,10 @@ from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.excel_cells import Cells
 from bondloom.sharing.names import SHEET
-from bondloom.sharing.outcome import Exported, Progress
+from bondloom.sharing.outcome import Exported
 from bondloom.sharing.source import Source, Table
 from bondloom.sharing.staging import move_into_place, staging_in
+from bondloom.terminal import Progress
 
 MOST_ROWS = 1_048_575
 MOST_COLUMNS = 16_384

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from bondloom.sharing.addresses import kind_of, path_of
-from bondloom.sharing.outcome import Exported, Progress
+from bondloom.sharing.outcome import Exported
 from bondloom.sharing.settings import Target
 from bondloom.sharing.source import Selection, open_source
 from bondloom.sharing.staging import check_folder
+from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
 
 

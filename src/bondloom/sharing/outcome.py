@@ -1,12 +1,10 @@
 """What an export did, as data and in words."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from bondloom.errors import BuildError
 from bondloom.terminal import counted
-
-Progress = Callable[[str], None]
 
 
 @dataclass

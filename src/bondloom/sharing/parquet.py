@@ -11,9 +11,10 @@ import pyarrow.parquet as pq
 from bondloom.database import literal
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.names import FILE
-from bondloom.sharing.outcome import Exported, Progress
+from bondloom.sharing.outcome import Exported
 from bondloom.sharing.source import Column, Source, Table
 from bondloom.sharing.staging import move_into_place, staging_in
+from bondloom.terminal import Progress
 
 # DuckDB would round or reshape these as it writes them, or refuse them.
 _INEXACT_TYPES = re.compile(

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from bondloom.errors import BuildError, InputError
-from bondloom.sharing.outcome import Exported, ExportError, Progress
+from bondloom.sharing.outcome import Exported, ExportError
+from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
 
 

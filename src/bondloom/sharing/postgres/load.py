@@ -9,13 +9,14 @@ from psycopg.sql import SQL, Identifier
 
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.names import POSTGRES
-from bondloom.sharing.outcome import Exported, Progress
+from bondloom.sharing.outcome import Exported
 from bondloom.sharing.postgres.connection import Postgres
 from bondloom.sharing.postgres.readers import wait_for_readers
 from bondloom.sharing.postgres.shapes import Shape, found_shapes, wanted_shape
 from bondloom.sharing.postgres.table import TableWriter
 from bondloom.sharing.postgres.types import copy_value
 from bondloom.sharing.source import Source
+from bondloom.terminal import Progress
 
 # A change of columns waits for readers, and later readers wait behind it, so the wait is bounded.
 _PREPARE = """

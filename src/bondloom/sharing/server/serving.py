@@ -9,7 +9,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from bondloom.errors import BuildError, InputError
-from bondloom.sharing.outcome import Exported, Progress, export_lines
+from bondloom.sharing.outcome import Exported, export_lines
 from bondloom.sharing.postgres.connection import TableInUseError, connected
 from bondloom.sharing.postgres.load import load
 from bondloom.sharing.refresh import file_stamp
@@ -18,6 +18,7 @@ from bondloom.sharing.server.cluster import Cluster, remove_leftovers, running_c
 from bondloom.sharing.server.directions import directions
 from bondloom.sharing.server.network import Address
 from bondloom.sharing.source import Selection, open_source
+from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
 
 _LOOK_SECONDS = 0.5
