@@ -46,15 +46,10 @@ def years_accrued(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> 
 
 
 @macro()
-def interest_years(
-    evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr, accrued: exp.Expr | None = None
-) -> exp.Expr:
-    """What the rate is multiplied by to give accrued interest: negative when ex-dividend.
-
-    `accrued` is `@years_accrued`, where the caller has it already.
-    """
+def interest_years(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp.Expr:
+    """What the rate is multiplied by to give accrued interest: negative when ex-dividend."""
     row = _columns(piece)
-    accrued = accrued or _years_accrued(row, day)
+    accrued = _years_accrued(row, day)
     icma_left = fill("$period_years - $icma", icma=_icma_years(row, day), **row)
     left = _year_fraction(row["day_count"], day, row["period_end"], icma_left)
     template = "CASE WHEN $day >= $entitlement_date THEN -$years_left ELSE $accrued END"

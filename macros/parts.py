@@ -14,10 +14,3 @@ def union_of(evaluator: MacroEvaluator, suffix: exp.Expr, *tables: exp.Expr) -> 
     for other in others:
         query = query.union(other, distinct=False)
     return query.subquery()
-
-
-@macro()
-def call_yields_or(evaluator: MacroEvaluator, stand_in: exp.Expr) -> exp.Expr:
-    """`union_of` would tie the caller to every part, so that a new study valued all bonds again."""
-    table = "bonds.call_yields" if evaluator.var("has_calls") else stand_in.name
-    return exp.select("*").from_(table).subquery()

@@ -17,23 +17,3 @@ def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
         elif part is not None:
             node.replace(exp.paren(part) if isinstance(part, exp.Binary) else part.copy())
     return tree if isinstance(tree.this, exp.Binary) else tree.this.pop()
-
-
-def in_steps(source: exp.Expr, prefix: str, steps: list[exp.Expr]) -> exp.Expr:
-    """A subquery in which each step reads the one before as `previous`, and adds to its columns.
-
-    A column replaces an earlier step's of the same name.
-    """
-    result, last, known = exp.select("*"), source.name, set[str]()
-    for number, step in enumerate(steps, start=1):
-        assert isinstance(step, exp.Select)
-        names = set(step.named_selects)
-        replaced = [exp.column(name) for name in sorted(names & known)]
-        kept = exp.Column(
-            this=exp.Star(except_=replaced or None), table=exp.to_identifier("previous")
-        )
-        step.set("expressions", [kept, *step.expressions])
-        step.from_(exp.to_table(last).as_("previous"), copy=False)
-        last, known = f"{prefix}_{number}", known | names
-        result.with_(last, as_=step, copy=False)
-    return result.from_(last, copy=False).subquery(copy=False)

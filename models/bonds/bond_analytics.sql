@@ -1,31 +1,44 @@
 -- One row for each price that settles in its bond's life, valued at mid.
 MODEL (
   name bonds.bond_analytics,
-  kind VIEW,
+  kind INCREMENTAL_BY_TIME_RANGE (time_column price_date),
   grain (price_date, bond_id),
-  tags [published, daily]
+  tags [published, daily],
+  audits (
+    is_key(columns := (price_date, bond_id)),
+    holds(criterion := settlement_date >= price_date
+      AND IF(status = 'ok', accrued IS NOT NULL AND macaulay_duration > 0, yield_pct IS NULL))
+  )
 );
 
+@join_as_written(TRUE);
+
+WITH priced AS (
+  SELECT price_date, bond_id, settlement_date, status, clean_price, accrued, relative_spread_pct, coupon_pct,
+    fixing_pct, years_to_reset, zero_curve, quote
+  FROM bonds.accruals
+)
 SELECT
-  valuation_date::DATE AS price_date, -- The day of the price.
+  price_date::DATE, -- The day of the price.
   bond_id::TEXT, -- The bond.
   settlement_date::DATE, -- The bond's settlement_days business days later.
   clean_price::DOUBLE, -- The mid price, per 100 of face.
   accrued::DOUBLE, -- Accrued interest at settlement, per 100 of face; negative when ex-dividend.
-  dirty_price::DOUBLE, -- The clean price plus accrued interest.
+  (clean_price + accrued)::DOUBLE AS dirty_price, -- The clean price plus accrued interest.
   coupon_pct::DOUBLE, -- The current period's rate, per cent a year.
   yield_pct::DOUBLE, -- Yield to maturity, per cent, compounded at the bond's frequency.
   yield_to_worst_pct::DOUBLE, -- The lowest of that and the yields to each later date in calls.
   macaulay_duration::DOUBLE, -- The flows' mean time by present value, in years.
   modified_duration::DOUBLE, -- The relative fall in the dirty price for a unit rise in the yield.
-  rate_duration::DOUBLE, -- A floater's years to its next reset; otherwise the modified duration.
+  @rate_duration()::DOUBLE AS rate_duration, -- A floater's years to its next reset; otherwise the modified duration.
   convexity::DOUBLE, -- The dirty price's second derivative in the yield, over that price.
   g_spread_bp::DOUBLE, -- The yield less the government curve's at the same maturity; NULL without that curve.
   z_spread_bp::DOUBLE, -- The addition to the zero curve that gives the dirty price; NULL without a curve.
-  z_spread_curve::TEXT, -- That curve: swap where there is one, else government.
+  CASE WHEN yield_pct IS NOT NULL THEN zero_curve END::TEXT AS z_spread_curve, -- That curve: swap where there is one, else government.
   asw_spread_bp::DOUBLE, -- The par asset-swap spread; NULL without a swap curve.
-  discount_margin_bp::DOUBLE, -- A floater's yield over its latest fixing, in basis points.
+  @discount_margin_bp()::DOUBLE AS discount_margin_bp, -- A floater's yield over its latest fixing, in basis points.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent; NULL for a single price.
-  status::TEXT -- ok, or why figures are missing: defaulted, perpetual, or no_yield where none gives the price.
-FROM bonds.valuations
-WHERE basis_key = 0
+  IF(status = 'ok' AND yield_pct IS NULL, 'no_yield', status)::TEXT AS status -- ok, or why figures are missing: defaulted, perpetual, or no_yield where none gives the price.
+FROM @valued(priced) AS figures;
+
+@join_as_written(FALSE);

@@ -29,5 +29,5 @@ SELECT
   period_rate_pct::DOUBLE AS rate_pct, -- The period's rate, per cent a year; NULL if its fixing is older than the rates.
   year_fraction::DOUBLE, -- The period's length under the bond's day count.
   years_from_issue::DOUBLE, -- The year fractions so far, summed.
-  COALESCE(fixed_coupon, period_rate_pct * year_fraction)::DOUBLE AS coupon -- The amount, per 100 of face.
+  (period_rate_pct * paid_years)::DOUBLE AS coupon -- The amount, per 100 of face.
 FROM with_rates

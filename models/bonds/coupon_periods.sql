@@ -37,10 +37,11 @@ SELECT
   fixed_pct::DOUBLE, -- Another bond's rate, per cent a year.
   period_years::DOUBLE AS year_fraction, -- The period's length under the bond's day count.
   SUM(period_years) OVER (PARTITION BY bond_id ORDER BY period_end)::DOUBLE AS years_from_issue, -- The year fractions so far, summed.
+  (SUM(period_years) OVER (PARTITION BY bond_id ORDER BY period_end DESC) - period_years)::DOUBLE AS years_after, -- The later ones, summed.
   CASE
-    WHEN is_regular AND coupon_type = 'fixed' AND day_count <> 'ACT/360' THEN fixed_pct / frequency
-    ELSE fixed_pct * period_years
-  END::DOUBLE AS fixed_coupon -- The amount per 100 of face, unless it floats.
+    WHEN is_regular AND coupon_type = 'fixed' AND day_count <> 'ACT/360' THEN 1 / frequency
+    ELSE period_years
+  END::DOUBLE AS paid_years -- What the rate is multiplied by to give the coupon.
 FROM periods
 LEFT JOIN staging.calendar_days AS eve
   ON eve.calendar = periods.calendar AND eve.calendar_date = periods.period_start - 1

@@ -7,21 +7,16 @@ MODEL (
 );
 
 WITH spans AS (
-  SELECT currency, curve, curve_date AS valid_from, @valid_until(curve_date, currency, curve) AS valid_until,
-    ARRAY_AGG({'from_years': from_years, 'to_years': to_years, 'rate': rate_pct, 'slope': rate_slope, 'frequency': frequency}) AS as_quoted,
-    ARRAY_AGG({'from_years': from_years, 'to_years': to_years, 'rate': zero_rate, 'slope': zero_slope}) AS as_zero
-  FROM bonds.curve_segments
-  GROUP BY currency, curve, curve_date
+  SELECT currency, curve, curve_key, curve_date AS valid_from, @valid_until(curve_date, currency, curve) AS valid_until
+  FROM (SELECT DISTINCT currency, curve, curve_date, curve_key FROM bonds.curve_points) AS curves
 )
 SELECT
   spans.currency::TEXT, -- The currency.
   days.calendar_date::DATE, -- The day.
   MIN(valid_from)::DATE AS oldest_date, -- The day of the older of its latest curves.
-  (ARRAY_AGG(as_quoted) FILTER (WHERE curve = 'government'))[1]
-    ::STRUCT(from_years DOUBLE, to_years DOUBLE, rate DOUBLE, slope DOUBLE, frequency INT)[] AS government_segments, -- The government curve as quoted, per cent.
+  MAX(curve_key) FILTER (WHERE curve = 'government')::BIGINT AS government_key, -- The government curve.
   MAX(curve)::TEXT AS zero_curve, -- The curve for Z-spreads: swap if there is one, else government.
-  MAX_BY(as_zero, curve)
-    ::STRUCT(from_years DOUBLE, to_years DOUBLE, rate DOUBLE, slope DOUBLE)[] AS zero_segments -- Its zero rates.
+  MAX_BY(curve_key, curve)::BIGINT AS zero_key -- That curve.
 FROM spans
 JOIN staging.days AS days ON @as_of(days.calendar_date, spans)
 GROUP BY spans.currency, days.calendar_date

@@ -14,9 +14,9 @@ WITH reviews AS (
   SELECT * FROM indices.index_days
   WHERE (is_rebalance OR is_last_day) AND level_date BETWEEN @start_date AND @end_date
 ), valuations AS (
-  SELECT basis_key, valuation_date, bond_key, price_date, clean_price, dirty_price, yield_pct
-  FROM bonds.valuations
-  JOIN (SELECT DISTINCT basis_key, level_date AS valuation_date FROM reviews) AS reviewed USING (basis_key, valuation_date)
+  SELECT basis_key, valuation_date, bond_key, price_date, clean_price, dirty_price, quote
+  FROM indices.accruals
+  WHERE is_review
 ), in_life AS (
   SELECT
     days.index_id,
@@ -55,7 +55,7 @@ SELECT
   valuations.price_date::DATE, -- The day of its latest price.
   valuations.clean_price::DOUBLE, -- That price, on the index's side.
   valuations.dirty_price::DOUBLE, -- The same with accrued interest.
-  valuations.yield_pct::DOUBLE, -- Its yield at that price.
+  valuations.quote, -- What the kernel needs to value it at that price.
   fx.spot::DOUBLE, -- Units of the base currency for one of its own.
   (fx.forward_1m IS NOT NULL OR fx.base_rate_pct + fx.bond_rate_pct IS NOT NULL)::BOOLEAN AS has_forward, -- Whether a forward is quoted or implied.
   ratings.score::INT AS rating_score, -- Its rating under the index's rule.

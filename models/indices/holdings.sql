@@ -1,4 +1,4 @@
--- One row for each bond that an index or sub-index holds during a day, with its figures and its
+-- One row for each bond that an index or sub-index holds during a day, with its price and its
 -- returns since the rebalance. It is worked out where it is read, which is quicker than storing it.
 MODEL (
   name indices.holdings,
@@ -7,12 +7,15 @@ MODEL (
 );
 
 WITH receipts AS (
+  -- No rebalance is over 40 days before a day that it governs.
   SELECT *, level_date AS valid_from, @valid_until(level_date, index_id, rebalance_date, bond_id) AS valid_until
   FROM indices.receipts
+  WHERE level_date BETWEEN @start_date - 40 AND @end_date
 ), days AS (
   SELECT days.*, rating_rule
   FROM indices.index_days AS days
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = days.index_id
+  WHERE level_date BETWEEN @start_date AND @end_date
 ), chosen AS (
   SELECT members.*, @key_of(members.bond_id) AS bond_key, currency, amount, clean_price, dirty_price, hedge_size
   FROM indices.members AS members
@@ -20,16 +23,17 @@ WITH receipts AS (
     ON selections.index_id = members.parent_id
     AND selections.review_date = members.review_date
     AND selections.bond_id = members.bond_id
+  WHERE members.review_date BETWEEN @start_date - 40 AND @end_date
 ), held AS (
   SELECT
     chosen.index_id,
     chosen.weight,
     days.rating_rule,
-    days.is_rebalance OR days.is_last_day AS is_review,
+    today.is_review AND (days.is_rebalance OR days.is_last_day) AS is_review,
     days.level_date,
     days.rebalance_date,
     chosen.bond_id,
-    today.* EXCLUDE (bond_id),
+    today.* EXCLUDE (bond_id, is_review),
     chosen.amount,
     chosen.clean_price AS start_clean,
     chosen.dirty_price AS start_dirty,
@@ -43,7 +47,7 @@ WITH receipts AS (
     hedges.spot,
     hedges.spot_return,
     hedges.forward_return
-  FROM bonds.valuations AS today
+  FROM indices.accruals AS today
   JOIN days ON days.basis_key = today.basis_key AND days.level_date = today.valuation_date
   JOIN chosen
     ON chosen.parent_id = days.index_id AND chosen.review_date = days.rebalance_date AND chosen.bond_key = today.bond_key
@@ -69,17 +73,9 @@ SELECT
   weight::DOUBLE, -- The bond's weight at the rebalance.
   price_date::DATE, -- The day of its latest price.
   coupon_pct::DOUBLE, -- Its current coupon, per cent.
-  yield_pct::DOUBLE, -- Its yield to maturity, per cent.
-  yield_to_worst_pct::DOUBLE, -- Its yield to worst, per cent.
-  duration_to_worst::DOUBLE, -- Its Macaulay duration to that date.
-  macaulay_duration::DOUBLE, -- In years.
-  modified_duration::DOUBLE, -- In years.
-  rate_duration::DOUBLE, -- In years.
-  convexity::DOUBLE, -- In years squared.
-  g_spread_bp::DOUBLE, -- In basis points.
-  z_spread_bp::DOUBLE, -- In basis points.
-  asw_spread_bp::DOUBLE, -- In basis points.
-  discount_margin_bp::DOUBLE, -- In basis points.
+  fixing_pct::DOUBLE, -- A floater's latest fixing.
+  years_to_reset::DOUBLE, -- For a floater.
+  quote, -- What the kernel needs to value it.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   (end_value / 100 * amount * spot)::DOUBLE AS market_value, -- The face left, in the base currency.
   (weight * end_value / start_dirty * (1 + spot_return))::DOUBLE AS drifted, -- The weight, grown with that value.

@@ -41,6 +41,6 @@ SELECT
   hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value at the rebalance.
   forward_return::DOUBLE -- The gain from having sold 1 forward.
 FROM indices.holdings
-WHERE is_review AND level_date > rebalance_date AND level_date BETWEEN @start_date AND @end_date;
+WHERE is_review AND level_date > rebalance_date;
 
 @join_as_written(FALSE);

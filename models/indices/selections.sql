@@ -10,7 +10,7 @@ MODEL (
   )
 );
 
-WITH valued AS (
+WITH chosen AS (
   SELECT
     eligible.*,
     dirty_price / 100 * amount * spot AS market_value,
@@ -21,6 +21,8 @@ WITH valued AS (
   LEFT JOIN staging.bond_groups AS bond_groups
     ON bond_groups.bond_id = eligible.bond_id AND bond_groups.attribute = rulebooks.cap_by
   WHERE lacks IS NULL AND review_date BETWEEN @start_date AND @end_date
+), valued AS (
+  SELECT * FROM @valued(chosen) AS figures
 ), grouped AS (
   SELECT index_id, review_date, cap_group, cap, SUM(market_value) AS group_value
   FROM valued

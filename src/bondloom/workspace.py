@@ -90,8 +90,13 @@ class Workspace:
 
     @property
     def work_database(self) -> Path:
-        """Raw tables, every model and SQLMesh's state."""
+        """The raw tables, and the models that the warehouse does not hold."""
         return self.private / "work.duckdb"
+
+    @property
+    def plan(self) -> Path:
+        """The models as plain SQL."""
+        return self.private / "plan.json"
 
     @property
     def store(self) -> Path:

@@ -38,9 +38,7 @@ WITH index_days AS (
   UNION ALL
   SELECT 'extreme_yield', index_id, level_date, bond_id,
     CONCAT('holds ', bond_id, ' at a yield over 100%, which distorts its mean yield and spreads')
-  FROM bonds.valuations AS valuations
-  JOIN indices.index_days AS days ON days.basis_key = valuations.basis_key AND level_date = valuation_date
-  WHERE yield_pct > 100
+  FROM (SELECT index_id, level_date, UNNEST(extreme_bond_ids) AS bond_id FROM indices.daily_totals) AS extremes
 ), occurrences AS (
   SELECT 'no_constituents' AS check_name, index_id, CAST(NULL AS TEXT) AS bond_id,
     level_date AS on_date, 'has no constituents, so its level is flat' AS finding

@@ -19,7 +19,7 @@ SELECT
   weeks.week_number::INT, -- The week.
   entries.bond_id::TEXT, -- The bond.
   (
-    held.bond_id IS NOT NULL AND today.status IN ('ok', 'no_yield')
+    held.bond_id IS NOT NULL AND today.status = 'ok'
     AND today.price_date >= weeks.valuation_date - max_price_age_days
   )::BOOLEAN AS in_universe, -- Whether it is a constituent that is not repaid, in default or without a recent price.
   (today.status = 'redeemed')::BOOLEAN AS is_repaid, -- Whether it has been called or has matured.
@@ -34,7 +34,7 @@ FROM studies.factor_weeks AS weeks
 JOIN raw.factor_studies AS studies ON studies.study_id = weeks.study_id
 JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = studies.parent_id
 JOIN entries ON entries.study_id = weeks.study_id AND entries.entry_date <= weeks.valuation_date
-JOIN bonds.valuations AS today
+JOIN studies.weekly_valuations AS today
   ON today.basis = weeks.basis AND today.valuation_date = weeks.valuation_date AND today.bond_id = entries.bond_id
 LEFT JOIN constituents AS held
   ON held.study_id = weeks.study_id AND held.review_date = weeks.rebalance_date AND held.bond_id = entries.bond_id

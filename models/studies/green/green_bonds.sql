@@ -10,14 +10,19 @@ WITH dated AS (
   SELECT studies.*, LEAST(COALESCE(as_of, last_date), last_date) AS on_date
   FROM raw.green_studies AS studies
   CROSS JOIN (SELECT MAX(calendar_date) AS last_date FROM staging.days) AS today
-), latest AS (
+), last_priced AS (
   SELECT study_id, on_date, base_currency, rating_rule, long_years, volatility_days,
-    bond_id, price_date, yield_pct, coupon_pct, years_to_maturity, relative_spread_pct * clean_price / 100 AS bid_ask
+    bond_id, price_date, yield_pct, coupon_pct, settlement_date, relative_spread_pct * clean_price / 100 AS bid_ask
   FROM dated
-  JOIN bonds.valuations AS valuations ON valuations.valuation_date BETWEEN on_date - max_price_age_days AND on_date
+  JOIN bonds.bond_analytics AS valuations ON valuations.price_date BETWEEN on_date - max_price_age_days AND on_date
   JOIN bonds.lifetimes AS lives USING (bond_id)
-  WHERE basis_key = 0 AND status = 'ok' AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
+  WHERE status = 'ok' AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
   QUALIFY ROW_NUMBER() OVER (PARTITION BY study_id, bond_id ORDER BY price_date DESC) = 1
+), latest AS (
+  SELECT last_priced.*, years_after + period_years - @years_accrued(pieces, settlement_date) AS years_to_maturity
+  FROM last_priced
+  JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = last_priced.bond_id AND @as_of(settlement_date, pieces)
+  JOIN bonds.coupon_periods AS periods ON periods.bond_id = pieces.bond_id AND periods.coupon_date = pieces.period_end
 ), needed AS (
   SELECT DISTINCT base_currency, currency, on_date FROM dated CROSS JOIN staging.bonds
 ), volatilities AS (

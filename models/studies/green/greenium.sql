@@ -13,11 +13,11 @@ WITH quoted AS (
     IF(coupon_type = 'floating', margin_pct, bonds.coupon_pct) AS coupon,
     CONCAT_WS(CHR(31), issuer, currency, COALESCE(seniority, ''), coupon_type = 'floating') AS curve,
     CONCAT(frequency, IF(day_count = 'ACT/360', ' on ACT/360', '')) AS convention
-  FROM bonds.valuations AS valuations
+  FROM bonds.bond_analytics AS valuations
   JOIN staging.bonds AS bonds ON bonds.bond_id = valuations.bond_id
   CROSS JOIN raw.green_studies AS studies
   LEFT JOIN raw.green_labels AS labels ON labels.study_id = studies.study_id AND labels.label = bonds.label
-  WHERE basis_key = 0 AND status = 'ok'
+  WHERE status = 'ok'
 ), compared AS (
   SELECT green.study_id, green.price_date, green.bond_id, green.yield_pct AS green_yield,
     other.bond_id AS other_id, other.yield_pct AS other_yield, other.convention = green.convention AS is_alike,

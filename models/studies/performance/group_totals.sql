@@ -24,14 +24,14 @@ WITH studied AS (
   SELECT
     studied.study_id,
     CASE WHEN is_by_group THEN bond_groups.group_name END AS bond_group,
-    holdings.*,
+    holdings.index_id, level_date, weight, drifted, fixing_pct, quote,
     @of_series(studied.series, 'return') AS bond_return,
     IF(drifted <> 0, relative_spread_pct, NULL) AS live_spread_pct
   FROM indices.holdings AS holdings
   JOIN groupings AS studied ON holdings.index_id = studied.index_id
   LEFT JOIN staging.bond_groups AS bond_groups
     ON bond_groups.bond_id = holdings.bond_id AND bond_groups.attribute = studied.match_by
-  WHERE level_date BETWEEN @start_date AND @end_date AND (NOT is_by_group OR bond_groups.group_name IS NOT NULL)
+  WHERE NOT is_by_group OR bond_groups.group_name IS NOT NULL
 )
 SELECT
   study_id::TEXT, -- The study.
@@ -46,12 +46,12 @@ SELECT
   @weighted_mean(g_spread_bp, drifted)::DOUBLE AS g_spread_bp, -- By drifted weight.
   @weighted_mean(z_spread_bp, drifted)::DOUBLE AS z_spread_bp, -- By drifted weight.
   @weighted_mean(asw_spread_bp, drifted)::DOUBLE AS asw_spread_bp, -- By drifted weight.
-  @weighted_mean(discount_margin_bp, drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
+  @weighted_mean(@discount_margin_bp(), drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
   @weighted_mean(live_spread_pct, drifted)::DOUBLE AS relative_spread_pct, -- By drifted weight.
   COUNT(live_spread_pct)::INT AS quoted_count, -- The bonds with a bid and an ask.
   AVG(live_spread_pct)::DOUBLE AS mean_spread_pct, -- Their relative spreads' plain mean.
   STDDEV_SAMP(live_spread_pct)::DOUBLE AS spread_deviation_pct -- And their sample deviation.
-FROM grouped
+FROM @valued(grouped) AS figures
 GROUP BY study_id, index_id, level_date, bond_group;
 
 @join_as_written(FALSE);

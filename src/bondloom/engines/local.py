@@ -2,35 +2,80 @@
 
 from collections.abc import Mapping
 from datetime import date
-from pathlib import Path
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from sqlmesh.core.config import DuckDBConnectionConfig, GatewayConfig
+import pyarrow as pa
 
-from bondloom.database import OFFLINE, bulk_settings
-from bondloom.inputs.settings import Engine
+from bondloom.database import Connection, identifier
+
+if TYPE_CHECKING:
+    from bondloom.engines.valuing import Valuer
 
 # A date column, and the first day wanted.
 Since = tuple[str, date] | None
+FRAME = "python_rows"
 
 
 class DuckDBEngine:
-    """The models run in the working database, beside the raw tables, so nothing needs moving."""
+    """The connection is to the working database, with the next warehouse attached.
 
-    def __init__(self, work: Path, settings: Engine, is_build: bool = True) -> None:
-        self.work, self.settings, self.is_build = work, settings, is_build
+    A model's table is in the one, or, if it is to be published, in the other alone.
+    """
 
-    def gateway(self) -> GatewayConfig:
-        return GatewayConfig(
-            connection=self.work_connection(),
-            test_connection=DuckDBConnectionConfig(connector_config=dict(OFFLINE)),
-        )
+    dialect = "duckdb"
+    writes_warehouse = True
 
-    def work_connection(self) -> DuckDBConnectionConfig:
-        return DuckDBConnectionConfig(
-            database=str(self.work),
-            register_comments=not self.is_build,
-            connector_config={**OFFLINE, **bulk_settings(self.settings.memory_gb)},
-        )
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._places: dict[str, str] = {}
+
+    def execute(self, statement: str) -> None:
+        self.connection.execute(statement)
+
+    def count(self, query: str) -> int:
+        return int(self.connection.sql(f"SELECT count(*) FROM ({query})").fetchall()[0][0])
+
+    def keep_in_warehouse(self, model: str) -> None:
+        self._places[model] = f"warehouse.main.{identifier(model.partition('.')[2])}"
+
+    def replace(self, model: str, query: str, dated_by: str | None = None) -> None:
+        self.execute(f"CREATE OR REPLACE TABLE {self._places.get(model, model)} AS {query}")
+        if model in self._places:
+            self.define(model, f"FROM {self._places[model]}")
+
+    def append(self, model: str, query: str, dated_by: str) -> None:
+        self.execute(f"INSERT INTO {self._places.get(model, model)} {query}")
+
+    def delete(self, model: str, dated_by: str, first: date) -> None:
+        self.execute(f"DELETE FROM {self._places.get(model, model)} WHERE {dated_by} >= '{first}'")
+
+    def define(self, model: str, query: str) -> None:
+        self.execute(f"CREATE OR REPLACE VIEW {model} AS {query}")
+
+    def drop(self, models: list[str]) -> None:
+        """With the tables that SQLMesh made for any of them."""
+        for model in models:
+            schema, name = model.split(".")
+            for place in (schema, f"sqlmesh__{schema}"):
+                for found in self.adapter.get_data_objects(place):
+                    is_version = found.name.rpartition("__")[0] == f"{schema}__{name}"
+                    if found.name == name if place == schema else is_version:
+                        self.adapter.drop_data_object(found)
+
+    def digest(self, model: str, since: Since) -> object:
+        """Something that differs if the model's rows do."""
+        where = f"WHERE {since[0]} >= '{since[1]}'" if since else ""
+        query = f"SELECT count(*), sum(hash(hash(*COLUMNS(*)))) FROM {model} {where}"
+        return self.connection.sql(query).fetchall()
+
+    def offer_rows(self, rows: pa.Table) -> None:
+        """Makes them readable as FRAME."""
+        self.connection.register(FRAME, rows)
+
+    def offer_valued(self, query: str) -> None:
+        """Makes the query's quotes readable with their figures, as `@valued` expects."""
+        self._valuer.register(query)
 
     def send(self, stale: Mapping[str, date]) -> None:
         """Gives the engine the stale raw tables."""
@@ -40,3 +85,18 @@ class DuckDBEngine:
 
     def close(self) -> None:
         pass
+
+    @cached_property
+    def adapter(self) -> Any:
+        """SQLMesh's way to this engine, for Python models and a user's own."""
+        from sqlmesh.core.engine_adapter import DuckDBEngineAdapter
+
+        return DuckDBEngineAdapter(
+            self.connection.cursor, default_catalog="work", register_comments=False
+        )
+
+    @cached_property
+    def _valuer(self) -> "Valuer":
+        from bondloom.engines.valuing import SOURCES, Valuer
+
+        return Valuer(self.connection, *SOURCES)

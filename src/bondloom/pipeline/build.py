@@ -47,7 +47,7 @@ def build(
     progress: Progress = lambda _: None,
 ) -> BuildResult:
     started, findings = time.monotonic(), None
-    with workspace.locked(), closing(Validator(meanwhile=_load_sqlmesh)) as validator:
+    with workspace.locked(), closing(Validator(meanwhile=_load_kernel)) as validator:
         last = None if full else Manifest.load(workspace)
         manifest = Manifest.take(workspace, as_of, last)
         if not (last and manifest.gives_same_warehouse_as(last)):
@@ -62,7 +62,7 @@ def build(
     return BuildResult(findings, time.monotonic() - started)
 
 
-def _load_sqlmesh() -> None:
-    from bondloom.pipeline import compute
+def _load_kernel() -> None:
+    from bondloom.engines.valuing import warm_up
 
-    compute.published_tables()
+    warm_up()

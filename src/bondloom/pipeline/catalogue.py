@@ -5,15 +5,15 @@ others' tables, empty. SQLMesh is imported late, as it takes seconds.
 """
 
 import re
-import runpy
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-from sqlglot import exp
+from typing import TYPE_CHECKING, Any
 
 from bondloom.resources import project_root
+
+if TYPE_CHECKING:
+    from sqlglot import exp
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,26 @@ class PublishedTable:
 
 @cache
 def model_names() -> dict[str, Path]:
-    """Every model of ours, with its file."""
-    root, header = project_root(), re.compile(r'(?:  name |@model\(\s+")([\w.]+)')
-    paths = [*root.glob("models/**/*.sql"), *root.glob("python_models/**/*.py")]
-    return {found[1]: path for path in paths if (found := header.search(path.read_text("utf-8")))}
+    """Every model of ours, with its file. One with blueprints is there for each of their layers."""
+    root, names = project_root(), {}
+    for path in (*root.glob("models/**/*.sql"), *root.glob("python_models/**/*.py")):
+        text = path.read_text("utf-8")
+        if found := re.search(r'(?:  name |@model\(\s+")([\w.@{}]+)', text):
+            for layer in re.findall(r"\(layer := (\w+)\)", text) or [""]:
+                names[found[1].replace("@{layer}", layer)] = path
+    return names
+
+
+def header_of(path: Path) -> "dict[str, exp.Expr]":
+    """The properties in a SQL model's MODEL block."""
+    from bondloom.pipeline.project import read_sql
+
+    return {item.name: item.args["value"] for item in read_sql(path)[0].expressions}
+
+
+def names_in(value: "exp.Expr | None") -> list[str]:
+    """A property's one name, or each of its list."""
+    return [each.sql() for each in value.expressions or [value.unnest()]] if value else []
 
 
 def describe_model(model: Any) -> PublishedTable:
@@ -78,39 +94,36 @@ def published_tables() -> list[PublishedTable]:
 
 
 def _describe_sql(path: Path) -> PublishedTable:
-    from sqlmesh.core.dialect import parse
+    from bondloom.pipeline.project import read_sql
 
-    header, *statements = parse(path.read_text(encoding="utf-8"), default_dialect="duckdb")
-    (query,) = (each for each in statements if isinstance(each, exp.Query))
-    properties = {item.name: item.args["value"] for item in header.expressions}
-    grain = properties["grain"]
+    header, *statements = read_sql(path)
+    (query,) = (each for each in statements if each.key == "select")
+    properties = header_of(path)
     return PublishedTable(
         model=properties["name"].sql(),
         description=_comment(header),
-        key=[part.name for part in grain.expressions or [grain.unnest()]],
+        key=names_in(properties["grain"]),
         columns=[
             PublishedColumn(
                 item.output_name, item.unalias().args["to"].sql("duckdb"), _comment(item)
             )
-            for item in query.selects
+            for item in query.expressions
         ],
-        is_daily=any(tag.name == "daily" for tag in properties["tags"].expressions),
+        is_daily="daily" in names_in(properties["tags"]),
     )
 
 
-def _comment(node: exp.Expr) -> str:
+def _comment(node: "exp.Expr") -> str:
     return " ".join(line.strip() for line in node.comments or ())
 
 
 def _describe_python(path: Path) -> PublishedTable:
-    from sqlmesh import model
+    from bondloom.pipeline.project import read_python
 
-    model.registry().clear()
-    runpy.run_path(str(path))
-    name, declared = model.registry().popitem()
+    declared = read_python(path)
     settings = declared.kwargs
     return PublishedTable(
-        model=name,
+        model=declared.name,
         description=settings["description"],
         key=settings["grain"][0].strip("()").split(", "),
         columns=[

@@ -1,94 +1,101 @@
 """Brings the stale models up to date on the workspace's engine."""
 
-from collections.abc import Callable
 from contextlib import closing
 from datetime import date
 
+from bondloom.database import Connection
 from bondloom.engines.local import DuckDBEngine, Since
 from bondloom.errors import BuildError, Fault, InputError
-from bondloom.inputs.raw import RAW_TABLES
-from bondloom.pipeline.catalogue import describe_model, published_tables
+from bondloom.pipeline.catalogue import PublishedTable
 from bondloom.pipeline.changes import LAST_REVIEW
 from bondloom.pipeline.job import Job, Outcome
-from bondloom.pipeline.models import ModelError, Models, open_models
-from bondloom.pipeline.project import install_project
-from bondloom.pipeline.sqlmesh_config import make_config
+from bondloom.pipeline.plan import Plan, Step
+from bondloom.pipeline.runner import ModelError, Runner
 from bondloom.pipeline.state import WorkState
+from bondloom.terminal import Progress
 
 
 def compute(
-    job: Job, state: WorkState, needs_plan: bool, progress: Callable[[str], None]
+    connection: Connection, job: Job, plan: Plan, state: WorkState, progress: Progress
 ) -> Outcome:
-    progress("Loading the models")
-    project = job.workspace.private / "project"
-    if needs_plan or not project.is_dir():
-        install_project(project, job.own.files if job.own else {})
+    """The connection is to the working database, with the next warehouse attached."""
     try:
-        with closing(_engine(job)) as engine:
-            engine.send(state.stale)
-            config = make_config(engine, job.first_day, job.parts)
-            with open_models(project, config, needs_plan, progress) as models:
-                outcome = _outcome(job, state, models)
-                models.forget(outcome.stale)
-                if needs_plan:
-                    models.plan(job.last_day)
-                else:
-                    models.run(outcome.stale, job.last_day)
-            engine.fetch(_to_fetch(outcome, is_update=bool(state.warehouse)))
+        with closing(_engine(connection, job, is_new=not state.models)) as engine:
+            return _compute(engine, job, plan, state, progress)
     except ModelError as error:
         raise _explained(job, error) from error
-    return outcome
 
 
-def _engine(job: Job) -> DuckDBEngine:
+def _engine(connection: Connection, job: Job, is_new: bool) -> DuckDBEngine:
     if job.engine.name == "spark":
         from bondloom.engines.spark import SparkEngine
 
-        return SparkEngine(job.workspace, job.engine)
-    return DuckDBEngine(job.workspace.work_database, job.engine)
+        return SparkEngine(connection, job.workspace, job.engine, is_new)
+    return DuckDBEngine(connection)
 
 
-def _outcome(job: Job, state: WorkState, models: Models) -> Outcome:
-    own = job.own.labels if job.own else {}
-    tables = [table for table in published_tables() if table.model in models.snapshots]
-    snapshots = (models.snapshots[name] for name in own if name in models.snapshots)
-    tables += (describe_model(each.model) for each in snapshots if not each.is_embedded)
-    # A user's model may read a file, or anything else that we cannot watch.
-    stale = models.spread(dict.fromkeys(own, date.max) | state.stale)
-    if all(state.stale.get(f"raw.{name}") == date.min for name in RAW_TABLES):
-        return Outcome(tables, stale, None)
-    by_inputs = models.spread({name: d for name, d in state.stale.items() if name != LAST_REVIEW})
-    # A model that is new to this database has every day to do.
-    by_inputs |= {name: date.min for name, each in models.snapshots.items() if not each.intervals}
-    names = (name for name in by_inputs if name.startswith(("bonds.", "indices.")))
-    days = (by_inputs[name] for name in names if models.is_daily(name))
-    return Outcome(tables, stale, min(days, default=date.max))
+def _compute(
+    engine: DuckDBEngine, job: Job, plan: Plan, state: WorkState, progress: Progress
+) -> Outcome:
+    # The user's own columns join bonds as it is published.
+    stored = {
+        step.name
+        for step in plan.steps
+        if "published" in step.tags and step.kind != "VIEW" and step.name != "staging.bonds"
+    } if engine.writes_warehouse else set()
+    for name in stored:
+        engine.keep_in_warehouse(name)
+    missing = set() if state.warehouse else stored
+    runner = Runner(engine, job, state.stale, state.first_new_day, state.is_settled, missing, progress)
+    versions, own = {step.name: step.version for step in plan.steps}, None
+    if job.own:
+        from bondloom.pipeline.own_runner import OwnRunner
+
+        own = OwnRunner(runner, job.own)
+        versions |= own.versions
+    outdated = [name for name in state.models if state.models[name] != versions.get(name)]
+    state.begin(versions)
+    state.save(engine.connection, "work")
+    engine.drop(outdated)
+    for schema in sorted({name.partition(".")[0] for name in versions if name in state.stale}):
+        engine.execute(f"CREATE SCHEMA IF NOT EXISTS {schema}")
+
+    engine.send(state.stale)
+    runner.run(plan.steps)
+    tables = [table for table in plan.tables if table.model in versions]
+    if own:
+        own.run(plan.steps)
+        tables += own.tables
+    changed = runner.changed | ({"staging.bonds": date.min} if "raw.bond_extras" in state.stale else {})
+    copies = {
+        table.model: _since(table, changed[table.model] if state.warehouse else date.min)
+        for table in tables
+        if table.model not in stored and (table.model in changed or not state.warehouse)
+    }
+    engine.fetch(copies | {"quality.missing_inputs": None})
+    return Outcome(tables, copies, _first_day_computed(plan.steps, runner))
 
 
-def _to_fetch(outcome: Outcome, is_update: bool) -> dict[str, Since]:
-    wanted: dict[str, Since] = {"quality.missing_inputs": None}
-    for table in outcome.tables:
-        # The user's own columns may have changed, so bonds is published every time.
-        if not is_update or table.name == "bonds":
-            wanted[table.model] = None
-        elif day := outcome.stale.get(table.model):
-            wanted[table.model] = (table.dated_by, day) if table.dated_by else None
-    return wanted
+def _since(table: PublishedTable, day: date) -> Since:
+    return (table.dated_by, day) if table.dated_by and day > date.min else None
+
+
+def _first_day_computed(steps: list[Step], runner: Runner) -> date:
+    """Of bonds' figures and indices. Replacing the last day's projection does not count."""
+    days = {name: day for name, day in runner.stale.items() if name != LAST_REVIEW}
+    first = date.max
+    for step in steps:
+        day = min(days.get(name, date.max) for name in (step.name, *step.sources))
+        days[step.name] = day if step.name in runner.changed else date.max
+        if step.dated_by and step.name.startswith(("bonds.bond_analytics", "indices.")):
+            first = min(first, date.min if step.name in runner.missing else day)
+    return first
 
 
 def _explained(job: Job, error: ModelError) -> Exception:
     """A failure of the user's own models is bad input."""
-    labels = job.own.labels if job.own else {}
-    if not labels or not set(error.causes) <= {"", *labels}:
+    if not job.own or error.model not in job.own.labels:
         return BuildError(f"The models failed, so nothing was published.\n{error}")
+    cause = " ".join(error.cause.partition("\n\nLINE")[0].split()).rstrip(".")
     remedy = "Correct the model, or move it out of models/."
-    return InputError(
-        *(
-            Fault(
-                labels.get(name, "models"),
-                " ".join(text.partition("\n\nLINE")[0].split()).rstrip("."),
-                remedy,
-            )
-            for name, text in error.causes.items()
-        )
-    )
+    return InputError(Fault(job.own.labels[error.model], cause, remedy))

@@ -76,7 +76,7 @@ class BuildRecord:
     started_at: datetime
     manifest: Manifest
     files_read: dict[str, int]
-    first_day_rebuilt: date | None
+    first_day_rebuilt: date
     changes: list[Change]
 
 
@@ -96,13 +96,13 @@ def record_build(connection: Connection, record: BuildRecord, previous: Path, sc
     if last and last[3] != record.manifest.code:
         words = f"bondloom or a library was upgraded, from version {last[2]} to {__version__}"
         changes.append(Change(date.min, words))
-    if last and record.manifest.as_of not in (None, last[1]) and record.first_day_rebuilt is None:
+    if last and record.manifest.as_of not in (None, last[1]) and record.first_day_rebuilt == date.min:
         changes.append(Change(date.min, f"the build is as of {record.manifest.as_of}"))
     connection.execute(
         """INSERT INTO builds
            SELECT $1, $2, $3, $4, $5, $6, $7, $8, min(price_date),
                (SELECT max(price_date) FROM work.raw.prices), count(DISTINCT price_date), $9
-           FROM work.raw.prices WHERE price_date >= coalesce($10::DATE, price_date)""",
+           FROM work.raw.prices WHERE price_date >= $10""",
         [
             build_id,
             record.started_at,

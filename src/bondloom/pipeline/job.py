@@ -5,6 +5,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from bondloom.database import Connection
+from bondloom.engines.local import Since
 from bondloom.engines.spark_session import check_spark
 from bondloom.inputs.raw import first_day, price_span
 from bondloom.inputs.settings import Engine
@@ -15,13 +16,27 @@ from bondloom.workspace import Workspace, files_under
 if TYPE_CHECKING:
     from bondloom.pipeline.own_models import OwnModels
 
+# Stands for the first and last day of a workspace with no prices.
+NO_DATA_DAY = date(2020, 1, 1)
+_SIZES = """
+    WITH moves AS (
+        SELECT issue_date AS day, 1 AS move FROM raw.bonds
+        UNION ALL SELECT maturity_date, -1 FROM raw.bonds WHERE maturity_date IS NOT NULL
+    )
+    SELECT coalesce(max(live), 0),
+        (SELECT count(*) FROM raw.rulebooks) + (SELECT count(*) FROM raw.breakdowns)
+    FROM (SELECT sum(move) OVER (ORDER BY day) AS live FROM moves)"""
+
 
 @dataclass(frozen=True)
 class Job:
     workspace: Workspace
     engine: Engine
-    first_day: date | None
-    last_day: date | None
+    first_day: date
+    last_day: date
+    # These two say how many rows a day can have.
+    most_live_bonds: int
+    index_count: int
     parts: list[str]
     own: "OwnModels | None"
 
@@ -32,18 +47,17 @@ class Job:
             return "duckdb"
         return f"spark {self.workspace.root} {self.engine.storage}"
 
-    @property
-    def models_id(self) -> str:
-        return " ".join([*self.parts, self.own.digest if self.own else ""])
-
 
 @dataclass(frozen=True)
 class Outcome:
-    """`first_day` is the first that was computed: None for all, and `date.max` for none."""
+    """`copies` are the models whose rows the warehouse still needs, of the `tables` built.
+
+    `first_day` is the first that was computed: `date.min` for all, and `date.max` for none.
+    """
 
     tables: list[PublishedTable]
-    stale: dict[str, date]
-    first_day: date | None
+    copies: dict[str, Since]
+    first_day: date
 
 
 def describe_job(connection: Connection, workspace: Workspace, engine: Engine) -> Job:
@@ -55,4 +69,6 @@ def describe_job(connection: Connection, workspace: Workspace, engine: Engine) -
         from bondloom.pipeline.own_models import read_own_models
 
         own = read_own_models(workspace, parts, connection.table("raw.bond_extras").columns)
-    return Job(workspace, engine, first_day(connection), span[1] if span else None, parts, own)
+    sizes = connection.sql(_SIZES).fetchall()[0]
+    days = (first_day(connection) or NO_DATA_DAY, span[1] if span else NO_DATA_DAY)
+    return Job(workspace, engine, *days, sizes[0], sizes[1], parts, own)

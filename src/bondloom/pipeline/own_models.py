@@ -24,21 +24,15 @@ from bondloom.pipeline.publish import warehouse_tables
 from bondloom.workspace import Workspace, files_under
 
 OWN_SCHEMA = "own"
-# These give only the days that their reader is computing.
-_BY_RANGE = ("bonds.quotes", "bonds.accruals", "bonds.yields")
 _NAME = re.compile("[a-z_][a-z0-9_]*")
 
 
 @dataclass
 class OwnModels:
-    """`labels` gives each model's file. `files` is what SQLMesh is to load."""
+    """By model: `labels` gives its file, and `texts` what SQLMesh is to load."""
 
     labels: dict[str, str] = field(default_factory=dict)
-    files: dict[str, bytes] = field(default_factory=dict)
-
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256(repr(sorted(self.files.items())).encode()).hexdigest()
+    texts: dict[str, str] = field(default_factory=dict)
 
     def key_faults(self, connection: Connection, built: list[PublishedTable]) -> Iterator[Fault]:
         """SQLMesh does not check that a grain names columns of its model."""
@@ -76,7 +70,7 @@ def read_own_models(
         faults += _name_faults(source, own.labels)
         own.labels[source.name] = source.label
         targets.setdefault(source.name.partition(".")[2], source.name)
-    for number, source in enumerate(sources):
+    for source in sources:
         text = source.text
         for table in sorted(_tables_read(source), key=lambda t: -t.parts[0].meta["start"]):
             name, place = table.name.lower(), table.parts[0].meta
@@ -91,10 +85,10 @@ def read_own_models(
                 start, schema = place["start"], targets[name].partition(".")[0]
                 text = f"{text[:start]}{schema}.{text[start:]}"
                 if name in ours:
-                    own.files[f"{name}.sql"] = _alias(ours[name], parts, bond_columns).encode()
+                    own.texts[f"published.{name}"] = _alias(ours[name], parts, bond_columns)
         if not isinstance(source.statements[0], dialect.Model):
             text = f"MODEL (name {source.name}, kind FULL); {text}"
-        own.files[f"{number}/{Path(source.label).name}"] = text.encode()
+        own.texts[source.name] = text
     if faults:
         raise InputError(*faults)
     return own
@@ -190,9 +184,6 @@ def _model_faults(
     if name not in known:
         remedy = f"{did_you_mean(name, known)}Name a published table or a model."
         yield Fault(source.label, f"no model is called {name}", remedy, line)
-    elif name in _BY_RANGE:
-        cause = f"{name} is a step inside another model, and has no rows of its own"
-        yield Fault(source.label, cause, "Read bonds.valuations.", line)
     elif name in model_names() and not is_in_use(model_names()[name], parts):
         remedy = "Add the rulebook or study that it belongs to."
         yield Fault(source.label, f"{name} is not built in this workspace", remedy, line)

@@ -8,7 +8,6 @@ from bondloom.pipeline.catalogue import model_names
 
 _FOLDERS = {
     "bonds": ("staging", "bonds", "indices", "quality/bonds"),
-    "calls": ("bonds/calls",),
     "countries": ("countries",),
     "countries from an index": ("countries/from_index", "studies/net_zero/from_index"),
     "performance": ("studies/performance",),
@@ -26,7 +25,6 @@ def parts_in_use(connection: Connection) -> list[str]:
     rows = connection.sql(
         """SELECT 'bonds' FROM raw.bonds UNION SELECT kind FROM raw.studies
            UNION SELECT 'bonds' FROM raw.rulebooks UNION SELECT 'bonds' FROM raw.green_studies
-           UNION SELECT 'calls' FROM raw.calls
            UNION SELECT 'wealth from an index' FROM raw.wealth_series WHERE is_index
            UNION SELECT 'countries' FROM raw.country_studies
            UNION SELECT 'countries from an index' FROM raw.country_studies WHERE benchmark <> ''"""

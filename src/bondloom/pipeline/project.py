@@ -1,25 +1,62 @@
-"""SQLMesh cannot load a project from site-packages, so each workspace gets a copy."""
+"""Reads the SQLMesh project's files: models, macros and audits. It imports SQLMesh."""
 
-import shutil
-from collections.abc import Mapping
+import runpy
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from bondloom.resources import PROJECT_FOLDERS, code_hash, project_root
+from sqlglot import exp
+from sqlmesh import macro, model
+from sqlmesh.core.audit import load_multiple_audits
+from sqlmesh.core.audit.builtin import BUILT_IN_AUDITS
+from sqlmesh.core.dialect import parse
 
-OWN_FOLDER = "models/own"
+from bondloom.resources import project_root
 
 
-def install_project(project: Path, own_files: Mapping[str, bytes]) -> None:
-    """`own_files` are the workspace's own models, by their paths under its models folder."""
-    stamp = project / "code_hash"
-    if not stamp.exists() or stamp.read_text() != code_hash():
-        shutil.rmtree(project, ignore_errors=True)
-        for name in PROJECT_FOLDERS:
-            skipped = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(project_root() / name, project / name, ignore=skipped)
-        stamp.write_text(code_hash())
-    shutil.rmtree(project / OWN_FOLDER, ignore_errors=True)
-    for name, content in own_files.items():
-        path = project / OWN_FOLDER / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+@cache
+def read_sql(path: Path) -> list[exp.Expr]:
+    """The file's statements, which the caller must not change."""
+    statements = parse(path.read_text(encoding="utf-8"), default_dialect="duckdb")
+    return [each for each in statements if not isinstance(each, exp.Semicolon)]
+
+
+@cache
+def read_python(path: Path) -> Any:
+    """The file's `@model`: its `name`, its `kwargs` and its `func`."""
+    model.registry().clear()
+    runpy.run_path(str(path))
+    return model.registry().popitem()[1]
+
+
+@cache
+def read_audits() -> dict[str, Any]:
+    """Ours and SQLMesh's, by name."""
+    paths = sorted(project_root().glob("audits/*.sql"))
+    found = (load_multiple_audits(read_sql(path), path=path, dialect="duckdb") for path in paths)
+    return BUILT_IN_AUDITS | {audit.name: audit for audits in found for audit in audits}
+
+
+@contextmanager
+def macros_in_force() -> Iterator[None]:
+    """SQLMesh has one register of macros for the whole process, which is left as it was."""
+    earlier, root = macro.get_registry(), project_root()
+    _forget_macros()
+    sys.path.insert(0, str(root))
+    try:
+        for path in sorted(root.glob("macros/[!_]*.py")):
+            import_module(f"macros.{path.stem}")
+        yield
+    finally:
+        sys.path.remove(str(root))
+        macro.set_registry(earlier)
+        _forget_macros()
+
+
+def _forget_macros() -> None:
+    for name in [name for name in sys.modules if name.partition(".")[0] == "macros"]:
+        del sys.modules[name]

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Mapping
-from datetime import date
 from pathlib import Path
 
 from bondloom.database import Connection, identifier, literal
+from bondloom.engines.local import Since
 from bondloom.pipeline.catalogue import PublishedColumn, PublishedTable, published_tables
 from bondloom.pipeline.history import HISTORY_TABLES
 
@@ -28,35 +28,39 @@ def warehouse_tables() -> list[PublishedTable]:
     return sorted([*published_tables(), *HISTORY_TABLES, TABLE_KEYS], key=lambda table: table.name)
 
 
-def write_tables(connection: Connection, built: list[PublishedTable]) -> None:
-    """Copies those tables from the catalog `work`. The others, and the history, are made empty."""
-    tables = {table.name: table for table in (*warehouse_tables(), *built)}
-    for table in tables.values():
-        if table in built:
-            _copy(connection, table)
-        else:
+def write_tables(
+    connection: Connection,
+    ours: list[PublishedTable],
+    built: list[PublishedTable],
+    copies: Mapping[str, Since],
+) -> None:
+    """Completes the warehouse, in which a build has written some of the `built` tables already.
+
+    `copies` come from the catalog `work`. Those of `ours` that were not built are left empty.
+    """
+    tables = {table.name: table for table in (*ours, *HISTORY_TABLES, TABLE_KEYS, *built)}
+    query = """SELECT table_name, comment, estimated_size FROM duckdb_tables()
+               WHERE database_name = current_database()"""
+    found = {name: (comment, size) for name, comment, size in connection.sql(query).fetchall()}
+    connection.begin()
+    for name in found.keys() - tables.keys():
+        connection.execute(f"DROP TABLE {identifier(name)}")
+    for name, table in tables.items():
+        comment, size = found.get(name, (None, None))
+        if table.model in copies:
+            _copy(connection, table, copies[table.model])
+        elif table not in built and (size is None or (size and table not in HISTORY_TABLES)):
             columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
-            connection.execute(f"CREATE TABLE {identifier(table.name)} ({columns})")
+            connection.execute(f"CREATE OR REPLACE TABLE {identifier(name)} ({columns})")
+            _comment(connection, table)
+        elif not comment:
             _comment(connection, table)
     keys = [(t.name, n, column) for t in tables.values() for n, column in enumerate(t.key, start=1)]
     connection.execute(
         "INSERT INTO table_keys SELECT unnest(?), unnest(?), unnest(?)",
         [*map(list, zip(*keys, strict=True))],
     )
-
-
-def update_tables(
-    connection: Connection, built: list[PublishedTable], stale: Mapping[str, date]
-) -> None:
-    """Brings a copy of the last warehouse up to date, touching only what is stale."""
-    for table in built:
-        day = stale.get(table.model)
-        if day and table.dated_by:
-            name, is_stale = identifier(table.name), f"{table.dated_by} >= DATE '{day}'"
-            connection.execute(f"DELETE FROM {name} WHERE {is_stale}")
-            connection.execute(f"INSERT INTO {name} {_rows(connection, table, is_stale)}")
-        elif day or table.name == "bonds":
-            _copy(connection, table)
+    connection.commit()
 
 
 def replace_database(new: Path, old: Path) -> None:
@@ -74,11 +78,15 @@ def _write_ahead_log(database: Path) -> Path:
     return database.with_name(f"{database.name}.wal")
 
 
-def _copy(connection: Connection, table: PublishedTable) -> None:
-    connection.execute(
-        f"CREATE OR REPLACE TABLE {identifier(table.name)} AS {_rows(connection, table)}"
-    )
-    _comment(connection, table)
+def _copy(connection: Connection, table: PublishedTable, since: Since) -> None:
+    name = identifier(table.name)
+    if since:
+        is_stale = f"{since[0]} >= DATE '{since[1]}'"
+        connection.execute(f"DELETE FROM {name} WHERE {is_stale}")
+        connection.execute(f"INSERT INTO {name} {_rows(connection, table, is_stale)}")
+    else:
+        connection.execute(f"CREATE OR REPLACE TABLE {name} AS {_rows(connection, table)}")
+        _comment(connection, table)
 
 
 def _rows(connection: Connection, table: PublishedTable, condition: str = "true") -> str:

@@ -4,6 +4,8 @@ import json
 from dataclasses import asdict, dataclass, field
 from datetime import date
 
+from pydantic import TypeAdapter
+
 from bondloom.database import Connection
 from bondloom.pipeline.changes import Change
 
@@ -12,13 +14,21 @@ from bondloom.pipeline.changes import Change
 class WorkState:
     # The code and the engine that made the database. With any others, a build starts afresh.
     maker: str
-    # The models that SQLMesh has in production; None while a plan is under way.
-    models: str | None = None
+    # The version of each model that the database has, or is being given.
+    models: dict[str, str] = field(default_factory=dict)
     # What has changed since the last build that published, and each table's first day in doubt.
     changes: list[Change] = field(default_factory=list)
     stale: dict[str, date] = field(default_factory=dict)
     # The stamp of the warehouse that differs from the models only where they are stale.
     warehouse: list[int] | None = None
+    # The day after the last that was published, and whether no model has been run since.
+    first_new_day: date = date.min
+    is_settled: bool = False
+
+    def begin(self, versions: dict[str, str]) -> None:
+        """Records that those models are about to run. A new one has every day to do."""
+        self.add([], {name: date.min for name, _ in versions.items() - self.models.items()})
+        self.models, self.is_settled = versions, False
 
     def add(self, changes: list[Change], stale: dict[str, date]) -> None:
         self.changes = list(dict.fromkeys([*self.changes, *changes]))
@@ -27,13 +37,12 @@ class WorkState:
 
     @classmethod
     def load(cls, connection: Connection, catalog: str) -> "WorkState":
-        data = json.loads(connection.sql(f"FROM {catalog}.main.work_state").fetchall()[0][0])
-        changes = [
-            Change(**change | {"first_day": date.fromisoformat(change["first_day"])})
-            for change in data["changes"]
-        ]
-        stale = {name: date.fromisoformat(day) for name, day in data["stale"].items()}
-        return cls(**data | {"changes": changes, "stale": stale})
+        text = connection.sql(f"FROM {catalog}.main.work_state").fetchall()[0][0]
+        # Of what another version recorded, the changes are still of use.
+        data = json.loads(text)
+        if not isinstance(data["models"], dict):
+            data["models"] = {}
+        return TypeAdapter(cls).validate_python(data)
 
     def save(self, connection: Connection, catalog: str) -> None:
         text = json.dumps(asdict(self), default=str)

@@ -8,8 +8,9 @@ import json
 import logging
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import UTC, date, datetime
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 import duckdb
@@ -20,10 +21,13 @@ from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
 from bondloom.inputs.settings import read_settings
 from bondloom.inputs.validator import Validator
+from bondloom.pipeline.compute import compute
 from bondloom.pipeline.history import BuildRecord, record_build
 from bondloom.pipeline.job import Job, Outcome, describe_job
 from bondloom.pipeline.manifest import Manifest, warehouse_stamp
-from bondloom.pipeline.publish import replace_database, update_tables, write_tables
+from bondloom.pipeline.next_warehouse import NextWarehouse
+from bondloom.pipeline.plan import Plan, load_plan
+from bondloom.pipeline.publish import replace_database, write_tables
 from bondloom.pipeline.state import WorkState
 from bondloom.pipeline.work import update_work
 from bondloom.workspace import Workspace
@@ -48,14 +52,24 @@ class BuildSteps:
         self._scratch = workspace.scratch
 
     def run(self, validator: Validator) -> Findings:
-        with _emptied(self._scratch):
+        workspace = self._workspace
+        with (
+            _emptied(self._scratch),
+            closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
+        ):
             with self._connect(self._scratch / "inputs.duckdb") as connection:
                 self._read_inputs(connection, validator)
-                job = describe_job(connection, self._workspace, self._engine)
-                work, maker = self._workspace.work_database, f"{self._manifest.code} {job.place}"
+                validator.close()
+                job = describe_job(connection, workspace, self._engine)
+                work, maker = workspace.work_database, f"{self._manifest.code} {job.place}"
                 state = update_work(connection, work, self._scratch, maker, self._full)
-            outcome = self._compute(job, state)
-            self._publish(outcome, state)
+            self._progress("Loading the models")
+            plan = load_plan(workspace.plan, job.parts, self._engine.name)
+            if not warehouse.start_from(state.warehouse):
+                state.warehouse = None
+            outcome = self._compute(job, plan, state, warehouse.path)
+            self._publish(plan, outcome, state, warehouse.path)
+            self._settle(state, job)
         return self._findings
 
     def _connect(self, path: Path) -> Connection:
@@ -97,20 +111,10 @@ class BuildSteps:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         return attach(connection, store, "stored", read_only=False)
 
-    def _compute(self, job: Job, state: WorkState) -> Outcome:
-        # Imported late, so that bad input is reported without waiting for SQLMesh.
-        from bondloom.pipeline.compute import compute
-
-        needs_plan = state.models != job.models_id
-        if needs_plan:
-            state.models = state.warehouse = None
-            self._save(state)
-        if state.warehouse != warehouse_stamp(self._workspace):
-            state.warehouse = None
-        outcome = compute(job, state, needs_plan, self._progress)
-        state.models = job.models_id
+    def _compute(self, job: Job, plan: Plan, state: WorkState, warehouse: Path) -> Outcome:
         with self._connect(self._workspace.work_database) as connection:
-            state.save(connection, "work")
+            attach(connection, warehouse, "warehouse", read_only=False)
+            outcome = compute(connection, job, plan, state, self._progress)
             query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
             gaps = connection.sql(query).fetchall()
             faults = [Fault(f"inputs/{name}", *words) for name, *words in gaps]
@@ -119,30 +123,32 @@ class BuildSteps:
             raise InputError(*faults)
         return outcome
 
-    def _publish(self, outcome: Outcome, state: WorkState) -> None:
+    def _publish(self, plan: Plan, outcome: Outcome, state: WorkState, warehouse: Path) -> None:
         self._progress("Publishing")
         workspace, files_read = self._workspace, self._findings.files_read
-        warehouse = self._scratch / workspace.warehouse.name
         record = BuildRecord(
             self._started_at, self._manifest, files_read, outcome.first_day, state.changes
         )
-        if state.warehouse:
-            shutil.copyfile(workspace.warehouse, warehouse)
         with self._connect(warehouse) as connection:
             attach(connection, workspace.work_database, "work")
-            if state.warehouse:
-                update_tables(connection, outcome.tables, outcome.stale)
-            else:
-                write_tables(connection, outcome.tables)
+            write_tables(connection, plan.tables, outcome.tables, outcome.copies)
             build_id = record_build(connection, record, workspace.warehouse, self._scratch)
             connection.execute("CHECKPOINT")
         self._keep_validations(f"build-{build_id}")
         replace_database(warehouse, workspace.warehouse)
-        self._save(WorkState(state.maker, state.models, warehouse=warehouse_stamp(workspace)))
 
-    def _save(self, state: WorkState) -> None:
+    def _settle(self, state: WorkState, job: Job) -> None:
+        """Records that nothing is stale."""
+        settled = replace(
+            state,
+            changes=[],
+            stale={},
+            warehouse=warehouse_stamp(self._workspace),
+            first_new_day=job.last_day + timedelta(1),
+            is_settled=True,
+        )
         with self._connect(self._workspace.work_database) as connection:
-            state.save(connection, "work")
+            settled.save(connection, "work")
 
     def _keep_validations(self, name: str) -> None:
         folder = self._workspace.private / "validations"

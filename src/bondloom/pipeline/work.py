@@ -32,7 +32,7 @@ def update_work(
         if earlier.maker == maker and not full and can_carry_on(connection, "work.raw"):
             earlier.add(changes, find_stale(connection, "work.raw", days, changes))
             state, differing = earlier, days
-    except (duckdb.Error, KeyError, TypeError) as error:
+    except (duckdb.Error, KeyError, TypeError, ValueError) as error:
         log.info("There is no earlier build to carry on from: %s", error)
     for change in state.changes:
         log.info("From %s: %s", change.first_day, change.words)

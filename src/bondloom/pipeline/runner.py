@@ -1,0 +1,133 @@
+"""Runs the steps of a plan that are stale, and their audits."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+from bondloom.engines.local import DuckDBEngine, Since
+from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
+from bondloom.pipeline.job import Job
+from bondloom.pipeline.plan import Step, on_days
+from bondloom.terminal import Progress, counted
+
+# A daily model is computed some days at a time, so that memory does not grow with the history.
+# These bound a batch's bonds times its days; rows for the kernel are all in memory at once.
+BATCH_ROWS, VALUED_BATCH_ROWS = 16_000_000, 2_000_000
+
+
+class ModelError(Exception):
+    def __init__(self, model: str, cause: str) -> None:
+        self.model, self.cause = model, cause
+        super().__init__(f"{model}: {cause}")
+
+
+@contextmanager
+def blaming(model: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise ModelError(model, str(error).partition("\nJVM stack")[0]) from error
+
+
+@dataclass
+class Runner:
+    """`stale` gives tables and models the first day on which they are in doubt.
+
+    With `can_compare`, every table is as the last build left it, so a model that gives the same
+    rows again makes nothing else stale. `missing` tables must be made again, but have not changed.
+    """
+
+    engine: DuckDBEngine
+    job: Job
+    stale: Mapping[str, date]
+    first_new_day: date
+    can_compare: bool
+    missing: set[str]
+    progress: Progress
+    # The models whose rows may have changed, each with the first day of that.
+    changed: dict[str, date] = field(default_factory=dict)
+
+    def run(self, steps: list[Step]) -> None:
+        for number, step in enumerate(steps, start=1):
+            day = self.first_stale_day(step.name, step.sources, step.dated_by is not None)
+            if day and "whole" in step.tags:
+                day = date.min
+            is_missing = step.name in self.missing
+            if not (is_missing or (day and (not step.dated_by or day <= self.job.last_day))):
+                continue
+            self.progress(f"Building models: {step.name} ({number}/{len(steps)})")
+            with blaming(step.name):
+                is_new = is_missing or self.stale.get(step.name) == date.min
+                if self._run(step, date.min if is_missing else day or date.min, is_new) and day:
+                    self.changed[step.name] = day
+
+    def first_stale_day(self, name: str, sources: list[str], is_daily: bool) -> date | None:
+        days = [self.stale.get(name)]
+        days += (self.stale.get(s) if s.startswith("raw.") else self.changed.get(s) for s in sources)
+        if is_daily and self.first_new_day <= self.job.last_day:
+            days.append(self.first_new_day)
+        return min(filter(None, days), default=None)
+
+    def _run(self, step: Step, day: date, is_new: bool) -> bool:
+        """Whether its rows may have changed."""
+        if step.kind in ("VIEW", "EMBEDDED"):
+            if is_new and step.kind == "VIEW":
+                self.engine.define(step.name, step.query)
+            self._audit(step, EARLIEST_DATE, LATEST_DATE)
+            return True
+        since: Since = (step.dated_by, day) if step.dated_by else None
+        before = self.engine.digest(step.name, since) if self.can_compare and not is_new else None
+        for statement in step.before:
+            self.engine.execute(statement)
+        if step.dated_by:
+            self._run_days(step, step.dated_by, day)
+        else:
+            self.engine.replace(step.name, self._in_order(step, step.query or self._python(step)))
+            self._audit(step, EARLIEST_DATE, LATEST_DATE)
+        for statement in step.after:
+            self.engine.execute(statement)
+        return before is None or before != self.engine.digest(step.name, since)
+
+    def _run_days(self, step: Step, dated_by: str, day: date) -> None:
+        is_whole, batches = day <= self.job.first_day, list(self._batches(step, day))
+        if not is_whole:
+            self.engine.delete(step.name, dated_by, day)
+        for first, last in batches:
+            if step.feed:
+                self.engine.offer_valued(on_days(step.feed, first, last))
+            query = f"""SELECT * FROM ({on_days(step.query, first, last)}) AS computed
+                        WHERE {dated_by} BETWEEN DATE '{first}' AND DATE '{last}'"""
+            # Sorting a long history would double the time to write it.
+            query = self._in_order(step, query) if len(batches) == 1 else query
+            write = self.engine.replace if first == self.job.first_day else self.engine.append
+            write(step.name, query, dated_by)
+            self._audit(step, first, last)
+
+    def _batches(self, step: Step, day: date) -> Iterator[tuple[date, date]]:
+        first, last = max(day, self.job.first_day), self.job.last_day
+        rows_a_day = self.job.most_live_bonds * (self.job.index_count if "index_id" in step.key else 1)
+        is_valued_daily = step.feed and step.dated_by != "review_date"
+        days = (VALUED_BATCH_ROWS if is_valued_daily else BATCH_ROWS) // max(rows_a_day, 1)
+        # Spark spreads its work by itself.
+        length = max(days, 1) if self.engine.dialect == "duckdb" else (last - first).days + 1
+        while first <= last:
+            end = first + timedelta(min(length - 1, (last - first).days))
+            yield first, end
+            first = end + timedelta(1)
+
+    def _in_order(self, step: Step, query: str) -> str:
+        if "published" not in step.tags or not self.engine.writes_warehouse:
+            return query
+        order = ", ".join(f'"{name}"' for name in filter(None, [step.dated_by, *step.key]))
+        return f"SELECT * FROM ({query}) ORDER BY {order}"
+
+    def _python(self, step: Step) -> str:
+        from bondloom.pipeline.python_runner import run_model
+
+        return run_model(step.file, self.engine)
+
+    def _audit(self, step: Step, first: date, last: date) -> None:
+        counts = ((name, self.engine.count(on_days(sql, first, last))) for name, sql in step.audits)
+        if failed := [f"{name} ({counted(count, 'row')})" for name, count in counts if count]:
+            raise ValueError(f"Audits failed: {', '.join(failed)}")

@@ -1,0 +1,42 @@
+"""Compiles numerics with numba, and keeps the machine code wherever it is allowed to."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# Threads can run it side by side; dividing by 0 gives inf; and it allocates nothing.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+def inlined(function: Function) -> Function:
+    """For a function that only compiled code calls."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+def compiled(function: Function) -> Function:
+    """numba keeps it beside the source, or else under HOME. Failing both, so does a temp folder."""
+    with suppress(RuntimeError):
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    with suppress(RuntimeError, OSError):
+        vars(numba.config)["CACHE_DIR"] = str(_private_folder())
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _private_folder() -> Path:
+    """What is in it gets run, so it must be one that nobody else can write to."""
+    if not hasattr(os, "getuid"):
+        raise OSError("a folder's owner cannot be checked here")
+    folder = Path(tempfile.gettempdir(), f"bondloom-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise OSError(f"{folder} is not private")
+    return folder
