@@ -1,4 +1,4 @@
-"""A floater's rate, as it is known on a day."""
+"""A floater's fixing, and the figures that only a floater has."""
 
 from sqlglot import exp
 from sqlmesh import macro
@@ -14,10 +14,10 @@ def floored(evaluator: MacroEvaluator, fixing: exp.Expr, floor: exp.Expr) -> exp
 
 
 @macro()
-def rate_as_known(evaluator: MacroEvaluator, period: exp.Expr, quote: exp.Expr) -> exp.Expr:
-    """A period's rate; if it is not fixed yet, at the quote's latest fixing."""
-    return fill(
-        "IF($fixing_date > $valuation_date, $projected_fixing_pct + $margin_pct, $rate_pct)",
-        **{name: exp.column(name, period.name) for name in ("fixing_date", "margin_pct", "rate_pct")},
-        **{name: exp.column(name, quote.name) for name in ("valuation_date", "projected_fixing_pct")},
-    )
+def rate_duration(evaluator: MacroEvaluator) -> exp.Expr:
+    return fill("COALESCE(years_to_reset, modified_duration)")
+
+
+@macro()
+def discount_margin_bp(evaluator: MacroEvaluator) -> exp.Expr:
+    return fill("100 * (yield_pct - fixing_pct)")

@@ -4,16 +4,15 @@ from sqlglot import exp
 from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
-from macros.templates import fill
 
 
 @macro()
 def valued(evaluator: MacroEvaluator, quotes: exp.Expr) -> exp.Expr:
-    """The rows of a CTE that has a `quote` from accruals, with the kernel's figures in its place.
+    """The rows of a CTE that has a `quote` (see `with_accrued`), with the kernel's figures in its place.
 
     The kernel runs between two queries: this CTE, and the rest of the model.
     """
-    from bondloom.engines.valuing import SOURCES, VALUED, Valuer
+    from bondloom.engines.local import SOURCES, VALUED
 
     ctes = quotes.root().find(exp.With)
     assert ctes
@@ -26,25 +25,18 @@ def valued(evaluator: MacroEvaluator, quotes: exp.Expr) -> exp.Expr:
     elif evaluator.runtime_stage == "loading":
         return _stand_in(quotes)
     else:
+        from bondloom.engines.valuing import Valuer
+
         tables = [evaluator.resolve_table(name) for name in SOURCES]
         query = evaluator.resolve_tables(evaluator.transform(feed))  # type: ignore[arg-type]
         Valuer(evaluator.engine_adapter.cursor, *tables).register(query.sql("duckdb"))
     return exp.select("*").from_(VALUED).subquery()
 
 
-@macro()
-def rate_duration(evaluator: MacroEvaluator) -> exp.Expr:
-    return fill("COALESCE(years_to_reset, modified_duration)")
-
-
-@macro()
-def discount_margin_bp(evaluator: MacroEvaluator) -> exp.Expr:
-    return fill("100 * (yield_pct - fixing_pct)")
-
-
 def _stand_in(quotes: exp.Expr) -> exp.Expr:
     """A query from which SQLMesh learns the columns, and the models that the kernel reads."""
-    from bondloom.engines.valuing import FIGURES, SOURCES
+    from bondloom.engines.local import SOURCES
+    from bondloom.quant.discounting import FIGURES
 
     figures = (exp.cast(exp.null(), "DOUBLE").as_(name) for name in FIGURES)
     reads = (exp.Exists(this=exp.select("1").from_(name)) for name in SOURCES)

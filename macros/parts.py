@@ -9,6 +9,8 @@ from sqlmesh.core.macros import MacroEvaluator
 def union_of(evaluator: MacroEvaluator, suffix: exp.Expr, *tables: exp.Expr) -> exp.Expr:
     """The rows of those tables, and of every loaded model whose name ends in the suffix."""
     loaded = [name for name in evaluator.var("models") or [] if name.endswith(suffix.name)]
+    if schema := evaluator.var("stand_in_schema"):
+        loaded = [f"{schema}.{suffix.name}"]
     first, *others = (exp.select("*").from_(name) for name in [*(t.name for t in tables), *loaded])
     query: exp.Query = first
     for other in others:

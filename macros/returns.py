@@ -32,6 +32,12 @@ def receipts_of(evaluator: MacroEvaluator, held: exp.Expr) -> exp.Expr:
 
 
 @macro()
+def on_side(evaluator: MacroEvaluator, side: exp.Expr) -> exp.Expr:
+    """A row's bid, mid or ask."""
+    return fill("CASE $side WHEN 'bid' THEN bid WHEN 'ask' THEN ask ELSE mid END", side=side)
+
+
+@macro()
 def worth_with(evaluator: MacroEvaluator, receipts: exp.Expr, valuation: exp.Expr) -> exp.Expr:
     """The cash received, if any, and the face left at its dirty price."""
     return fill(

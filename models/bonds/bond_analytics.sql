@@ -13,10 +13,22 @@ MODEL (
 
 @join_as_written(TRUE);
 
-WITH priced AS (
+WITH in_life AS MATERIALIZED (
+  SELECT * FROM bonds.stretches WHERE COALESCE(ended, '') <> 'redeemed'
+), trading_days AS (
+  SELECT *, market_date AS valuation_date, trade_settlement_date AS settlement_date
+  FROM bonds.market_days
+  WHERE market_date IN (SELECT price_date FROM staging.prices WHERE price_date BETWEEN @start_date AND @end_date)
+), placed AS (
+  SELECT in_life.*, trading_days.* EXCLUDE (market_key), price_date, mid AS clean_price, relative_spread_pct
+  FROM in_life
+  JOIN trading_days ON trading_days.market_key = in_life.market_key AND @as_of(settlement_date, in_life)
+  JOIN staging.prices AS prices ON prices.bond_id = in_life.bond_id AND price_date = valuation_date
+  WHERE price_date BETWEEN @start_date AND @end_date
+), quotes AS (
   SELECT price_date, bond_id, settlement_date, status, clean_price, accrued, relative_spread_pct, coupon_pct,
     fixing_pct, years_to_reset, zero_curve, quote
-  FROM bonds.accruals
+  FROM @with_accrued(placed) AS accruals
 )
 SELECT
   price_date::DATE, -- The day of the price.
@@ -39,6 +51,6 @@ SELECT
   @discount_margin_bp()::DOUBLE AS discount_margin_bp, -- A floater's yield over its latest fixing, in basis points.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent; NULL for a single price.
   IF(status = 'ok' AND yield_pct IS NULL, 'no_yield', status)::TEXT AS status -- ok, or why figures are missing: defaulted, perpetual, or no_yield where none gives the price.
-FROM @valued(priced) AS figures;
+FROM @valued(quotes) AS figures;
 
 @join_as_written(FALSE);

@@ -17,6 +17,9 @@ WITH event_dates AS (
 SELECT
   bonds.bond_id::TEXT, -- The bond.
   @key_of(bonds.bond_id)::BIGINT AS bond_key, -- A number that stands for it.
+  @key_of(
+    CONCAT(currency, calendar, '/', settlement_days, '/', IF(coupon_type = 'floating', reference_rate, ''))
+  )::BIGINT AS market_key, -- One that it shares with bonds that have its rates and settle as it does.
   bonds.issue_date::DATE, -- The day from which it accrues.
   schedule.rolled_date::DATE AS final_date, -- Its maturity after any roll; NULL for a perpetual.
   COALESCE(LEAST(event_dates.call_date, schedule.rolled_date), DATE '9999-01-01')::DATE AS redemption_date, -- That day or an earlier call; 9999-01-01 if there is neither.

@@ -7,17 +7,21 @@ MODEL (
   audits (is_key(columns := (price_date, bond_id)), holds(criterion := last_date < price_date))
 );
 
+@join_as_written(TRUE);
+
 WITH with_last_earlier AS (
-  SELECT price_date, bond_id, mid FROM staging.prices WHERE price_date BETWEEN @start_date AND @end_date
+  SELECT price_date, @key_of(bond_id) AS bond_key, mid
+  FROM staging.prices
+  WHERE price_date BETWEEN @start_date AND @end_date
   UNION ALL
-  SELECT MAX(price_date), bond_id, MAX_BY(mid, price_date)
+  SELECT MAX(price_date), @key_of(bond_id) AS bond_key, MAX_BY(mid, price_date)
   FROM staging.prices
   WHERE price_date < @start_date
-  GROUP BY bond_id
+  GROUP BY bond_key
 ), moves AS (
-  SELECT price_date, bond_id, mid, LAG(price_date) OVER by_day AS last_date, LAG(mid) OVER by_day AS last_mid
+  SELECT price_date, bond_key, mid, LAG(price_date) OVER by_day AS last_date, LAG(mid) OVER by_day AS last_mid
   FROM with_last_earlier
-  WINDOW by_day AS (PARTITION BY bond_id ORDER BY price_date)
+  WINDOW by_day AS (PARTITION BY bond_key ORDER BY price_date)
 ), valued_before AS (
   SELECT calendar_date,
     MAX(valuation_date) OVER (
@@ -40,5 +44,7 @@ SELECT
   last_mid::DOUBLE, -- Its clean mid.
   follows_gap::BOOLEAN, -- Whether bonds are valued on a day between the two.
   is_jump::BOOLEAN -- Whether the move is over the workspace's threshold.
-FROM judged
-WHERE follows_gap OR is_jump OR mid = last_mid
+FROM (SELECT * FROM judged WHERE follows_gap OR is_jump OR mid = last_mid) AS breaks
+JOIN (SELECT bond_id, @key_of(bond_id) AS bond_key FROM staging.bonds) AS bonds USING (bond_key);
+
+@join_as_written(FALSE);

@@ -14,15 +14,14 @@ WITH reviews AS (
   SELECT * FROM indices.index_days
   WHERE (is_rebalance OR is_last_day) AND level_date BETWEEN @start_date AND @end_date
 ), valuations AS (
-  SELECT basis_key, valuation_date, bond_key, price_date, clean_price, dirty_price, quote
-  FROM indices.accruals
-  WHERE is_review
+  SELECT basis_key, valuation_date, bond_id, price_date, clean_price, dirty_price, quote
+  FROM indices.quotes
+  WHERE is_reviewed
 ), in_life AS (
   SELECT
     days.index_id,
     days.level_date,
     days.basis_key,
-    lives.bond_key,
     days.settlement_date,
     days.is_rebalance,
     bonds.bond_id,
@@ -73,7 +72,7 @@ LEFT JOIN paid_down
 LEFT JOIN valuations
   ON valuations.basis_key = in_life.basis_key
   AND valuations.valuation_date = in_life.level_date
-  AND valuations.bond_key = in_life.bond_key
+  AND valuations.bond_id = in_life.bond_id
 LEFT JOIN indices.exchange_rates AS fx
   ON fx.base_currency = rulebooks.base_currency
   AND fx.currency = in_life.currency

@@ -12,7 +12,7 @@ WITH rated AS (
   SELECT index_id, level_date, holdings.bond_id, weight, drifted, market_value, local_return, unhedged_return,
     hedged_return, price_date, coupon_pct, relative_spread_pct, fixing_pct, years_to_reset, score, quote
   FROM indices.holdings AS holdings
-  LEFT JOIN bonds.rating_history AS ratings
+  LEFT JOIN (SELECT * FROM bonds.rating_history WHERE valid_until > @start_date AND valid_from <= @end_date) AS ratings
     ON ratings.bond_id = holdings.bond_id
     AND ratings.rating_rule = holdings.rating_rule
     AND @as_of(level_date, ratings)

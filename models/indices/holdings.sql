@@ -6,69 +6,42 @@ MODEL (
   grain (index_id, level_date, bond_id)
 );
 
-WITH receipts AS (
-  -- No rebalance is over 40 days before a day that it governs.
-  SELECT *, level_date AS valid_from, @valid_until(level_date, index_id, rebalance_date, bond_id) AS valid_until
-  FROM indices.receipts
-  WHERE level_date BETWEEN @start_date - 40 AND @end_date
-), days AS (
-  SELECT days.*, rating_rule
+WITH days AS (
+  SELECT @key_of(CONCAT(days.index_id, days.rebalance_date, market_key)) AS days_key,
+    days.level_date AS valuation_date, settlement_date, is_rebalance OR is_last_day AS is_review, price_side, rating_rule,
+    fixing_pct, government_key, zero_key, zero_curve, spot, spot_return, forward_return
   FROM indices.index_days AS days
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = days.index_id
-  WHERE level_date BETWEEN @start_date AND @end_date
-), chosen AS (
-  SELECT members.*, @key_of(members.bond_id) AS bond_key, currency, amount, clean_price, dirty_price, hedge_size
-  FROM indices.members AS members
-  JOIN indices.selections AS selections
-    ON selections.index_id = members.parent_id
-    AND selections.review_date = members.review_date
-    AND selections.bond_id = members.bond_id
-  WHERE members.review_date BETWEEN @start_date - 40 AND @end_date
-), held AS (
-  SELECT
-    chosen.index_id,
-    chosen.weight,
-    days.rating_rule,
-    today.is_review AND (days.is_rebalance OR days.is_last_day) AS is_review,
-    days.level_date,
-    days.rebalance_date,
-    chosen.bond_id,
-    today.* EXCLUDE (bond_id, is_review),
-    chosen.amount,
-    chosen.clean_price AS start_clean,
-    chosen.dirty_price AS start_dirty,
-    chosen.hedge_size,
-    COALESCE(receipts.face, 1) AS face,
-    COALESCE(receipts.interest, 0) AS interest,
-    COALESCE(receipts.principal, 0) AS principal,
-    COALESCE(receipts.redemption_price, today.clean_price) AS end_clean,
-    CASE WHEN receipts.face = 0 THEN 0 ELSE today.accrued END AS end_accrued,
-    @worth_with(receipts, today) / chosen.dirty_price AS growth,
-    hedges.spot,
-    hedges.spot_return,
-    hedges.forward_return
-  FROM indices.accruals AS today
-  JOIN days ON days.basis_key = today.basis_key AND days.level_date = today.valuation_date
-  JOIN chosen
-    ON chosen.parent_id = days.index_id AND chosen.review_date = days.rebalance_date AND chosen.bond_key = today.bond_key
-  LEFT JOIN receipts
-    ON receipts.index_id = days.index_id
-    AND receipts.rebalance_date = days.rebalance_date
-    AND receipts.bond_id = chosen.bond_id
-    AND @as_of(days.level_date, receipts)
+  JOIN bonds.market_days AS market ON market_date = days.level_date
   LEFT JOIN indices.hedges AS hedges
-    ON hedges.index_id = days.index_id
-    AND hedges.level_date = days.level_date
-    AND hedges.currency = chosen.currency
+    ON hedges.index_id = days.index_id AND hedges.level_date = days.level_date AND hedges.currency = market.currency
+), accruing AS MATERIALIZED (
+  SELECT positions.*, stretches.* EXCLUDE (bond_id), @key_of(CONCAT(parent_id, rebalance_date, market_key)) AS days_key
+  FROM indices.positions AS positions
+  JOIN bonds.stretches AS stretches
+    ON stretches.bond_id = positions.bond_id AND valid_until > bought_date AND valid_from < bought_date + 40
+), priced AS (
+  SELECT accruing.*, days.* EXCLUDE (days_key), price_date, is_reviewed, relative_spread_pct,
+    @on_side(price_side) AS clean_price
+  FROM accruing
+  JOIN days
+    ON days.days_key = accruing.days_key
+    AND days.valuation_date >= paid_from AND days.valuation_date < paid_until
+    AND @as_of(settlement_date, accruing)
+  JOIN indices.latest_prices AS prices ON prices.bond_id = accruing.bond_id AND prices.valuation_date = days.valuation_date
+), closed AS (
+  SELECT *, COALESCE(redemption_price, clean_price) AS end_clean, IF(face = 0, 0, accrued) AS end_accrued,
+    @worth_with(today, today) / start_dirty AS growth
+  FROM @with_accrued(priced) AS today
 ), with_value AS (
-  SELECT held.*, face * (end_clean + end_accrued) AS end_value FROM held
+  SELECT closed.*, face * (end_clean + end_accrued) AS end_value FROM closed
 )
 SELECT
   index_id::TEXT, -- The index or sub-index.
-  level_date::DATE, -- The day.
+  valuation_date::DATE AS level_date, -- The day.
   bond_id::TEXT, -- The bond.
   rebalance_date::DATE, -- The day on which it was chosen.
-  is_review::BOOLEAN, -- Whether the day is a rebalance date or the index's last.
+  (is_review AND is_reviewed)::BOOLEAN AS is_review, -- Whether the day is a rebalance date or the index's last.
   rating_rule::TEXT, -- How the index makes one rating of several.
   weight::DOUBLE, -- The bond's weight at the rebalance.
   price_date::DATE, -- The day of its latest price.

@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,10 +21,23 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     return connection
 
 
+@cache
+def usable_cores() -> int:
+    """Those that the process may run on, within any quota of its container, which DuckDB knows."""
+    with connect() as connection:
+        (quota,) = connection.sql("SELECT current_setting('threads')").fetchall()[0]
+    return int(min(quota, len(os.sched_getaffinity(0))) if sys.platform == "linux" else quota)
+
+
+def memory_limit(memory_gb: float | None, default_gb: float = 2) -> str:
+    return f"{memory_gb or default_gb + 0.25 * usable_cores()}GB"
+
+
 def bulk_settings(memory_gb: float | None) -> dict[str, str]:
     """For a build. Left to itself, DuckDB would fill most of the memory with its cache."""
     return {
-        "memory_limit": f"{memory_gb or 2 + 0.25 * (os.cpu_count() or 1)}GB",
+        "memory_limit": memory_limit(memory_gb),
+        "threads": str(usable_cores()),
         "enable_progress_bar": "false",
         # Trying these takes half the time of writing a table, and saves a third of its size.
         "disabled_compression_methods": "alp,alprd,fsst,rle",

@@ -18,7 +18,7 @@ WITH entries AS (
 ), once_held AS (
   SELECT basis, valuation_date, bond_id, price_date, status, clean_price, dirty_price, relative_spread_pct,
     years_in_all - years_since_issue AS years_to_maturity, quote
-  FROM indices.accruals
+  FROM indices.quotes
   JOIN entries USING (basis_key, bond_id)
   LEFT JOIN lives USING (bond_id)
   WHERE entry_date <= valuation_date

@@ -1,20 +1,24 @@
 """DuckDB, the default engine, and what a build asks of any engine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from bondloom.database import Connection, identifier
+from bondloom.database import Connection, identifier, memory_limit
+from bondloom.inputs.settings import Engine
 
 if TYPE_CHECKING:
     from bondloom.engines.valuing import Valuer
 
 # A date column, and the first day wanted.
 Since = tuple[str, date] | None
-FRAME = "python_rows"
+# The models that the kernel reads, and the names under which SQL finds what Python has made.
+SOURCES = ("bonds.cash_flows", "bonds.curve_points")
+VALUED, FRAME = "valued_quotes", "python_rows"
 
 
 class DuckDBEngine:
@@ -26,8 +30,8 @@ class DuckDBEngine:
     dialect = "duckdb"
     writes_warehouse = True
 
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+    def __init__(self, connection: Connection, settings: Engine) -> None:
+        self.connection, self.settings = connection, settings
         self._places: dict[str, str] = {}
 
     def execute(self, statement: str) -> None:
@@ -35,6 +39,17 @@ class DuckDBEngine:
 
     def count(self, query: str) -> int:
         return int(self.connection.sql(f"SELECT count(*) FROM ({query})").fetchall()[0][0])
+
+    @contextmanager
+    def in_batches(self) -> Iterator[None]:
+        """A daily model's batch needs little memory, which DuckDB's cache would fill regardless."""
+        memory_gb = self.settings.memory_gb
+        self.execute(f"SET memory_limit = '{memory_limit(memory_gb, 0.5)}'")
+        self.execute("SET preserve_insertion_order = false")
+        yield
+        self.connection.unregister(VALUED)
+        self.execute(f"SET memory_limit = '{memory_limit(memory_gb)}'")
+        self.execute("SET preserve_insertion_order = true")
 
     def keep_in_warehouse(self, model: str) -> None:
         self._places[model] = f"warehouse.main.{identifier(model.partition('.')[2])}"
@@ -97,6 +112,6 @@ class DuckDBEngine:
 
     @cached_property
     def _valuer(self) -> "Valuer":
-        from bondloom.engines.valuing import SOURCES, Valuer
+        from bondloom.engines.valuing import Valuer
 
         return Valuer(self.connection, *SOURCES)

@@ -1,31 +1,29 @@
 """Feeds the kernel Arrow batches, on either engine.
 
-A batch has a column `quote`, as the accruals model makes it. It comes back with FIGURES instead.
+A batch has a column `quote`, as `@with_accrued` makes it. It comes back with FIGURES instead.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from bondloom.database import Connection
-from bondloom.quant.discounting import FIGURES, Curves, Flows, Quotes, value
-from bondloom.quant.types import Floats
+from bondloom.engines.local import VALUED
+from bondloom.quant.discounting import FIGURES, FLOW, POINT, QUOTE, Records, value
 
-# The models that the kernel reads, and the name under which a model finds its results.
-SOURCES = ("bonds.cash_flows", "bonds.curve_points")
-VALUED = "valued_quotes"
-# What it reads of them. Sorting by these columns puts a bond's flows, or a curve's points, in order.
+# What the kernel reads of SOURCES. Sorting by these columns puts a bond's flows, or a curve's points, in order.
 FLOW_COLUMNS = (
     "due_date",
     "turn",
-    *(name for name in Flows._fields if name not in ("due_date", "is_option")),
+    *(name for name in FLOW.names or () if name not in ("due_date", "is_option")),
     "flow_type = 'option' AS is_option",
 )
-CURVE_COLUMNS = Curves._fields
-_SLICE_ROWS = 2**15
+CURVE_COLUMNS = POINT.names or ()
+_SLICE_ROWS = 2**14
 
 # Where each row's flows or points start, and where they end.
 Spans = tuple[Any, Any]
@@ -43,29 +41,33 @@ class Valuer:
             f"SELECT curve_key, {', '.join(CURVE_COLUMNS)} FROM {curves_table} ORDER BY 1, 2"
         ).to_arrow_table()
         self._bonds, self._curve_keys = _Groups(flows["bond_key"]), _Groups(curves["curve_key"])
-        self._flows = Flows(*(_floats(flows[name]) for name in Flows._fields))
-        self._curves = Curves(*(_floats(curves[name]) for name in Curves._fields))
+        self._flows, self._curves = _records(FLOW, flows.column), _records(POINT, curves.column)
         (self._threads,) = connection.sql("SELECT current_setting('threads')").fetchall()[0]
 
     def register(self, query: str) -> None:
         """Makes the query's rows, valued, readable as VALUED."""
         self._connection.unregister(VALUED)
-        rows = self._connection.execute(query).to_arrow_table(_SLICE_ROWS)
+        rows = self._connection.sql(query).to_arrow_table(_SLICE_ROWS)
         self._connection.register(VALUED, self.value(rows))
 
     def value(self, rows: pa.Table) -> pa.Table:
         batches = rows.to_batches(_SLICE_ROWS) or [pa.RecordBatch.from_pylist([], rows.schema)]
-        with ThreadPoolExecutor(self._threads) as pool:
-            return pa.Table.from_batches(list(pool.map(self._value_batch, batches)))
+        # Without the flows that are past, the rest are likelier to stay in the processor's cache.
+        first_day = pc.min(pc.struct_field(rows["quote"], "settlement_date")).value or 0
+        is_ahead = self._flows["due_date"] > first_day
+        flows, places = self._flows[is_ahead], np.append(0, np.cumsum(is_ahead))
 
-    def _value_batch(self, batch: pa.RecordBatch) -> pa.RecordBatch:
-        quotes = batch["quote"]
-        spans = (
-            *self._bonds.spans(quotes.field("bond_key")),
-            *self._curve_keys.spans(quotes.field("government_key")),
-            *self._curve_keys.spans(quotes.field("zero_key")),
-        )
-        return _valued(batch, self._flows, self._curves, spans)
+        def value_batch(batch: pa.RecordBatch) -> pa.RecordBatch:
+            quotes = batch["quote"]
+            spans = (
+                *(places[edge] for edge in self._bonds.spans(quotes.field("bond_key"))),
+                *self._curve_keys.spans(quotes.field("government_key")),
+                *self._curve_keys.spans(quotes.field("zero_key")),
+            )
+            return _valued(batch, flows, self._curves, spans)
+
+        with ThreadPoolExecutor(self._threads) as pool:
+            return pa.Table.from_batches(list(pool.map(value_batch, batches)))
 
 
 def value_joined(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -75,28 +77,26 @@ def value_joined(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         points = pa.concat_arrays([government.values, zero.values])
         yield _valued(
             batch.drop_columns(["flows", "government", "zero"]),
-            Flows(*(_floats(flows.values.field(name)) for name in Flows._fields)),
-            Curves(*(_floats(points.field(name)) for name in Curves._fields)),
+            _records(FLOW, flows.values.field),
+            _records(POINT, points.field),
             (*_spans(flows), *_spans(government), *_spans(zero, len(government.values))),
         )
 
 
 def warm_up() -> None:
     """Compiles the kernel, or loads it, by valuing no quotes."""
-    none, spans = _floats(pa.array([], pa.float64())), [np.zeros(0, np.int64)] * 6
-    quotes = Quotes(*[none] * (len(Quotes._fields) - len(spans)), *spans)
-    flows, curves = (kind(*[none] * len(kind._fields)) for kind in (Flows, Curves))
-    value(quotes, flows, curves, np.empty((4, 0)), np.empty((len(FIGURES), 0)))  # type: ignore[arg-type]
+    quotes, flows, points = (np.empty(0, kind) for kind in (QUOTE, FLOW, POINT))
+    value(quotes, flows, points, np.empty((4, 0)), np.empty((len(FIGURES), 0)))
 
 
 def _valued(
-    batch: pa.RecordBatch, flows: Flows, curves: Curves, spans: tuple[Any, ...]
+    batch: pa.RecordBatch, flows: Records, points: Records, spans: tuple[Any, ...]
 ) -> pa.RecordBatch:
-    given = (_floats(batch["quote"].field(name)) for name in Quotes._fields[: -len(spans)])
-    quotes = Quotes(*given, *spans)
-    most_flows = np.max(quotes.end_flow - quotes.first_flow, initial=0)
+    places = dict(zip((QUOTE.names or ())[-len(spans) :], map(pa.array, spans), strict=True))
+    quotes = _records(QUOTE, lambda name: places[name] if name in places else batch["quote"].field(name))
+    most_flows = np.max(spans[1] - spans[0], initial=0)
     figures = np.full((len(FIGURES), len(batch)), np.nan)
-    value(quotes, flows, curves, np.empty((4, most_flows)), figures)
+    value(quotes, flows, points, np.empty((4, most_flows)), figures)
     kept = batch.drop_columns(["quote"])
     columns = [*kept.columns, *(pa.array(row, from_pandas=True) for row in figures)]
     return pa.RecordBatch.from_arrays(columns, [*kept.schema.names, *FIGURES])
@@ -123,12 +123,15 @@ def _spans(lists: pa.ListArray, shift: int = 0) -> Spans:
     return offsets[:-1], offsets[1:]
 
 
-def _floats(values: pa.Array | pa.ChunkedArray) -> Floats:
-    """One type for all, so that the kernel is compiled once. NULL is NaN, and a date its number."""
-    if pa.types.is_date(values.type):
-        values = values.cast(pa.int32())
-    elif pa.types.is_boolean(values.type):
-        values = values.fill_null(False)
-    floats: Floats = values.cast(pa.float64()).to_numpy(zero_copy_only=False)
-    floats.flags.writeable = False
-    return floats
+def _records(kind: np.dtype[np.void], column: Callable[[str], Any]) -> Records:
+    """NULL becomes NaN, or false, and a date its number."""
+    names = kind.names or ()
+    records = np.empty(len(column(names[0])), kind)
+    for name in names:
+        values = column(name)
+        if pa.types.is_date(values.type):
+            values = values.cast(pa.int32())
+        elif pa.types.is_boolean(values.type):
+            values = values.fill_null(False)
+        records[name] = values.to_numpy(zero_copy_only=False)
+    return records

@@ -5,6 +5,7 @@ elsewhere, or else the rest of its file, or else the workspace's setting. With n
 """
 
 from collections import Counter
+from collections.abc import Callable
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -84,10 +85,25 @@ class CellReader:
 
     def _text(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array]:
         """Trimmed text, NULL where it is empty or says N/A, and where it says that."""
-        column, text = self._columns[place], _as_text(chunk.columns[place])
+        column, cells = self._columns[place], chunk.columns[place]
+        if column.kind is kinds.NUMBER or not pa.types.is_string(cells.type):
+            return self._cleaned(cells, column, lambda at: chunk.rows[at].as_py())
+        # Names and dates repeat, so each is cleaned once.
+        distinct = cells.dictionary_encode(null_encoding="encode")
+        text, is_marked = self._cleaned(
+            distinct.dictionary,
+            column,
+            lambda at: chunk.rows[pc.index(distinct.indices, at).as_py()].as_py(),
+        )
+        return text.take(distinct.indices), is_marked.take(distinct.indices)
+
+    def _cleaned(
+        self, cells: pa.Array, column: Column, row_at: Callable[[int], int]
+    ) -> tuple[pa.Array, pa.Array]:
+        text = _as_text(cells)
         lengths = pc.utf8_length(text)
         if (longest := pc.max(lengths).as_py() or 0) > limits.CELL_CHARACTERS:
-            row = chunk.rows[pc.index(lengths, longest).as_py()].as_py()
+            row = row_at(pc.index(lengths, longest).as_py())
             what = f"characters in a cell, in column {column.name}"
             limits.enforce(longest, limits.CELL_CHARACTERS, what, self._sheet.label, row)
         if self._sheet.is_workbook and not _setting(column):

@@ -1,5 +1,7 @@
 """Makes the `delivered` schema: the stored rows, less repeats and replaced rows."""
 
+import numpy as np
+
 from bondloom.database import Connection, identifier, literal
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE, ROW, row_schema
@@ -77,10 +79,12 @@ def _find_doubled_keys(connection: Connection, table: Table, new_files: list[str
             f"""{day} IN (SELECT {day} FROM {doubled} UNION SELECT {day} FROM stored.{name}
                           WHERE "{FILE}" IN ({", ".join(map(literal, new_files or [""]))}))"""
         )
+    rows = f"FROM stored.{name} WHERE {' AND '.join(conditions)}"
+    # Most deliveries have none, which sorting the keys' hashes shows far sooner than grouping.
+    hashes = np.sort(connection.sql(f"SELECT hash({key}) AS h {rows}").fetchnumpy()["h"])
+    having = "count(*) > 1" if (hashes[1:] == hashes[:-1]).any() else "false"
     (count,) = connection.execute(
-        f"""CREATE OR REPLACE TABLE {doubled} AS
-            SELECT {key} FROM stored.{name} WHERE {" AND ".join(conditions)}
-            GROUP BY ALL HAVING count(*) > 1"""
+        f"CREATE OR REPLACE TABLE {doubled} AS SELECT {key} {rows} GROUP BY ALL HAVING {having}"
     ).fetchall()[0]
     return bool(count)
 

@@ -5,7 +5,9 @@ file are thrown away at the next start, so an interruption at any point does no 
 """
 
 import json
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ from bondloom.workspace import Workspace
 
 # DuckDB writes in parallel only when it is given several row groups at once.
 APPEND_ROWS = 1_000_000
+PARTS_AHEAD = 4
 
 
 class Store:
@@ -86,7 +89,7 @@ class Store:
 
     def _read(self, table: Table, path: Path, label: str, pending: list[pa.Table]) -> None:
         reader, count = FileReader(table, path, label, self._settings.for_file(label)), 0
-        for part in reader.parts():
+        for part in _read_ahead(reader.parts()):
             pending.append(part)
             count += len(part)
             if sum(map(len, pending)) >= APPEND_ROWS:
@@ -116,3 +119,12 @@ class Store:
         self._connection.register("new_rows", rows)
         self._connection.execute(f"{statement} FROM new_rows")
         self._connection.unregister("new_rows")
+
+
+def _read_ahead(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    """Another thread reads on while these are stored."""
+    with ThreadPoolExecutor(1) as pool:
+        waiting = deque(pool.submit(next, parts, None) for _ in range(PARTS_AHEAD))
+        while (part := waiting.popleft().result()) is not None:
+            waiting.append(pool.submit(next, parts, None))
+            yield part

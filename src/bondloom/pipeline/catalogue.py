@@ -44,14 +44,10 @@ class PublishedTable:
 
 @cache
 def model_names() -> dict[str, Path]:
-    """Every model of ours, with its file. One with blueprints is there for each of their layers."""
-    root, names = project_root(), {}
-    for path in (*root.glob("models/**/*.sql"), *root.glob("python_models/**/*.py")):
-        text = path.read_text("utf-8")
-        if found := re.search(r'(?:  name |@model\(\s+")([\w.@{}]+)', text):
-            for layer in re.findall(r"\(layer := (\w+)\)", text) or [""]:
-                names[found[1].replace("@{layer}", layer)] = path
-    return names
+    """Every model of ours, with its file."""
+    root, header = project_root(), re.compile(r'(?:  name |@model\(\s+")([\w.]+)')
+    paths = [*root.glob("models/**/*.sql"), *root.glob("python_models/**/*.py")]
+    return {found[1]: path for path in paths if (found := header.search(path.read_text("utf-8")))}
 
 
 def header_of(path: Path) -> "dict[str, exp.Expr]":

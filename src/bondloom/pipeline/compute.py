@@ -31,23 +31,24 @@ def _engine(connection: Connection, job: Job, is_new: bool) -> DuckDBEngine:
         from bondloom.engines.spark import SparkEngine
 
         return SparkEngine(connection, job.workspace, job.engine, is_new)
-    return DuckDBEngine(connection)
+    return DuckDBEngine(connection, job.engine)
 
 
 def _compute(
     engine: DuckDBEngine, job: Job, plan: Plan, state: WorkState, progress: Progress
 ) -> Outcome:
+    steps = plan.steps_for(job.parts)
     # The user's own columns join bonds as it is published.
     stored = {
         step.name
-        for step in plan.steps
+        for step in steps
         if "published" in step.tags and step.kind != "VIEW" and step.name != "staging.bonds"
     } if engine.writes_warehouse else set()
     for name in stored:
         engine.keep_in_warehouse(name)
     missing = set() if state.warehouse else stored
     runner = Runner(engine, job, state.stale, state.first_new_day, state.is_settled, missing, progress)
-    versions, own = {step.name: step.version for step in plan.steps}, None
+    versions, own = {step.name: step.version for step in steps}, None
     if job.own:
         from bondloom.pipeline.own_runner import OwnRunner
 
@@ -61,10 +62,10 @@ def _compute(
         engine.execute(f"CREATE SCHEMA IF NOT EXISTS {schema}")
 
     engine.send(state.stale)
-    runner.run(plan.steps)
+    runner.run(steps)
     tables = [table for table in plan.tables if table.model in versions]
     if own:
-        own.run(plan.steps)
+        own.run(steps)
         tables += own.tables
     changed = runner.changed | ({"staging.bonds": date.min} if "raw.bond_extras" in state.stale else {})
     copies = {
@@ -73,7 +74,7 @@ def _compute(
         if table.model not in stored and (table.model in changed or not state.warehouse)
     }
     engine.fetch(copies | {"quality.missing_inputs": None})
-    return Outcome(tables, copies, _first_day_computed(plan.steps, runner))
+    return Outcome(tables, copies, _first_day_computed(steps, runner))
 
 
 def _since(table: PublishedTable, day: date) -> Since:

@@ -1,38 +1,37 @@
-"""The plan: every model in use, as the plain SQL that SQLMesh renders from it.
-
-Rendering takes seconds, and its result depends only on the code, so a workspace keeps it.
-"""
+"""The plan: every model, as the plain SQL that SQLMesh renders from it."""
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from datetime import date
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Literal
 
-from pydantic import TypeAdapter, ValidationError
-
 from bondloom.pipeline.catalogue import PublishedTable
-from bondloom.resources import code_hash
+from bondloom.pipeline.parts import is_in_use
 
 # What @start_date and @end_date are rendered as, until `on_days` puts real days in their place.
 START, END = date(1111, 11, 11), date(2222, 2, 22)
+# `@union_of('_x')` is rendered as reading `in_use._x`, until it is known which models are.
+IN_USE = "in_use"
 
 
 @dataclass(frozen=True)
 class Step:
     """A model. `sources` are the tables that it reads, and `audits` select the rows that fail.
 
-    A Python model has a `file` and no query. `feed` is the query whose quotes the kernel values.
+    A Python model has no query. `feed` is the query whose quotes the kernel values.
     """
 
     name: str
+    file: str
     kind: Literal["FULL", "INCREMENTAL_BY_TIME_RANGE", "VIEW", "EMBEDDED"]
     sources: list[str]
     key: list[str]
     tags: list[str]
     audits: list[tuple[str, str]]
     query: str = ""
-    file: str = ""
     feed: str = ""
     dated_by: str | None = None
     before: list[str] = field(default_factory=list)
@@ -45,28 +44,33 @@ class Step:
 
 @dataclass(frozen=True)
 class Plan:
-    """`steps` come after their sources. `tables` are all that a warehouse has of ours."""
+    """`tables` are the published ones."""
 
     made_for: str
     steps: list[Step]
     tables: list[PublishedTable]
+
+    def steps_for(self, parts: Collection[str]) -> list[Step]:
+        """The models of those parts, each after its sources."""
+        steps = {step.name: step for step in self.steps if is_in_use(Path(step.file), parts)}
+        quote = "`" if self.made_for.endswith("spark") else '"'
+        steps = {name: _with_models(step, steps, quote) for name, step in steps.items()}
+        order = TopologicalSorter({name: step.sources for name, step in steps.items()})
+        return [steps[name] for name in order.static_order() if name in steps]
 
 
 def on_days(sql: str, first: date, last: date) -> str:
     return sql.replace(f"'{START}'", f"'{first}'").replace(f"'{END}'", f"'{last}'")
 
 
-def load_plan(path: Path, parts: list[str], dialect: str) -> Plan:
-    """From the file, if that has the right one; otherwise it is rendered and written there."""
-    made_for, form = " ".join([code_hash(), dialect, *parts]), TypeAdapter(Plan)
-    try:
-        if (plan := form.validate_json(path.read_bytes())).made_for == made_for:
-            return plan
-    except (OSError, ValidationError):
-        pass
-    from bondloom.pipeline.catalogue import published_tables
-    from bondloom.pipeline.rendering import render_steps
-
-    plan = Plan(made_for, render_steps(tuple(parts), dialect), published_tables())
-    path.write_bytes(form.dump_json(plan))
-    return plan
+def _with_models(step: Step, names: Collection[str], quote: str) -> Step:
+    query, sources = step.query, []
+    for source in step.sources:
+        schema, _, suffix = source.partition(".")
+        found = [name for name in names if name.endswith(suffix)] if schema == IN_USE else [source]
+        sources += found
+        if schema == IN_USE:
+            stand_in = f"SELECT * FROM {quote}{IN_USE}{quote}.{quote}{suffix}{quote}"
+            union = " UNION ALL ".join(f"SELECT * FROM {name}" for name in found)
+            query = query.replace(stand_in if found else f" UNION ALL {stand_in}", union)
+    return replace(step, query=query, sources=sources)

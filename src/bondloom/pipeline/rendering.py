@@ -7,8 +7,6 @@ longer than running most of them.
 import csv
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
-from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -17,31 +15,26 @@ from sqlglot.optimizer.eliminate_ctes import eliminate_ctes
 from sqlmesh.core.dialect import extract_function_calls
 from sqlmesh.core.macros import MacroEvaluator, RuntimeStage
 
-from bondloom.engines.valuing import SOURCES
+from bondloom.engines.local import SOURCES
 from bondloom.pipeline.catalogue import header_of, model_names, names_in
-from bondloom.pipeline.parts import is_in_use, sql_model_names
-from bondloom.pipeline.plan import END, START, Step
+from bondloom.pipeline.plan import END, IN_USE, START, Step
 from bondloom.pipeline.project import macros_in_force, read_audits, read_python, read_sql
 from bondloom.resources import project_root
 
 Audits = list[tuple[str, dict[str, exp.Expr]]]
 
 
-@cache
-def render_steps(parts: tuple[str, ...], dialect: str) -> list[Step]:
-    names = sorted(name for name, path in model_names().items() if is_in_use(path, parts))
+def render_steps(dialect: str) -> list[Step]:
     with macros_in_force():
-        renderer = _Renderer(dialect, sql_model_names(parts))
-        steps = {name: renderer.step(name) for name in names}
-    order = TopologicalSorter({name: step.sources for name, step in steps.items()})
-    return [steps[name] for name in order.static_order() if name in steps]
+        renderer = _Renderer(dialect)
+        return [renderer.step(name) for name in sorted(model_names())]
 
 
 class _Renderer:
-    def __init__(self, dialect: str, sql_models: list[str]) -> None:
+    def __init__(self, dialect: str) -> None:
         self._dialect, self._embedded = dialect, dict[str, exp.Query]()
         self._macros = MacroEvaluator("duckdb", runtime_stage=RuntimeStage.EVALUATING)
-        self._variables = {"gateway": dialect, "models": sql_models}
+        self._variables = {"gateway": dialect, "stand_in_schema": IN_USE}
 
     def step(self, name: str) -> Step:
         path = model_names()[name]
@@ -51,12 +44,12 @@ class _Renderer:
         model = read_python(path)
         return Step(
             model.name,
+            _file(path),
             "FULL",
             sorted(model.kwargs.get("depends_on", [])),
             model.kwargs["grain"][0].strip("()").split(", "),
             model.kwargs.get("tags", []),
             list(self._audits(model.name, model.kwargs["audits"], None)),
-            file=path.relative_to(project_root()).as_posix(),
         )
 
     def _sql_step(self, name: str, path: Path) -> Step:
@@ -67,7 +60,7 @@ class _Renderer:
         if kind == "SEED":
             kind, statements = "FULL", [_seed(path.parent / options["path"], header["columns"])]
         place = next(n for n, each in enumerate(statements) if isinstance(each, exp.Query))
-        query = self._query(name, statements[place], feeds)
+        query = self._query(statements[place], feeds)
         if feeds:
             query = eliminate_ctes(query)
         sources = {*_tables(query), *names_in(header.get("depends_on"))}
@@ -75,6 +68,7 @@ class _Renderer:
         audits = extract_function_calls(header.get("audits", []), allow_tuples=True)
         step = Step(
             name,
+            _file(path),
             kind,
             sorted(sources),
             names_in(header["grain"]),
@@ -87,9 +81,8 @@ class _Renderer:
         )
         return replace(step, query=self._text(self._with_embedded(query)))
 
-    def _query(self, name: str, query: exp.Expr, feeds: list[exp.Query]) -> Any:
-        """A file that makes several models does so for the layers that its blueprints name."""
-        found = self._render(query, feeds=feeds, layer=exp.to_identifier(name.partition(".")[0]))
+    def _query(self, query: exp.Expr, feeds: list[exp.Query]) -> Any:
+        found = self._render(query, feeds=feeds)
         # To SQLMesh, though to no engine, a column keeps its name through a cast.
         for column in found.selects:
             if isinstance(column, exp.Cast):
@@ -102,7 +95,7 @@ class _Renderer:
             path = model_names().get(name)
             if path and path.suffix == ".sql" and header_of(path)["kind"].name == "EMBEDDED":
                 if name not in self._embedded:
-                    rendered = self._query(name, read_sql(path)[1], [])
+                    rendered = self._query(read_sql(path)[1], [])
                     self._embedded[name] = self._with_embedded(rendered)
                 table.replace(self._embedded[name].subquery(table.alias_or_name))
         return query
@@ -128,6 +121,10 @@ class _Renderer:
     def _text(self, statement: exp.Expr) -> str:
         is_query = isinstance(statement, exp.Query)
         return statement.sql(self._dialect, copy=False, comments=False, identify=is_query)
+
+
+def _file(path: Path) -> str:
+    return path.relative_to(project_root()).as_posix()
 
 
 def _tables(query: exp.Expr) -> set[str]:

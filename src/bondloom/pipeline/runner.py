@@ -13,7 +13,7 @@ from bondloom.terminal import Progress, counted
 
 # A daily model is computed some days at a time, so that memory does not grow with the history.
 # These bound a batch's bonds times its days; rows for the kernel are all in memory at once.
-BATCH_ROWS, VALUED_BATCH_ROWS = 16_000_000, 2_000_000
+BATCH_ROWS, VALUED_BATCH_ROWS = 16_000_000, 3_000_000
 
 
 class ModelError(Exception):
@@ -81,7 +81,8 @@ class Runner:
         for statement in step.before:
             self.engine.execute(statement)
         if step.dated_by:
-            self._run_days(step, step.dated_by, day)
+            with self.engine.in_batches():
+                self._run_days(step, step.dated_by, day)
         else:
             self.engine.replace(step.name, self._in_order(step, step.query or self._python(step)))
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
@@ -113,6 +114,9 @@ class Runner:
         length = max(days, 1) if self.engine.dialect == "duckdb" else (last - first).days + 1
         while first <= last:
             end = first + timedelta(min(length - 1, (last - first).days))
+            # A month's holdings are then worked out in one batch only.
+            month_end = (end + timedelta(1)).replace(day=1) - timedelta(1)
+            end = month_end if first <= month_end and end < last else end
             yield first, end
             first = end + timedelta(1)
 

@@ -26,7 +26,8 @@ from bondloom.pipeline.history import BuildRecord, record_build
 from bondloom.pipeline.job import Job, Outcome, describe_job
 from bondloom.pipeline.manifest import Manifest, warehouse_stamp
 from bondloom.pipeline.next_warehouse import NextWarehouse
-from bondloom.pipeline.plan import Plan, load_plan
+from bondloom.pipeline.plan import Plan
+from bondloom.pipeline.plan_cache import PlanCache
 from bondloom.pipeline.publish import replace_database, write_tables
 from bondloom.pipeline.state import WorkState
 from bondloom.pipeline.work import update_work
@@ -55,6 +56,7 @@ class BuildSteps:
         workspace = self._workspace
         with (
             _emptied(self._scratch),
+            closing(PlanCache(workspace.plan, self._engine.name)) as plans,
             closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
         ):
             with self._connect(self._scratch / "inputs.duckdb") as connection:
@@ -64,7 +66,7 @@ class BuildSteps:
                 work, maker = workspace.work_database, f"{self._manifest.code} {job.place}"
                 state = update_work(connection, work, self._scratch, maker, self._full)
             self._progress("Loading the models")
-            plan = load_plan(workspace.plan, job.parts, self._engine.name)
+            plan = plans.get()
             if not warehouse.start_from(state.warehouse):
                 state.warehouse = None
             outcome = self._compute(job, plan, state, warehouse.path)

@@ -5,28 +5,33 @@ from settlement, amounts are per 100 of the face outstanding then, and dates are
 figure that does not exist is NaN.
 """
 
-from collections import namedtuple
 from math import exp, expm1, isnan, log, nan
+from typing import Any
 
 import numpy as np
 
 from bondloom.quant.compiling import compiled, inlined
 from bondloom.quant.types import Floats
 
-# Each field is an array. A quote's bond has the flows from `first_flow` to before `end_flow`, in
-# the order in which they are paid; its two curves' points are found likewise.
-Quotes = namedtuple(
-    "Quotes",
-    "valuation_date settlement_date years_since_issue dirty_price projected_fixing_pct "
-    "period_years is_street year_length is_on_swaps "
+
+def _record(floats: str, places: str = "") -> np.dtype[np.void]:
+    return np.dtype([*((f, "f8") for f in floats.split()), *((p, "i4") for p in places.split())])
+
+
+# A quote's bond has the flows from `first_flow` to before `end_flow`, in the order in which they are
+# paid. Its two curves' points are found likewise. bonds.cash_flows says what a flow's fields mean.
+QUOTE = _record(
+    "valuation_date settlement_date dirty_price years_since_issue projected_fixing_pct "
+    "compounding_years is_street year_length is_on_swaps",
     "first_flow end_flow first_government end_government first_zero end_zero",
 )
-Flows = namedtuple(
-    "Flows",
+FLOW = _record(
     "due_date known_date entitlement_date fixing_date years_from_issue "
-    "rate_pct margin_pct interest_years ex_dividend_years fraction price is_option",
+    "rate_pct margin_pct interest_years ex_dividend_years fraction price is_option"
 )
-Curves = namedtuple("Curves", "tenor_years rate_pct frequency zero_rate")
+POINT = _record("tenor_years rate_pct frequency zero_rate")
+# One of those records, or an array of them.
+Record = Records = Any
 FIGURES = (
     *("yield_pct", "macaulay_duration", "modified_duration", "convexity"),
     *("yield_to_worst_pct", "duration_to_worst", "g_spread_bp", "z_spread_bp", "asw_spread_bp"),
@@ -38,34 +43,36 @@ MOST_LOG_GROWTH = 300.0
 
 
 @compiled
-def value(quotes: Quotes, flows: Flows, curves: Curves, work: Floats, figures: Floats) -> None:
+def value(quotes: Records, flows: Records, points: Records, work: Floats, figures: Floats) -> None:
     """Fills a column of `figures` for each quote. `work` has four rows as long as any bond."""
     times, amounts, faces, growths = work[0], work[1], work[2], work[3]
-    for q in range(len(quotes.dirty_price)):
-        price, settlement = quotes.dirty_price[q], quotes.settlement_date[q]
+    for q in range(len(quotes)):
+        quote, price = quotes[q], quotes[q].dirty_price
         if not price > 0:
             continue
+
+        # The flows that the buyer gets, and on the way the lowest yield to a call.
         count, face, worst_yield, worst_duration = 0, 1.0, np.inf, nan
-        for f in range(quotes.first_flow[q], quotes.end_flow[q]):
-            if flows.due_date[f] <= settlement or flows.known_date[f] > quotes.valuation_date[q]:
+        for f in range(quote.first_flow, quote.end_flow):
+            flow = flows[f]
+            if flow.due_date <= quote.settlement_date or flow.known_date > quote.valuation_date:
                 continue
-            times[count] = flows.years_from_issue[f] - quotes.years_since_issue[q]
-            amounts[count], faces[count] = face * _amount(quotes, q, flows, f), face
-            if flows.is_option[f]:
-                # The bond as if it ended here. The next flow takes this one's place.
-                period = _compounding(quotes, q, times[0], times[count])
+            times[count] = flow.years_from_issue - quote.years_since_issue
+            amounts[count], faces[count] = face * _amount(flow, quote), face
+            if flow.is_option:
+                # The bond as if it ended here. The next flow then takes this one's place.
                 rate, duration, _ = _solve_rate(times, amounts, count + 1, price)
-                to_call = _as_yield(rate, period)
+                to_call = _as_yield(rate, _compounding(quote, times[0], times[count]))
                 if to_call < worst_yield:
                     worst_yield, worst_duration = to_call, duration
             else:
-                count, face = count + 1, face * (1 - flows.fraction[f])
+                count, face = count + 1, face * (1 - flow.fraction)
                 if face == 0:
                     break
         if count == 0:
             continue
 
-        period = _compounding(quotes, q, times[0], times[count - 1])
+        period = _compounding(quote, times[0], times[count - 1])
         rate, duration, mean_square_time = _solve_rate(times, amounts, count, price)
         if not abs(rate * period) < MOST_LOG_GROWTH:
             continue
@@ -78,46 +85,43 @@ def value(quotes: Quotes, flows: Flows, curves: Curves, work: Floats, figures: F
         figures[5, q] = worst_duration if worst_yield < yield_pct - 1e-9 else duration
 
         # A curve counts real years, which an ACT/360 bond's are not.
-        year = quotes.year_length[q]
-        first, end = quotes.first_government[q], quotes.end_government[q]
-        if first < end:
-            quoted = _read(curves.tenor_years, curves.rate_pct, first, end, times[count - 1] * year)
-            frequency = curves.frequency[first]
+        year, curve = quote.year_length, points[quote.first_government : quote.end_government]
+        if len(curve):
+            quoted, frequency = _read(curve, times[count - 1] * year)[0], curve[0].frequency
             government = _as_yield(frequency * log(1 + quoted / 100 / frequency), period)
             figures[6, q] = 100 * (yield_pct - government)
 
-        first, end = quotes.first_zero[q], quotes.end_zero[q]
-        if first < end:
+        curve = points[quote.first_zero : quote.end_zero]
+        if len(curve):
             curve_value = annuity = last_time = 0.0
             for i in range(count):
-                zero = _read(curves.tenor_years, curves.zero_rate, first, end, times[i] * year)
-                growths[i], discount = exp(zero * year * period), exp(-zero * year * times[i])
+                zero = _read(curve, times[i] * year)[1] * year
+                growths[i], discount = exp(zero * period), exp(-zero * times[i])
                 curve_value += amounts[i] * discount
                 annuity += 100 * faces[i] * (times[i] - last_time) * discount
                 last_time = times[i]
-            zero = _read(curves.tenor_years, curves.zero_rate, first, end, duration * year)
-            guess = growth - exp(zero * year * period)
+            guess = growth - exp(_read(curve, duration * year)[1] * year * period)
             added = _solve_spread(times, amounts, growths, count, period, price, guess)
             figures[7, q] = 1e4 * added / period
-            if quotes.is_on_swaps[q]:
+            if quote.is_on_swaps:
                 figures[8, q] = 1e4 * (curve_value - price) / annuity
 
 
 @inlined
-def _amount(quotes: Quotes, q: int, flows: Flows, f: int) -> float:
-    """What the quote's buyer gets of a flow, for 100 of the face outstanding when it is due."""
-    is_fixed = not flows.fixing_date[f] > quotes.valuation_date[q]
-    rate = flows.rate_pct[f] if is_fixed else quotes.projected_fixing_pct[q] + flows.margin_pct[f]
-    is_ex_dividend = quotes.settlement_date[q] >= flows.entitlement_date[f]
-    years = flows.ex_dividend_years[f] if is_ex_dividend else flows.interest_years[f]
-    return float(rate * years + flows.fraction[f] * flows.price[f])
+def _amount(flow: Record, quote: Record) -> float:
+    """What the buyer gets of a flow, for 100 of the face outstanding when it is due."""
+    is_projected = flow.fixing_date > quote.valuation_date
+    rate = quote.projected_fixing_pct + flow.margin_pct if is_projected else flow.rate_pct
+    is_ex_dividend = quote.settlement_date >= flow.entitlement_date
+    years = flow.ex_dividend_years if is_ex_dividend else flow.interest_years
+    return float(rate * years + flow.fraction * flow.price)
 
 
 @inlined
-def _compounding(quotes: Quotes, q: int, first_time: float, last_time: float) -> float:
+def _compounding(quote: Record, first_time: float, last_time: float) -> float:
     """The years in which a yield compounds once. Street yields are simple in the last period."""
-    is_simple = quotes.is_street[q] and last_time < first_time + 1e-9
-    return last_time if is_simple else float(quotes.period_years[q])
+    is_simple = quote.is_street and last_time < first_time + 1e-9
+    return last_time if is_simple else float(quote.compounding_years)
 
 
 @inlined
@@ -181,12 +185,14 @@ def _solve_spread(
 
 
 @inlined
-def _read(tenors: Floats, rates: Floats, first: int, end: int, years: float) -> float:
-    """A curve's rate: a straight line between its points, and flat past its ends."""
-    after = first
-    while after < end and tenors[after] <= years:
-        after += 1
-    if after == first or after == end:
-        return float(rates[max(after - 1, first)])
-    share = (years - tenors[after - 1]) / (tenors[after] - tenors[after - 1])
-    return float(rates[after - 1] + share * (rates[after] - rates[after - 1]))
+def _read(curve: Records, years: float) -> tuple[float, float]:
+    """The quoted and the zero rate: straight lines between points, and flat past the ends."""
+    n = 0
+    while n < len(curve) - 1 and curve[n].tenor_years < years:
+        n += 1
+    low, high = curve[max(n - 1, 0)], curve[n]
+    share = min((years - low.tenor_years) / (high.tenor_years - low.tenor_years), 1.0) if n else 0.0
+    return (
+        low.rate_pct + share * (high.rate_pct - low.rate_pct),
+        low.zero_rate + share * (high.zero_rate - low.zero_rate),
+    )
