@@ -139,6 +139,8 @@ def test_json_and_the_log(root):
     assert (result["status"], result["build_id"]) == ("unchanged", 1)
     assert result["indices"][0]["local_level"] == pytest.approx(100 * 102.84 / 102.26)
     assert "cap_unmet" in [warning["check_name"] for warning in result["warnings"]]
-    assert "Building models: bonds.figures" in (root / ".bondloom/logs/build.log").read_text()
+    assert (
+        "Building models: bonds.bond_analytics" in (root / ".bondloom/logs/build.log").read_text()
+    )
     (fault,) = json.loads(command("check", root / "nowhere", "--json").stdout)["faults"]
     assert fault["cause"] == "is not a folder"

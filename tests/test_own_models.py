@@ -91,7 +91,7 @@ def test_they_follow_new_days_corrections_edits_and_removals(root):
     (root / "models" / "desks.sql").unlink()
     steps = []
     built(add_models(root, daily=DAILY.replace("SUM", "MAX")), progress=steps.append)
-    assert "bonds.figures" not in str(steps)
+    assert "bonds.bond_analytics" not in str(steps)
     assert values(root, "SELECT total FROM daily_counts") == [90.0] * 42
     assert "desks" not in values(root, "SHOW TABLES")
     # The first version of the model comes back, and must not find its rows of before this change.
@@ -117,9 +117,8 @@ def test_one_that_fails_is_bad_input_and_publishes_nothing(root):
 
 FAULTS = {
     "typo": ("SELECT 1\nFROM index_level", 2, "Did you mean index_levels?"),
-    "qualified": ("SELECT 1 FROM bonds.valuation", 1, "Did you mean bonds.valuations?"),
+    "qualified": ("SELECT 1 FROM bonds.cash_flow", 1, "Did you mean bonds.cash_flows?"),
     "unused": ("SELECT 1 FROM studies.net_zero_path", 1, "is not built in this workspace"),
-    "ranged": ("SELECT 1 FROM bonds.yields", 1, "bonds.valuations"),
     "syntax": ("SELECT 1\n\nFROM bonds WHERE (", 3, "is not valid SQL"),
     "quote": ("SELECT 'a", None, "unclosed quote"),
     "empty": ("-- Soon.", None, "has no SELECT"),

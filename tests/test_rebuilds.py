@@ -117,7 +117,7 @@ def test_a_rule_change_values_no_bond_again(root):
     write(root, {"i": RULEBOOK + "[eligibility]\nmin_months_to_maturity = 48"})
     steps = []
     built(root, progress=steps.append)
-    assert "indices.daily_totals" in str(steps) and "bonds.figures" not in str(steps)
+    assert "indices.daily_totals" in str(steps) and "bonds.bond_analytics" not in str(steps)
     assert values(root, "SELECT DISTINCT bond_id FROM index_constituents") == ["A"]
     assert values(root, "SELECT DISTINCT bond_id FROM index_bond_returns") == ["A"]
     assert values(root, "SELECT count(*) FROM bond_analytics") == [2 * 58]
@@ -127,7 +127,7 @@ def test_a_warehouse_that_was_written_to_is_published_whole(root):
     with duckdb.connect(root / "warehouse.duckdb") as connection:
         connection.execute("DELETE FROM bond_analytics")
     assert values(built(root), "SELECT count(*) FROM bond_analytics") == [2 * 58]
-    assert last_build(root)["days_rebuilt"] == 0
+    assert query(root, "FROM index_restatements").empty
 
 
 def test_a_repeat_among_old_files_is_still_dropped_on_later_nights(root):

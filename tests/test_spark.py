@@ -9,16 +9,12 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from sqlglot import ErrorLevel, exp, parse_one
-from sqlmesh.core.macros import RuntimeStage
-from sqlmesh.core.snapshot import SnapshotChangeCategory
+from sqlglot import exp, parse_one
 
 from bondloom.demo.market import Market, make_market
-from bondloom.engines.local import DuckDBEngine
-from bondloom.inputs.settings import Engine
-from bondloom.pipeline.models import open_models
-from bondloom.pipeline.project import install_project
-from bondloom.pipeline.sqlmesh_config import make_config
+from bondloom.pipeline.catalogue import model_names
+from bondloom.pipeline.project import read_sql
+from bondloom.pipeline.rendering import render_steps
 from support.workspaces import built, command, copy_case, faults, query, values, write
 
 TOP = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
@@ -28,7 +24,7 @@ INDICES = {
 }
 STUDY = 'kind = "performance"\nindex = "hy"\nbenchmarks = ["all"]'
 NAMED = exp.Alias | exp.Column | exp.Star | exp.Cast
-DUCKDB_ONLY = ("LIST_", "HASH(", "QUANTILE_CONT", "EXCLUDE", "disabled_optimizers")
+DUCKDB_ONLY = ("LIST_", "HASH(", "QUANTILE_CONT", "EXCLUDE", "MATERIALIZED", "disabled_optimizers")
 
 
 def build_both(root, *options):
@@ -74,29 +70,26 @@ def test_a_folder_that_spark_would_take_as_a_pattern_is_refused(tmp_path):
     assert (fault.file, fault.column) == ("bondloom.toml", "engine.storage")
 
 
-def test_every_model_and_audit_transpiles(tmp_path):
-    install_project(tmp_path, {})
-    config = make_config(DuckDBEngine(tmp_path / "work.duckdb", Engine(name="spark")), None)
-    with open_models(tmp_path, config, True, lambda _: None) as models:
-        snapshots, count = models.context.snapshots, 0
-        options = {"snapshots": snapshots, "runtime_stage": RuntimeStage.EVALUATING}
-        for snapshot in snapshots.values():
-            snapshot.categorize_as(SnapshotChangeCategory.BREAKING)
-        for model in (s.model for s in snapshots.values() if s.model.is_sql):
-            queries = [model.render_query(**options), *model.render_pre_statements(**options)]
-            for audit, arguments in model.audits_with_args:
-                queries.append(model.render_audit_query(audit, **options, **arguments))
-            for each in queries:
-                text = each.sql("spark", unsupported_level=ErrorLevel.RAISE, comments=False)
-                assert not [word for word in DUCKDB_ONLY if f" {word}" in text], model.name
-                names = [cte.alias for cte in parse_one(text, "spark").ctes]
-                assert len(set(names)) == len(names), model.name
-                assert not each.find(exp.Placeholder), model.name
-                # The translation of QUALIFY selects each column again by name.
-                for select in (s for s in each.find_all(exp.Select) if s.args.get("qualify")):
-                    assert all(isinstance(c, NAMED) for c in select.selects), model.name
-                count += 1
-    assert count > 200
+def test_every_model_and_audit_transpiles():
+    steps = render_steps("spark")
+    texts = [(s.name, text) for s in steps for text in (s.query, s.feed, *dict(s.audits).values())]
+    for name, text in ((name, text) for name, text in texts if text):
+        assert not [word for word in DUCKDB_ONLY if f" {word}" in text], name
+        query = parse_one(text, "spark")
+        names = [cte.alias for cte in query.ctes]
+        assert len(set(names)) == len(names), name
+        assert not query.find(exp.Placeholder), name
+    assert len(texts) > 300
+    assert not [step for step in steps if step.before or step.after]
+    for name, path in model_names().items():
+        # The translation of QUALIFY selects each column again by name.
+        for select in (
+            (s for each in read_sql(path) for s in each.find_all(exp.Select))
+            if path.suffix == ".sql"
+            else ()
+        ):
+            if select.args.get("qualify"):
+                assert all(isinstance(c, NAMED) for c in select.selects), name
 
 
 if CASES := os.environ.get("BONDLOOM_SPARK_CASES", "").split():

@@ -14,7 +14,7 @@ from sqlmesh import Context
 from bondloom.database import attach
 from bondloom.demo.market import Market, make_market
 from bondloom.pipeline.catalogue import published_tables
-from bondloom.pipeline.models import plain_name
+from bondloom.pipeline.own_runner import plain_name
 from bondloom.pipeline.publish import write_tables
 from support.workspaces import assert_same_tables, built, copy_checkout, write
 
@@ -44,7 +44,7 @@ def test_a_fresh_checkout_plans_python_models_on_empty_raw_tables(checkout):
 
 
 def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout, tmp_path):
-    """A checkout analyses and rewrites the queries, and a build does not."""
+    """SQLMesh analyses, rewrites and schedules the queries, and a build does none of that."""
     market = make_market(Market(3, date(2020, 1, 2), date(2020, 6, 12), company_bonds=60))
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
     indices = {"a": top + "[eligibility]\nmin_amount = 6e8", "b": top + 'breakdowns = ["label"]'}
@@ -52,13 +52,15 @@ def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout
     factors = 'kind = "factors"\nuniverse = "b"\nlookback_weeks = 4\nholding_weeks = 2'
     studies = {"s": study, "f": factors, "g": 'kind = "green"'}
     root = built(write(tmp_path / "workspace", indices, studies, **market))
+    (checkout / "work.duckdb").unlink(missing_ok=True)
     shutil.copy(root / ".bondloom" / "work.duckdb", checkout)
     options = ["--auto-apply", "--no-prompts", "--skip-tests", "--execution-time=2020-06-13"]
-    assert "bonds.figures" in sqlmesh(checkout, "plan", *options)
+    assert "bonds.bond_analytics" in sqlmesh(checkout, "plan", *options)
     sqlmesh(checkout, "run", "--end=2020-06-12")
     with duckdb.connect(checkout / "warehouse.duckdb") as connection:
         attach(connection, checkout / "work.duckdb", "work")
-        write_tables(connection, published_tables())
+        tables = published_tables()
+        write_tables(connection, tables, tables, {table.model: None for table in tables})
     assert_same_tables(root, checkout)
 
 
@@ -87,8 +89,8 @@ def test_python_models_declare_the_raw_tables_that_they_read(models):
 
 
 def test_only_daily_models_read_the_embedded_ones_that_take_a_range_of_days(models):
-    ranged = {m.fqn for m in models if m.kind.is_embedded and m.name.startswith("bonds.")}
-    assert len(ranged) == 3
+    ranged = {m.fqn for m in models if m.kind.is_embedded}
+    assert len(ranged) == 6
     for model in (model for model in models if model.depends_on & ranged):
         assert model.fqn in ranged or model.kind.is_incremental, model.name
 

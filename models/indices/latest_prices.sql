@@ -9,9 +9,9 @@ WITH printed_or_carried AS (
   SELECT price_date AS valuation_date, bond_id, price_date, bid, mid, ask, relative_spread_pct FROM staging.prices
   UNION ALL
   SELECT valuation_date, bond_id, price_date, bid, mid, ask, relative_spread_pct FROM bonds.carried_prices
-), reviews AS (
+), valued_days AS (
   SELECT valuation_date, COALESCE(BOOL_OR(is_rebalance OR is_last_day), FALSE) AS is_reviewed
-  FROM (SELECT DISTINCT valuation_date FROM bonds.valuation_days) AS valued_days
+  FROM (SELECT DISTINCT valuation_date FROM bonds.valuation_days) AS days
   LEFT JOIN indices.index_days ON level_date = valuation_date
   GROUP BY valuation_date
 )
@@ -25,5 +25,5 @@ SELECT
   ask::DOUBLE, -- Its ask.
   relative_spread_pct::DOUBLE -- Ask less bid over mid, per cent.
 FROM printed_or_carried
-JOIN reviews USING (valuation_date)
+JOIN valued_days USING (valuation_date)
 WHERE valuation_date BETWEEN @start_date AND @end_date

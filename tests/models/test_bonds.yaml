@@ -42,41 +42,21 @@ test_a_long_first_coupon_is_cut_at_the_quasi_coupon_date:
 
 test_accrued_interest_turns_negative_ex_dividend:
   # 3.6% on ACT/360 accrues 0.01 a day. The period has 90 days and goes ex-dividend on 25 March.
-  model: bonds.accruals
-  vars: {start: 2024-03-01, end: 2024-03-31}
+  model: indices.quotes
   inputs:
-    bonds.quotes:
-      query: |
-        SELECT 0::BIGINT AS basis_key, day - 1 AS valuation_date, (HASH('A') >> 1)::BIGINT AS bond_key,
-          day AS settlement_date
-        FROM (VALUES (DATE '2024-03-22'), (DATE '2024-03-25')) AS days(day)
-    staging.counting_numbers: [{n: 0}, {n: 1}, {n: 2}]
-    bonds.accrual_pieces:
-      - {bond_id: A, day_count: ACT/360, valid_from: 2024-01-01, valid_until: 2024-03-31, period_years: 0.25,
-         period_start: 2024-01-01, period_end: 2024-03-31, entitlement_date: 2024-03-25}
-    bonds.bond_coupons: [{bond_id: A, period_number: 1, coupon_date: 2024-03-31, rate_pct: 3.6, coupon: 0.9}]
-    bonds.later_coupons: [{bond_id: A, period_number: 1}]
-    bonds.annuity_residuals: [{bond_id: unused}]
+    indices.latest_prices:
+      - {bond_id: A, valuation_date: 2024-03-21, mid: 100.0}
+      - {bond_id: A, valuation_date: 2024-03-24, mid: 100.0}
+    bonds.valuation_days:
+      - {valuation_date: 2024-03-21, settlement_date: 2024-03-22}
+      - {valuation_date: 2024-03-24, settlement_date: 2024-03-25}
+    bonds.market_days: [{market_key: 1, market_date: 2024-03-21}, {market_key: 1, market_date: 2024-03-24}]
+    bonds.stretches:
+      - {bond_id: A, market_key: 1, day_count: ACT/360, valid_from: 2024-01-01, valid_until: 2024-03-31, rate_pct: 3.6,
+         period_years: 0.25, period_start: 2024-01-01, period_end: 2024-03-31, entitlement_date: 2024-03-25}
   outputs:
     query:
       partial: true
       rows:
-        - {settlement_date: 2024-03-22, accrued: 0.81, next_flow: 0.9, status_code: 0}
-        - {settlement_date: 2024-03-25, accrued: -0.06, next_flow: 0.0, status_code: 0}
-
-test_a_bond_at_par_yields_its_coupon:
-  # 10 in a year and 110 in two are worth 9.0909 + 90.9091 at 10%. Their mean time is 21/11 years.
-  # Convexity is (1 x 2 x 9.0909 + 2 x 3 x 90.9091) / 100 / 1.21.
-  model: bonds.yields
-  vars: {start: 2024-01-01, end: 2024-01-01}
-  inputs:
-    bonds.accruals:
-      - {status_code: 0, clean_price: 100.0, accrued: 0.0, next_flow: 10.0, next_time: 1.0, later_count: 1,
-         later_flow: 10.0, later_step: 1.0, later_years: 1.0, is_level: true, has_one_rate: true,
-         following_surprise: 0.0, following_years: 1.0, coupon_years: 1.0}
-    bonds.bond_coupons: [{bond_id: unused}]
-  outputs:
-    query:
-      partial: true
-      rows:
-        - {yield_pct: 10.0, macaulay_duration: 1.909091, modified_duration: 1.735537, convexity: 4.658152}
+        - {valuation_date: 2024-03-21, dirty_price: 100.81, status: ok}
+        - {valuation_date: 2024-03-24, dirty_price: 99.94, status: ok}

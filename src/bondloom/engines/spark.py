@@ -1,20 +1,24 @@
-"""Spark, through SQLMesh's gateway. Tables travel as Parquet files, never through the driver.
+"""Spark. Tables travel as Parquet files, never through the driver.
 
-SQLMesh keeps its state in the working database, which also holds the raw tables that are sent.
+The working database holds the raw tables that are sent, and views of the rows that come back.
 """
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
+from functools import cached_property
+from typing import Any
 
+import pyarrow as pa
 from sqlglot import exp
-from sqlmesh.core.config import GatewayConfig
 
-from bondloom.database import Connection, connect_for_bulk, identifier, literal
-from bondloom.engines.local import DuckDBEngine, Since
-from bondloom.engines.spark_adapter import AppendingConnectionConfig
+from bondloom.database import Connection, identifier, literal
+from bondloom.engines.local import FRAME, VALUED, DuckDBEngine, Since
+from bondloom.engines.spark_adapter import AppendingAdapter
 from bondloom.engines.spark_files import Folder
 from bondloom.engines.spark_session import start_spark, storage_url
+from bondloom.engines.spark_valuing import valued
 from bondloom.inputs.raw import RAW_TABLES
 from bondloom.inputs.settings import Engine
 from bondloom.workspace import Workspace
@@ -24,81 +28,120 @@ SMALL_PRICES = 100_000
 
 
 class SparkEngine(DuckDBEngine):
-    def __init__(self, workspace: Workspace, settings: Engine) -> None:
-        super().__init__(workspace.work_database, settings)
+    dialect = "spark"
+    writes_warehouse = False
+
+    def __init__(
+        self, connection: Connection, workspace: Workspace, settings: Engine, is_new: bool
+    ) -> None:
+        super().__init__(connection, settings)
         self._scratch = workspace.scratch / "spark"
-        with self._connect() as connection:
-            is_new = not len(connection.sql("FROM duckdb_tables() WHERE schema_name = 'sqlmesh'"))
-            is_small = len(connection.table("raw.prices")) < SMALL_PRICES
         if is_new:
             shutil.rmtree(workspace.private / "spark", ignore_errors=True)
+        is_small = len(connection.table("raw.prices")) < SMALL_PRICES
         self._spark = start_spark(workspace, settings, is_small)
         self._storage = Folder(self._spark, storage_url(workspace, settings))
         if is_new:
             self._storage.delete("")
 
-    def gateway(self) -> GatewayConfig:
-        """SQLMesh joins the session that is running."""
-        connection = AppendingConnectionConfig(register_comments=False, concurrent_tasks=2)
-        return GatewayConfig(connection=connection, state_connection=self.work_connection())
+    def execute(self, statement: str) -> None:
+        self._spark.sql(statement)
+
+    def count(self, query: str) -> int:
+        return int(self._spark.sql(query).count())
+
+    @contextmanager
+    def in_batches(self) -> Iterator[None]:
+        yield
+
+    def replace(self, model: str, query: str, dated_by: str | None = None) -> None:
+        rows = self._rows(query, dated_by)
+        self.execute(f"DROP TABLE IF EXISTS {model}")
+        # A build that was killed can leave files that belong to no table.
+        self._storage.delete(f"tables/{model.replace('.', '.db/')}")
+        rows.write.saveAsTable(model, format="parquet")
+
+    def append(self, model: str, query: str, dated_by: str) -> None:
+        self._rows(query, dated_by).write.insertInto(model)
+
+    def delete(self, model: str, dated_by: str, first: date) -> None:
+        self.adapter.delete_from(model, exp.column(dated_by) >= first)
+
+    def digest(self, model: str, since: Since) -> object:
+        where = f"WHERE {since[0]} >= DATE '{since[1]}'" if since else ""
+        # Spark's hash passes over a NULL, so it would not see a value move to the next column.
+        row = "xxhash64(to_json(struct(*)))::DECIMAL(38)"
+        return self._spark.sql(f"SELECT count(*), sum({row}) FROM {model} {where}").collect()
+
+    def offer_rows(self, rows: pa.Table) -> None:
+        self._spark.createDataFrame(rows).createOrReplaceTempView(FRAME)
+
+    def offer_valued(self, query: str) -> None:
+        valued(self._spark, query).createOrReplaceTempView(VALUED)
 
     def send(self, stale: Mapping[str, date]) -> None:
         self._spark.sql("CREATE SCHEMA IF NOT EXISTS raw")
         self._scratch.mkdir(exist_ok=True)
-        with self._connect() as connection:
-            for name in RAW_TABLES:
-                if (day := stale.get(f"raw.{name}")) is None:
-                    continue
-                if name == "prices":
-                    self._send_prices(connection, day)
-                else:
-                    self._send_file(connection, f"FROM raw.{name}", f"raw/{name}/all.parquet")
-                self._declare(connection, name)
+        for name in RAW_TABLES:
+            if (day := stale.get(f"raw.{name}")) is None:
+                continue
+            if name == "prices":
+                self._send_prices(day)
+            else:
+                self._send_file(f"FROM raw.{name}", f"raw/{name}/all.parquet")
+            self._declare(name)
 
     def fetch(self, models: Mapping[str, Since]) -> None:
-        with self._connect() as connection:
-            for model, since in models.items():
-                rows = self._spark.table(model)
-                if since:
-                    rows = rows.where(rows[since[0]] >= since[1])
-                rows.write.parquet(self._storage.url(f"results/{model}"), mode="overwrite")
-                self._storage.move_out(f"results/{model}", self._scratch / model)
-                schema, name = map(identifier, model.split("."))
-                files = [str(path) for path in sorted((self._scratch / model).glob("*.parquet"))]
-                connection.execute(
-                    f"""CREATE SCHEMA IF NOT EXISTS {schema};
-                        CREATE OR REPLACE VIEW {schema}.{name} AS FROM read_parquet(
-                            [{", ".join(map(literal, files))}], hive_partitioning = false)"""
-                )
+        for model, since in models.items():
+            rows = self._spark.table(model)
+            if since:
+                rows = rows.where(rows[since[0]] >= since[1])
+            rows.write.parquet(self._storage.url(f"results/{model}"), mode="overwrite")
+            self._storage.move_out(f"results/{model}", self._scratch / model)
+            schema, name = map(identifier, model.split("."))
+            files = [str(path) for path in sorted((self._scratch / model).glob("*.parquet"))]
+            self.connection.execute(
+                f"""CREATE SCHEMA IF NOT EXISTS {schema};
+                    CREATE OR REPLACE VIEW {schema}.{name} AS FROM read_parquet(
+                        [{", ".join(map(literal, files))}], hive_partitioning = false)"""
+            )
 
     def close(self) -> None:
         self._spark.stop()
 
-    def _connect(self) -> Connection:
-        return connect_for_bulk(self.work, self.settings.memory_gb)
+    @cached_property
+    def adapter(self) -> Any:
+        from sqlmesh.engines.spark.db_api.spark_session import connection
 
-    def _send_prices(self, connection: Connection, first_day: date) -> None:
+        return AppendingAdapter(lambda: connection(self._spark), register_comments=False)
+
+    def _rows(self, query: str, dated_by: str | None) -> Any:
+        """Files of few months let a night skip most of them, and a correction rewrite few."""
+        order = f" DISTRIBUTE BY last_day({dated_by}) SORT BY {dated_by}" if dated_by else ""
+        return self._spark.sql(query + order)
+
+    def _send_prices(self, first_day: date) -> None:
         """A file for each month, so that a night sends one."""
         first = f"{first_day.isoformat()[:7]}.parquet"
         for name in self._storage.names("raw/prices"):
             if name >= first:
                 self._storage.delete(f"raw/prices/{name}")
-        self._send_file(connection, "FROM raw.prices LIMIT 0", "raw/prices/0000.parquet")
+        self._send_file("FROM raw.prices LIMIT 0", "raw/prices/0000.parquet")
         query = "SELECT DISTINCT last_day(price_date) FROM raw.prices"
-        for (end,) in connection.sql(query).fetchall():
+        for (end,) in self.connection.sql(query).fetchall():
             if end >= first_day:
                 rows = (
                     f"FROM raw.prices WHERE price_date BETWEEN '{end.replace(day=1)}' AND '{end}'"
                 )
-                self._send_file(connection, rows, f"raw/prices/{end:%Y-%m}.parquet")
+                self._send_file(rows, f"raw/prices/{end:%Y-%m}.parquet")
 
-    def _send_file(self, connection: Connection, query: str, target: str) -> None:
+    def _send_file(self, query: str, target: str) -> None:
         file = self._scratch / "sent.parquet"
-        connection.sql(query).write_parquet(str(file))
+        self.connection.sql(query).write_parquet(str(file))
         self._storage.move_in(file, target)
 
-    def _declare(self, connection: Connection, name: str) -> None:
-        rows = connection.sql(f"FROM raw.{name}")
+    def _declare(self, name: str) -> None:
+        rows = self.connection.sql(f"FROM raw.{name}")
         columns = ", ".join(
             exp.ColumnDef(
                 this=exp.to_identifier(column, True), kind=exp.DataType.build(str(kind))

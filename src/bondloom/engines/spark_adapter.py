@@ -8,8 +8,7 @@ import json
 from typing import Any
 
 from sqlglot import exp
-from sqlmesh.core.config import SparkConnectionConfig
-from sqlmesh.core.engine_adapter import EngineAdapter, SparkEngineAdapter
+from sqlmesh.core.engine_adapter import SparkEngineAdapter
 
 from bondloom.engines.spark_files import Folder
 
@@ -62,9 +61,3 @@ class AppendingAdapter(SparkEngineAdapter):
                 folder.delete(name)
             self.spark.catalog.refreshTable(table)
         folder.delete("_swap")
-
-
-class AppendingConnectionConfig(SparkConnectionConfig):
-    @property
-    def _engine_adapter(self) -> type[EngineAdapter]:
-        return AppendingAdapter

@@ -8,6 +8,7 @@ import sys
 from importlib.util import find_spec
 from typing import Any
 
+from bondloom.database import usable_cores
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.inputs.settings import Engine
 from bondloom.workspace import Workspace
@@ -25,8 +26,7 @@ _DEFAULTS = {
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.sql.execution.arrow.pyspark.enabled": "true",
-    # The solver has many steps. Tracing a column back through them would never end.
-    "spark.sql.analyzer.maxIterations": "1000",
+    # Planning these takes longer than they save.
     "spark.sql.constraintPropagation.enabled": "false",
     "spark.sql.optimizer.dynamicPartitionPruning.enabled": "false",
     "spark.sql.optimizer.runtime.bloomFilter.enabled": "false",
@@ -34,7 +34,7 @@ _DEFAULTS = {
 _ON_ONE_MACHINE = {
     "spark.driver.bindAddress": "127.0.0.1",
     "spark.driver.host": "127.0.0.1",
-    "spark.sql.shuffle.partitions": str(2 * (os.cpu_count() or 1)),
+    "spark.sql.shuffle.partitions": str(2 * usable_cores()),
 }
 _WHEN_SMALL = {
     "spark.sql.codegen.wholeStage": "false",

@@ -15,7 +15,7 @@ from bondloom.database import Connection
 from bondloom.engines.local import VALUED
 from bondloom.quant.discounting import FIGURES, FLOW, POINT, QUOTE, Records, value
 
-# What the kernel reads of SOURCES. Sorting by these columns puts a bond's flows, or a curve's points, in order.
+# What the kernel reads of SOURCES. These sort a bond's flows, or a curve's points, into order.
 FLOW_COLUMNS = (
     "due_date",
     "turn",
@@ -93,7 +93,9 @@ def _valued(
     batch: pa.RecordBatch, flows: Records, points: Records, spans: tuple[Any, ...]
 ) -> pa.RecordBatch:
     places = dict(zip((QUOTE.names or ())[-len(spans) :], map(pa.array, spans), strict=True))
-    quotes = _records(QUOTE, lambda name: places[name] if name in places else batch["quote"].field(name))
+    quotes = _records(
+        QUOTE, lambda name: places[name] if name in places else batch["quote"].field(name)
+    )
     most_flows = np.max(spans[1] - spans[0], initial=0)
     figures = np.full((len(FIGURES), len(batch)), np.nan)
     value(quotes, flows, points, np.empty((4, most_flows)), figures)

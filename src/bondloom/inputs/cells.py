@@ -5,8 +5,7 @@ elsewhere, or else the rest of its file, or else the workspace's setting. With n
 """
 
 from collections import Counter
-from collections.abc import Callable
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 

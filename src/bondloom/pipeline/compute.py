@@ -39,15 +39,21 @@ def _compute(
 ) -> Outcome:
     steps = plan.steps_for(job.parts)
     # The user's own columns join bonds as it is published.
-    stored = {
-        step.name
-        for step in steps
-        if "published" in step.tags and step.kind != "VIEW" and step.name != "staging.bonds"
-    } if engine.writes_warehouse else set()
+    stored = (
+        {
+            step.name
+            for step in steps
+            if "published" in step.tags and step.kind != "VIEW" and step.name != "staging.bonds"
+        }
+        if engine.writes_warehouse
+        else set()
+    )
     for name in stored:
         engine.keep_in_warehouse(name)
     missing = set() if state.warehouse else stored
-    runner = Runner(engine, job, state.stale, state.first_new_day, state.is_settled, missing, progress)
+    runner = Runner(
+        engine, job, state.stale, state.first_new_day, state.is_settled, missing, progress
+    )
     versions, own = {step.name: step.version for step in steps}, None
     if job.own:
         from bondloom.pipeline.own_runner import OwnRunner
@@ -67,7 +73,9 @@ def _compute(
     if own:
         own.run(steps)
         tables += own.tables
-    changed = runner.changed | ({"staging.bonds": date.min} if "raw.bond_extras" in state.stale else {})
+    changed = runner.changed | (
+        {"staging.bonds": date.min} if "raw.bond_extras" in state.stale else {}
+    )
     copies = {
         table.model: _since(table, changed[table.model] if state.warehouse else date.min)
         for table in tables

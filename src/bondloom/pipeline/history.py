@@ -96,7 +96,11 @@ def record_build(connection: Connection, record: BuildRecord, previous: Path, sc
     if last and last[3] != record.manifest.code:
         words = f"bondloom or a library was upgraded, from version {last[2]} to {__version__}"
         changes.append(Change(date.min, words))
-    if last and record.manifest.as_of not in (None, last[1]) and record.first_day_rebuilt == date.min:
+    if (
+        last
+        and record.manifest.as_of not in (None, last[1])
+        and record.first_day_rebuilt == date.min
+    ):
         changes.append(Change(date.min, f"the build is as of {record.manifest.as_of}"))
     connection.execute(
         """INSERT INTO builds

@@ -9,7 +9,7 @@ from typing import Any
 from sqlglot import exp
 from sqlmesh.core.dialect import parse
 from sqlmesh.core.model import load_sql_based_models
-from sqlmesh.core.snapshot import Snapshot, SnapshotChangeCategory
+from sqlmesh.core.snapshot import DeployabilityIndex, Snapshot, SnapshotChangeCategory
 from sqlmesh.core.snapshot.evaluator import SnapshotEvaluator
 from sqlmesh.utils.date import to_date
 
@@ -57,7 +57,9 @@ class OwnRunner:
             day = runner.first_stale_day(name, list(sources), snapshot.is_incremental)
             # A user's model may read a file, or anything else that we cannot watch.
             runner.changed[name] = day = day or date.max
-            if not (snapshot.is_embedded or (snapshot.is_incremental and day > runner.job.last_day)):
+            if not (
+                snapshot.is_embedded or (snapshot.is_incremental and day > runner.job.last_day)
+            ):
                 runner.progress(f"Building models: {name}")
                 with blaming(name), macros_in_force():
                     self._evaluate(snapshot, day if snapshot.is_incremental else date.min)
@@ -88,6 +90,9 @@ class OwnRunner:
             snapshot.add_interval(begins, first - timedelta(1))
         elif snapshot.is_materialized and not snapshot.is_scd_type_2:
             self._adapter.drop_table(table)
+        if snapshot.is_incremental and not self._adapter.table_exists(table):
+            everywhere = DeployabilityIndex.all_deployable()
+            self._evaluator.create_snapshot(snapshot, self._snapshots, everywhere, set(), set())
         when: dict[str, Any] = {
             "start": min(first, job.last_day),
             "end": job.last_day,

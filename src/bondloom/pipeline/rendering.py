@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sqlglot import exp
+from sqlglot import ErrorLevel, exp
 from sqlglot.optimizer.eliminate_ctes import eliminate_ctes
 from sqlmesh.core.dialect import extract_function_calls
 from sqlmesh.core.macros import MacroEvaluator, RuntimeStage
@@ -120,7 +120,16 @@ class _Renderer:
 
     def _text(self, statement: exp.Expr) -> str:
         is_query = isinstance(statement, exp.Query)
-        return statement.sql(self._dialect, copy=False, comments=False, identify=is_query)
+        if self._dialect == "spark":
+            for cte in statement.find_all(exp.CTE):
+                cte.set("materialized", None)
+        return statement.sql(
+            self._dialect,
+            copy=False,
+            comments=False,
+            identify=is_query,
+            unsupported_level=ErrorLevel.RAISE,
+        )
 
 
 def _file(path: Path) -> str:

@@ -1,5 +1,6 @@
 """Runs the steps of a plan that are stale, and their audits."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -27,7 +28,9 @@ def blaming(model: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise ModelError(model, str(error).partition("\nJVM stack")[0]) from error
+        # Spark adds the whole query, and Java's stack.
+        cause = re.split(r"\n(?:== SQL|JVM stack|\tat )", str(error))[0]
+        raise ModelError(model, cause.strip()) from error
 
 
 @dataclass
@@ -64,7 +67,9 @@ class Runner:
 
     def first_stale_day(self, name: str, sources: list[str], is_daily: bool) -> date | None:
         days = [self.stale.get(name)]
-        days += (self.stale.get(s) if s.startswith("raw.") else self.changed.get(s) for s in sources)
+        days += (
+            self.stale.get(s) if s.startswith("raw.") else self.changed.get(s) for s in sources
+        )
         if is_daily and self.first_new_day <= self.job.last_day:
             days.append(self.first_new_day)
         return min(filter(None, days), default=None)
@@ -107,7 +112,9 @@ class Runner:
 
     def _batches(self, step: Step, day: date) -> Iterator[tuple[date, date]]:
         first, last = max(day, self.job.first_day), self.job.last_day
-        rows_a_day = self.job.most_live_bonds * (self.job.index_count if "index_id" in step.key else 1)
+        rows_a_day = self.job.most_live_bonds * (
+            self.job.index_count if "index_id" in step.key else 1
+        )
         is_valued_daily = step.feed and step.dated_by != "review_date"
         days = (VALUED_BATCH_ROWS if is_valued_daily else BATCH_ROWS) // max(rows_a_day, 1)
         # Spark spreads its work by itself.

@@ -6,7 +6,7 @@ figure that does not exist is NaN.
 """
 
 from math import exp, expm1, isnan, log, nan
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,8 +18,8 @@ def _record(floats: str, places: str = "") -> np.dtype[np.void]:
     return np.dtype([*((f, "f8") for f in floats.split()), *((p, "i4") for p in places.split())])
 
 
-# A quote's bond has the flows from `first_flow` to before `end_flow`, in the order in which they are
-# paid. Its two curves' points are found likewise. bonds.cash_flows says what a flow's fields mean.
+# A quote's bond has the flows from `first_flow` to before `end_flow`, in the order of payment.
+# Its two curves' points are found likewise. bonds.cash_flows says what a flow's fields mean.
 QUOTE = _record(
     "valuation_date settlement_date dirty_price years_since_issue projected_fixing_pct "
     "compounding_years is_street year_length is_on_swaps",
@@ -31,7 +31,8 @@ FLOW = _record(
 )
 POINT = _record("tenor_years rate_pct frequency zero_rate")
 # One of those records, or an array of them.
-Record = Records = Any
+Record: TypeAlias = Any
+Records: TypeAlias = Any
 FIGURES = (
     *("yield_pct", "macaulay_duration", "modified_duration", "convexity"),
     *("yield_to_worst_pct", "duration_to_worst", "g_spread_bp", "z_spread_bp", "asw_spread_bp"),
@@ -153,7 +154,7 @@ def _solve_rate(
         # Newton's step, and a correction for curvature whose bounds keep any start safe.
         correction = 1 - error * (mean_square / (mean * mean) - 1) / 2
         rate += error / mean / min(2.0, max(0.5, correction))
-        if abs(error) < 1e-12:
+        if abs(error) < 1e-10:
             return rate, mean, mean_square
     return nan, nan, nan
 
