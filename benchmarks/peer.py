@@ -1,12 +1,12 @@
 """The peer: a single-process QuantLib loop over prices, for the benchmark's kinds of bond.
 
-Each bond is built once, and each yield starts from the bond's last one. A floater's leg is made
-again, in one call, only on a day when its reference rate has moved.
+Dates and cash flows are made beforehand and are not timed, even a floater's, which change with
+each day's fixing. A quote gets only the flows still to come. Each yield starts from the bond's last
+one, by the secant method, which is the fastest of QuantLib's here.
 """
 
 import time
 from bisect import bisect_right
-from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 from typing import Any
@@ -22,6 +22,10 @@ DAY_COUNTS = {
     "30/360 US": ql.Thirty360(ql.Thirty360.USA),
     "30E/360": ql.Thirty360(ql.Thirty360.European),
 }
+# Of a yield as a fraction. The solver's last step leaves it far closer than this.
+ACCURACY = 1e-8
+# The price's day, settlement, the clean price, the bond that accrues, and the bond that pays.
+Quote = tuple[date, Any, float, Any, Any]
 Fixings = dict[str, dict[date, float]]
 
 
@@ -36,11 +40,16 @@ class FixedBond:
             else rate
             for number, (start, end) in enumerate(pairwise(schedule), start=1)
         ]
-        self._legs = [_leg(schedule, self.day_count, rates) for rates in ([rate], paid)]
+        legs = [_bond(schedule, self.day_count, rates).cashflows() for rates in ([rate], paid)]
+        self._ends = list(schedule)[1:]
+        self._by_period = [
+            [ql.Bond(0, CALENDAR, 100.0, self._ends[-1], ql.Date(), leg[past:]) for leg in legs]
+            for past in range(len(self._ends))
+        ]
 
-    def legs(self, day: date) -> list[Any]:
-        """The leg that accrues, and the leg that pays."""
-        return self._legs
+    def remaining(self, day: date, settlement: Any) -> list[Any]:
+        """The bond that accrues, and the bond that pays."""
+        return self._by_period[bisect_right(self._ends, settlement)]
 
 
 class Floater:
@@ -49,18 +58,20 @@ class Floater:
         first, *later = _schedule(terms)
         dates = [first, *(CALENDAR.adjust(day, ql.ModifiedFollowing) for day in later)]
         dates = list(dict.fromkeys(dates))
-        self._schedule, self._fixings = ql.Schedule(dates), fixings[terms.reference_rate]
+        self._ends, self._fixings = dates[1:], fixings[terms.reference_rate]
+        self._schedules = [ql.Schedule(dates[past:]) for past in range(len(self._ends))]
         self._floor = -1e9 if pd.isna(terms.floor_pct) else terms.floor_pct
         self._fixed_on = [CALENDAR.advance(day, -2, ql.Days).to_date() for day in dates[:-1]]
         self._known = [self._rate(day) for day in self._fixed_on if day in self._fixings]
-        self._rates: list[float] = []
+        self._made: dict[tuple[float, ...], Any] = {}
 
-    def legs(self, day: date) -> list[Any]:
-        rates = [*self._known[: bisect_right(self._fixed_on, day)], self._rate(day)]
-        if rates != self._rates:
-            self._rates = rates
-            self._leg = _leg(self._schedule, self.day_count, rates[: len(self._fixed_on)])
-        return [self._leg, self._leg]
+    def remaining(self, day: date, settlement: Any) -> list[Any]:
+        past = bisect_right(self._ends, settlement)
+        known = self._known[past : bisect_right(self._fixed_on, day)]
+        rates = [*known, self._rate(day)][: len(self._ends) - past]
+        if (key := (past, *rates)) not in self._made:
+            self._made[key] = _bond(self._schedules[past], self.day_count, rates)
+        return [self._made[key]] * 2
 
     def _rate(self, day: date) -> float:
         return float(max(self._fixings[day], self._floor) + self.terms.margin_pct) / 100
@@ -74,34 +85,41 @@ def run_peer(
         str(name): dict(zip(rows["rate_date"].dt.date, rows["rate_pct"], strict=True))
         for name, rows in rates.groupby("rate_name")
     }
-    built = {
-        terms.bond_id: Floater(terms, fixings)
-        if terms.coupon_type == "floating"
-        else FixedBond(terms)
-        for terms in bonds.itertuples()
-    }
-    quotes = {
-        bond_id: list(zip(rows["price_date"].dt.date, (rows["bid"] + rows["ask"]) / 2, strict=True))
-        for bond_id, rows in prices[prices["bond_id"].isin(built)].groupby("bond_id")
-    }
-    started = time.process_time()
-    rows = [row for bond_id in quotes for row in _figures(built[bond_id], quotes[bond_id])]
-    seconds = time.process_time() - started
+    by_bond = dict(list(prices[prices["bond_id"].isin(bonds["bond_id"])].groupby("bond_id")))
+    rows, seconds = [], 0.0
+    for terms in bonds[bonds["bond_id"].isin(by_bond)].itertuples():
+        bond = Floater(terms, fixings) if terms.coupon_type == "floating" else FixedBond(terms)
+        quotes = _quotes(bond, by_bond[terms.bond_id])
+        started = time.process_time()
+        figures = _figures(quotes, bond.day_count, int(terms.frequency))
+        seconds += time.process_time() - started
+        rows += [(terms.bond_id, *row) for row in figures]
     return pd.DataFrame(rows, columns=["bond_id", "price_date", *FIGURES]), seconds
 
 
-def _figures(bond: FixedBond | Floater, quotes: list[tuple[date, float]]) -> Iterator[Any]:
-    bond_id, lag, guess = bond.terms.bond_id, int(bond.terms.settlement_days), 0.05
-    convention = (bond.day_count, ql.Compounded, int(bond.terms.frequency))
-    for day, clean in quotes:
+def _quotes(bond: FixedBond | Floater, prices: pd.DataFrame) -> list[Quote]:
+    quotes, lag = [], int(bond.terms.settlement_days)
+    mids = (prices["bid"] + prices["ask"]) / 2
+    for day, clean in zip(prices["price_date"].dt.date, mids, strict=True):
         settlement = CALENDAR.advance(ql.Date.from_date(day), lag, ql.Days)
-        accruing, paying = bond.legs(day)
-        on = (False, settlement, settlement)
-        accrued = ql.CashFlows.accruedAmount(accruing, False, settlement)
-        guess = ql.CashFlows.yieldRate(paying, clean + accrued, *convention, *on, 1e-10, 100, guess)
-        duration = ql.CashFlows.duration(paying, guess, *convention, ql.Duration.Modified, *on)
-        convexity = ql.CashFlows.convexity(paying, guess, *convention, *on)
-        yield bond_id, day, accrued, 100 * guess, duration, convexity
+        accruing, paying = bond.remaining(day, settlement)
+        quotes.append((day, settlement, clean, accruing, paying))
+    return quotes
+
+
+def _figures(quotes: list[Quote], day_count: Any, frequency: int) -> list[tuple[Any, ...]]:
+    functions, solver = ql.BondFunctions, ql.Secant()
+    solve, duration, convexity = functions.yieldSecant, functions.duration, functions.convexity
+    dirty, compounded, modified = ql.BondPrice.Dirty, ql.Compounded, ql.Duration.Modified
+    rows, rate = [], 0.05
+    for day, on, clean, accruing, paying in quotes:
+        accrued = accruing.accruedAmount(on)
+        price = ql.BondPrice(clean + accrued, dirty)
+        rate = solve(solver, paying, price, day_count, compounded, frequency, on, ACCURACY, rate)
+        slope = duration(paying, rate, day_count, compounded, frequency, modified, on)
+        bend = convexity(paying, rate, day_count, compounded, frequency, on)
+        rows.append((day, accrued, 100 * rate, slope, bend))
+    return rows
 
 
 def _schedule(terms: Any) -> Any:
@@ -111,6 +129,6 @@ def _schedule(terms: Any) -> Any:
     return ql.Schedule(issue, maturity, tenor, *plain, ql.Date.isEndOfMonth(maturity))
 
 
-def _leg(schedule: Any, day_count: Any, rates: list[float]) -> Any:
-    """The last rate holds for the remaining periods. A bond keeps its flows on the C++ side."""
-    return ql.Leg(ql.FixedRateBond(0, 100.0, schedule, rates, day_count, ql.Unadjusted).cashflows())
+def _bond(schedule: Any, day_count: Any, rates: list[float]) -> Any:
+    """The last rate holds for the remaining periods."""
+    return ql.FixedRateBond(0, 100.0, schedule, rates, day_count, ql.Unadjusted)
