@@ -18,6 +18,8 @@ BOND_COUNT = 8000
 FLOATER_SHARE = 0.4
 LIVES_IN_YEARS = (3, 5, 5, 7, 7, 10, 10, 15)
 FIRST_DAY, LAST_DAY = date(2019, 1, 31), date(2024, 1, 25)
+# A first build has the prices up to the eve. The nights then come one at a time.
+EVE, *NIGHTS = pd.bdate_range(end=LAST_DAY, periods=4).date
 
 RULEBOOKS = {
     "broad": 'base_currency = "EUR"\nprice = "mid"\nsettlement = "same_day"',
@@ -34,12 +36,12 @@ exclude = {is_private_placement = [true]}""",
 }
 
 
-def make_tables(with_curves: bool) -> Tables:
+def make_tables(with_curves: bool, bond_count: int = BOND_COUNT) -> Tables:
     rng = np.random.default_rng(SEED)
     days = pd.bdate_range(FIRST_DAY, LAST_DAY)
     economy = make_economy(rng, pd.bdate_range(days[0] - pd.DateOffset(years=4), days[-1]))
     histories = Histories(rng, economy, days, green_noise=1)
-    bonds = list(company_bonds(rng, economy, days, BOND_COUNT, FLOATER_SHARE))
+    bonds = list(company_bonds(rng, economy, days, bond_count, FLOATER_SHARE))
     for bond in bonds:
         bond["issue_date"] -= pd.Timedelta(weeks=32)
         life = pd.DateOffset(years=int(rng.choice(LIVES_IN_YEARS)))
@@ -52,11 +54,11 @@ def make_tables(with_curves: bool) -> Tables:
         "curves": curves_table(economy, days),
         **histories.tables(),
     }
-    return {
-        name: rows
-        for name, rows in tables.items()
-        if with_curves or name not in ("curves", "calls")
-    }
+    return tables if with_curves else without_curves(tables)
+
+
+def without_curves(tables: Tables) -> Tables:
+    return {name: rows for name, rows in tables.items() if name not in ("curves", "calls")}
 
 
 def write_workspace(
