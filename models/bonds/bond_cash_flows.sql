@@ -17,15 +17,13 @@ WITH known AS (
   WHERE flow_type <> 'option' AND COALESCE(known_date <= last_day, TRUE)
     AND NOT (coupon_type = 'zero' AND flow_type = 'coupon')
 ), with_face AS (
-  SELECT known.*, @product_before(1 - fraction, bond_key, due_date, turn) AS face,
-    MIN(turn) OVER (PARTITION BY bond_key, due_date) AS first_turn
-  FROM known
+  SELECT known.*, @product_before(1 - fraction, bond_key, due_date, turn) AS face FROM known
 )
 SELECT
   bond_id::TEXT, -- The bond.
   due_date::DATE AS payment_date, -- The day, unrolled unless the bond's business_day_convention rolls it.
   MIN(IF(coupon_type = 'zero', issue_date, period_start))::DATE AS period_start, -- The first day of the period whose interest it pays.
-  MAX(rate_pct) FILTER (WHERE turn = first_turn)::DOUBLE AS rate_pct, -- That period's rate, per cent a year; NULL if its fixing is older than the rates.
+  IF(MIN(turn) = 1, MAX(rate_pct) FILTER (WHERE turn = 1), MAX(rate_pct))::DOUBLE AS rate_pct, -- That period's rate, per cent a year; NULL if its fixing is older than the rates.
   @sum_if_whole(face * rate_pct * interest_years)::DOUBLE AS interest, -- The coupon, and interest accrued on what is repaid early.
   SUM(face * fraction * price)::DOUBLE AS principal, -- What is repaid, at its price.
   COALESCE(BOOL_OR(awaits_fixing), FALSE)::BOOLEAN AS is_projected -- Whether the latest fixing stands in for one that is still to come.

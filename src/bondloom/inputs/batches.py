@@ -31,7 +31,11 @@ def unknown_column(name: str) -> str:
 
 
 def batches_to_check(
-    connection: Connection, table: Table, new_files: list[str], findings: Findings
+    connection: Connection,
+    table: Table,
+    new_files: list[str],
+    old_are_sound: bool,
+    findings: Findings,
 ) -> Iterator[pa.Table]:
     """The new files' rows, and older rows that they or new bonds put in doubt.
 
@@ -50,12 +54,10 @@ def batches_to_check(
             doubts += f" OR {is_unknown}"
             rules += f', CASE WHEN {is_unknown} THEN {match} END AS "{unknown_column(column.name)}"'
     # An old row that a later file replaced was never checked, and can come back.
-    wanted = f'"{IS_CONTESTED}" {doubts} OR {" OR ".join(_failures(table))}'
-    if new_files:
-        step = math.ceil(sum(findings.files_read[file] for file in new_files) / SAMPLE_ROWS) or 1
-        wanted += (
-            f' OR ("{FILE}" IN ({", ".join(map(literal, new_files))}) AND "{ROW}" % {step} = 0)'
-        )
+    is_new = f'"{FILE}" IN ({", ".join(map(literal, new_files))})' if new_files else "false"
+    step = math.ceil(sum(findings.files_read[file] for file in new_files) / SAMPLE_ROWS) or 1
+    wanted = f'({is_new} AND "{ROW}" % {step} = 0) {doubts} OR {" OR ".join(_failures(table))}'
+    wanted = f'"{IS_CONTESTED}" OR ({is_new if old_are_sound else "true"} AND ({wanted}))'
     connection.execute(
         f"CREATE OR REPLACE TABLE delivered.to_check AS FROM delivered.{table.name} WHERE {wanted}"
     )

@@ -15,6 +15,8 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     # The rows that each table has, and the rows of each file that had to be read this time.
     rows: dict[str, int] = field(default_factory=dict)
+    # For each table, what tells each of its files from another version of it.
+    versions: dict[str, dict[str, str]] = field(default_factory=dict)
     files_read: dict[str, int] = field(default_factory=dict)
     # Tables with a file that could not be read, against which nothing else can be checked.
     incomplete: set[str] = field(default_factory=set)

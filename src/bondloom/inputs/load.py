@@ -45,7 +45,8 @@ def load_workspace(
         later_file_wins = settings.duplicates == "later_file_wins"
         deliver(connection, table, labels, own_columns, later_file_wins, findings)
         new_files = [label for label in labels if label in findings.files_read]
-        for batch in batches_to_check(connection, table, new_files, findings):
+        old_are_sound = store.has_only_grown(table)
+        for batch in batches_to_check(connection, table, new_files, old_are_sound, findings):
             validator.submit(table.name, batch)
     store_inputs(connection, as_of)
 

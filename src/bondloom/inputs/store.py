@@ -50,10 +50,16 @@ class Store:
         }
         self._keep_only("stored.files", "label", list(self._details))
         self._new: list[str] = []
+        connection.execute("CREATE TABLE IF NOT EXISTS stored.passed (versions TEXT)")
+        passed = connection.sql("FROM stored.passed").fetchone()
+        self._passed: dict[str, dict[str, str]] = json.loads(passed[0]) if passed else {}
 
     def refresh(self, table: Table, paths: list[Path]) -> list[str]:
         """Brings a table up to date with its files, and gives the user's own columns in them."""
         files = {self._workspace.label(path): path for path in paths}
+        self._findings.versions[table.name] = {
+            label: f"{self._version(label)} {self._settings.duplicates}" for label in files
+        }
         kept = [label for label in files if label in self._details]
         target = f"stored.{table.name}"
         if kept:
@@ -70,6 +76,19 @@ class Store:
         own = (name for label in files for name in self._details[label]["own_columns"])
         return list(dict.fromkeys(own))
 
+    def has_only_grown(self, table: Table) -> bool:
+        """Whether its old rows are as sound as when the workspace last passed.
+
+        They are, unless a file has changed or gone, here or in a table that they refer to.
+        """
+        now, passed = self._findings.versions, self._passed
+        referred = {column.refers_to[0] for column in table.columns if column.refers_to}
+        return (
+            table.name in passed
+            and passed[table.name].items() <= now[table.name].items()
+            and all(passed[name] == now[name] for name in referred)
+        )
+
     def commit(self) -> None:
         """Records that the files just read are valid."""
         entries = {
@@ -78,6 +97,8 @@ class Store:
             "details": [json.dumps(self._details[label]) for label in self._new],
         }
         self._with_rows("INSERT INTO stored.files", pa.table(entries))
+        statement = "CREATE OR REPLACE TABLE stored.passed AS SELECT ? AS versions"
+        self._connection.execute(statement, [json.dumps(self._findings.versions)])
 
     def _keep_only(self, target: str, column: str, labels: list[str]) -> None:
         condition = f"{identifier(column)} NOT IN (SELECT unnest(?::TEXT[]))"

@@ -21,7 +21,7 @@ _SETTLEMENT_LEAD = """(
 # can move any future coupon, and so every yield.
 _FIRST_AFFECTED = {
     "bonds": _BONDS_FIRST_DAY,
-    "calls": _BONDS_FIRST_DAY,
+    "calls": "(SELECT min(price_date) FROM raw.prices WHERE bond_id = rows.bond_id)",
     "coupon_steps": _BONDS_FIRST_DAY,
     "events": f"event_date - if(event_type = 'default', 0, {_SETTLEMENT_LEAD})",
     "holidays": f"DATE '{EARLIEST_DATE}'",
@@ -47,18 +47,22 @@ class Change:
     index_id: str | None = None
 
 
-def differing_days(connection: Connection, old: str) -> dict[str, list[date]]:
+def differing_days(
+    connection: Connection, old: str, prices_from: date = date.min
+) -> dict[str, list[date]]:
     """The raw tables that differ from the schema `old`'s, with the dates of the rows that do.
 
     It compares a sum of 64-bit hashes for each day, which takes one quick pass over a table.
+    Prices are known to be the same before `prices_from`.
     """
     found: dict[str, list[date]] = {}
     for name in RAW_TABLES:
         day = (name in _DAILY_INPUTS and _DAILY_INPUTS[name].dated_by) or "NULL"
+        where = f"WHERE price_date >= '{prices_from}'" if name == "prices" else ""
         now, before = (
             set(
                 connection.sql(
-                    f"SELECT {day}, sum(hash(hash(*COLUMNS(*)))) FROM {table} GROUP BY ALL"
+                    f"SELECT {day}, sum(hash(hash(*COLUMNS(*)))) FROM {table} {where} GROUP BY ALL"
                 ).fetchall()
             )
             | {(None, *connection.sql(f"FROM {table}").columns)}

@@ -21,6 +21,9 @@ class WorkState:
     stale: dict[str, date] = field(default_factory=dict)
     # The stamp of the warehouse that differs from the models only where they are stale.
     warehouse: list[int] | None = None
+    # The files that raw.prices came from, and the --as-of date at which it was cut.
+    price_files: dict[str, str] = field(default_factory=dict)
+    as_of: date | None = None
     # The day after the last that was published, and whether no model has been run since.
     first_new_day: date = date.min
     is_settled: bool = False

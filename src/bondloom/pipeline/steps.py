@@ -63,8 +63,13 @@ class BuildSteps:
                 self._read_inputs(connection, validator)
                 validator.close()
                 job = describe_job(connection, workspace, self._engine)
-                work, maker = workspace.work_database, f"{self._manifest.code} {job.place}"
-                state = update_work(connection, work, self._scratch, maker, self._full)
+                first = WorkState(
+                    f"{self._manifest.code} {job.place}",
+                    price_files=self._findings.versions["prices"],
+                    as_of=self._as_of,
+                )
+                work = workspace.work_database
+                state = update_work(connection, work, self._scratch, first, self._full)
             self._progress("Loading the models")
             plan = plans.get()
             if not warehouse.start_from(state.warehouse):

@@ -7,7 +7,8 @@ from pathlib import Path
 import duckdb
 
 from bondloom.database import Connection, attach
-from bondloom.inputs.raw import RAW_TABLES
+from bondloom.inputs.raw import RAW_TABLES, price_span
+from bondloom.inputs.reader import FILE
 from bondloom.pipeline.changes import can_carry_on, differing_days, find_changes, find_stale
 from bondloom.pipeline.publish import replace_database
 from bondloom.pipeline.state import WorkState
@@ -16,21 +17,27 @@ log = logging.getLogger(__name__)
 
 
 def update_work(
-    connection: Connection, work: Path, scratch: Path, maker: str, full: bool
+    connection: Connection, work: Path, scratch: Path, state: WorkState, full: bool
 ) -> WorkState:
-    """The connection has the new raw tables. Rows and record change together, or not at all."""
-    state, differing = WorkState(maker), None
+    """Rows and record change together, or not at all.
+
+    The connection has the new raw tables, and `state` is what a first build of them would start in.
+    """
+    differing = None
     try:
         if not work.is_file():
             raise duckdb.IOException("it is the first")
         attach(connection, work, "work", read_only=False)
         earlier = WorkState.load(connection, "work")
         state.changes = earlier.changes
-        days = differing_days(connection, "work.raw")
+        days = differing_days(
+            connection, "work.raw", _first_doubtful_day(connection, earlier, state)
+        )
         changes = find_changes(connection, "work.raw", days)
         state.add(changes, {})
-        if earlier.maker == maker and not full and can_carry_on(connection, "work.raw"):
+        if earlier.maker == state.maker and not full and can_carry_on(connection, "work.raw"):
             earlier.add(changes, find_stale(connection, "work.raw", days, changes))
+            earlier.price_files, earlier.as_of = state.price_files, state.as_of
             state, differing = earlier, days
     except (duckdb.Error, KeyError, TypeError, ValueError) as error:
         log.info("There is no earlier build to carry on from: %s", error)
@@ -48,14 +55,37 @@ def update_work(
     return state
 
 
+def _first_doubtful_day(connection: Connection, earlier: WorkState, now: WorkState) -> date:
+    """If files of prices have only been added, the days before theirs need no comparing."""
+    is_kept = earlier.price_files and earlier.price_files.items() <= now.price_files.items()
+    if not (is_kept and earlier.is_settled and earlier.as_of == now.as_of):
+        return date.min
+    added = list(now.price_files.keys() - earlier.price_files.keys())
+    query = f'SELECT min(price_date) FROM stored.prices WHERE "{FILE}" IN ?'
+    return connection.execute(query, [added]).fetchall()[0][0] or date.max
+
+
 def _write(connection: Connection, state: WorkState, differing: dict[str, list[date]]) -> None:
     connection.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS work.raw")
     for name, days in differing.items():
         if name == "prices" and days:
             connection.execute("DELETE FROM work.raw.prices WHERE price_date >= ?", [min(days)])
-            statement = "INSERT INTO work.raw.prices FROM raw.prices WHERE price_date >= ?"
+            statement = "INSERT INTO work.raw.prices FROM raw.prices WHERE price_date >= ? ORDER BY price_date"
             connection.execute(statement, [min(days)])
         else:
-            connection.execute(f"CREATE OR REPLACE TABLE work.raw.{name} AS FROM raw.{name}")
+            order = _order(connection) if name == "prices" else ""
+            connection.execute(
+                f"CREATE OR REPLACE TABLE work.raw.{name} AS FROM raw.{name} {order}"
+            )
     state.save(connection, "work")
     connection.execute("COMMIT; CHECKPOINT work; DETACH work")
+
+
+def _order(connection: Connection) -> str:
+    """A batch of days is found quickly only if the prices are by date, as most come anyway."""
+    query = """SELECT max(price_date) - min(price_date) AS days FROM stored.prices
+               GROUP BY rowid // 100000"""
+    spans = [days for (days,) in connection.sql(query).fetchall()]
+    span = price_span(connection)
+    is_by_date = not span or sum(spans) <= 3 * (span[1] - span[0]).days
+    return "" if is_by_date else "ORDER BY price_date"
