@@ -99,12 +99,30 @@ def test_they_follow_new_days_corrections_edits_and_removals(root):
     assert values(root, "SELECT total FROM daily_counts") == [160.0] * 42
 
 
+def test_other_kinds_and_their_options_run_as_in_sqlmesh(root):
+    each_day = """MODEL (name own.each_day, start '2024-03-20',
+        kind INCREMENTAL_BY_TIME_RANGE (time_column price_date, batch_size 1));
+        SELECT price_date::DATE, COUNT(*)::INT AS n FROM bond_analytics
+        WHERE price_date = @start_date GROUP BY price_date"""
+    latest = """MODEL (name own.latest, kind INCREMENTAL_BY_UNIQUE_KEY (unique_key bond_id));
+        SELECT bond_id::TEXT, MAX(price_date)::DATE AS day FROM bond_analytics
+        WHERE price_date BETWEEN @start_date AND @end_date GROUP BY bond_id"""
+    held = "SELECT COUNT(DISTINCT level_date) AS days FROM indices.holdings"
+    built(add_models(root, each_day=each_day, latest=latest, held=held))
+    write(root, prices=[*flat_prices("AB", last="2024-03-27"), *flat_prices("A", "2024-03-28")])
+    assert values(built(root), "SELECT n FROM each_day ORDER BY price_date") == [2] * 6 + [1]
+    assert values(root, "SELECT day(day) FROM latest ORDER BY bond_id") == [28, 27]
+    assert values(root, "FROM held") == [42]
+
+
 def test_one_that_fails_is_bad_input_and_publishes_nothing(root):
     before = (root / "warehouse.duckdb").read_bytes()
     audited = "MODEL (name own.wrong, kind FULL, audits (holds(criterion := n > 1))); SELECT 1 AS n"
     wrong = {
         "SELECT wieght FROM index_constituents": "wieght",
         audited: "holds",
+        "SELECT @no_such_macro(1) AS n": "no_such_macro",
+        "MODEL (name own.wrong, kind FULL, audits (no_such)); SELECT 1 AS n": "no_such",
         "MODEL (name own.wrong, grain bond); SELECT bond_id FROM bonds": "Did you mean bond_id",
     }
     for text, words in wrong.items():

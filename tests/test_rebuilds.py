@@ -157,3 +157,15 @@ def test_a_bad_row_is_refused_when_the_file_that_replaced_it_goes(root):
     path.unlink()
     with pytest.raises(InputError, match="out of range"):
         built(root)
+    # Nor is it forgotten by the build after the one that refused it.
+    deliver(root, "2024-04-22")
+    with pytest.raises(InputError, match="out of range"):
+        built(root)
+
+
+def test_a_late_file_for_an_old_day_is_a_correction(root):
+    (root / "inputs" / "prices" / "2024-02-29.csv").unlink()
+    built(root)
+    deliver(root, "2024-02-29", 105.0)
+    assert last_build(built(root))["first_day_rebuilt"] == pd.Timestamp("2024-02-29")
+    assert values(root, "SELECT max(clean_price) FROM bond_analytics") == [105.0]

@@ -1,8 +1,10 @@
 """The same models give the same figures on Spark, night after night.
 
 With BONDLOOM_SPARK_CASES="gilts mixed", the reference cases are run as well.
+With BONDLOOM_SPARK_CLUSTER=1, so is `mixed` on two executors.
 """
 
+import json
 import os
 import shutil
 from datetime import date
@@ -15,6 +17,7 @@ from bondloom.demo.market import Market, make_market
 from bondloom.pipeline.catalogue import model_names
 from bondloom.pipeline.project import read_sql
 from bondloom.pipeline.rendering import render_steps
+from support.spark_cluster import two_workers
 from support.workspaces import built, command, copy_case, faults, query, values, write
 
 TOP = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
@@ -27,13 +30,13 @@ NAMED = exp.Alias | exp.Column | exp.Star | exp.Cast
 DUCKDB_ONLY = ("LIST_", "HASH(", "QUANTILE_CONT", "EXCLUDE", "MATERIALIZED", "disabled_optimizers")
 
 
-def build_both(root, *options):
+def build_both(root, *options, settings='[engine]\nname = "spark"'):
     """Builds on DuckDB, and a copy of the inputs on Spark in a new process."""
     twin = root.with_name("on spark")
     for name in ("inputs", "indices", "studies", "models"):
         if (root / name).exists():
             shutil.copytree(root / name, twin / name, dirs_exist_ok=True)
-    write(twin, settings='[engine]\nname = "spark"')
+    write(twin, settings=settings)
     done = command("build", twin, *options)
     assert done.returncode == 0, done.stderr
     built(root, as_of=date.fromisoformat(options[1]) if options else None)
@@ -106,3 +109,16 @@ if CASES := os.environ.get("BONDLOOM_SPARK_CASES", "").split():
         prices.to_csv(path, index=False)
         twin = build_both(root)
         assert values(twin, "SELECT days_rebuilt FROM builds WHERE build_id > 1") == [1, 40]
+
+
+if os.environ.get("BONDLOOM_SPARK_CLUSTER"):
+
+    def test_the_kernel_runs_on_two_executors(tmp_path, monkeypatch):
+        monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+        with two_workers(tmp_path / "cluster") as settings:
+            build_both(copy_case("mixed", tmp_path / "on duckdb"), settings=settings)
+        logs = (tmp_path / "cluster").glob("eventlog*/events*")
+        events = (json.loads(line) for log in logs for line in log.read_text().splitlines())
+        tasks = [each["Task Info"] for each in events if each["Event"] == "SparkListenerTaskEnd"]
+        valued = [task for task in tasks if "data sent to Python workers" in str(task)]
+        assert {task["Executor ID"] for task in valued} == {"0", "1"}

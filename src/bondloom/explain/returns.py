@@ -23,8 +23,12 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Re
         sheet.give("end_clean", held["clean_price"], "the price at which it was repaid")
         sheet.give("end_accrued", held["accrued"], "none is left to accrue")
     sheet.give("face", held["face"], "what is left of a face of 1")
-    sheet.give("interest", held["interest"], _interest_in_words(subject, chosen, held))
-    sheet.give("principal", held["principal"], "received, per 100")
+    flows = _flows_due(subject, chosen, held)
+    repaid = "" if held["face"] == 1 else ", with any accrued on what was repaid"
+    sheet.give(
+        "interest", held["interest"], f"received, per 100{repaid}{_listed(flows, 'interest')}"
+    )
+    sheet.give("principal", held["principal"], f"received, per 100{_listed(flows, 'principal')}")
     for name, formula in _LOCAL_RETURNS.items():
         sheet.work_out(name, formula, held[name])
     if subject.bond["currency"] == subject.index["base_currency"]:
@@ -38,18 +42,29 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Re
     return sheet
 
 
-def _interest_in_words(subject: Subject, chosen: Record, held: Record) -> str:
-    coupons = subject.rows(
-        """FROM bond_coupons WHERE bond_id = ? AND entitlement_date > ? AND entitlement_date <= ?
-           AND coupon <> 0 ORDER BY coupon_date""",
+def _flows_due(subject: Subject, chosen: Record, held: Record) -> list[Record]:
+    """A coupon counts from its entitlement date. A warehouse of version 0.1.0 has no flows."""
+    if not subject.rows("FROM duckdb_tables() WHERE table_name = 'bond_cash_flows'"):
+        return []
+    return subject.rows(
+        """SELECT payment_date,
+               if(counted_date > $2 AND counted_date <= $3, interest, 0) AS interest,
+               if(payment_date > $2 AND payment_date <= $3, principal, 0) AS principal
+           FROM (
+               SELECT flows.*, coalesce(entitlement_date, payment_date) AS counted_date
+               FROM bond_cash_flows AS flows LEFT JOIN bond_coupons AS coupons
+                   ON coupons.bond_id = flows.bond_id AND coupon_date = payment_date
+           )
+           WHERE bond_id = $1 ORDER BY payment_date""",
         held["bond_id"],
         chosen["settlement_date"],
         held["settlement_date"],
     )
-    due = [f"{figure(row['coupon'])} due on {row['coupon_date']}" for row in coupons]
-    repaid = "" if held["face"] == 1 else ", with any accrued on what was repaid"
-    terms = f"; its terms have a coupon of {', '.join(due)}" if due else ""
-    return f"received, per 100{repaid}{terms}"
+
+
+def _listed(flows: list[Record], column: str) -> str:
+    due = [f"{figure(row[column])} on {row['payment_date']}" for row in flows if row[column]]
+    return f"; due for 100 of its original face: {', '.join(due)}" if due else ""
 
 
 def _add_currency(sheet: Worksheet, subject: Subject, chosen: Record, held: Record) -> None:

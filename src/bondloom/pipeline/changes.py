@@ -29,8 +29,14 @@ _FIRST_AFFECTED = {
 # No index reads these.
 _NOT_READ_BY_DAY = ("benchmarks", "country_")
 _DAILY_INPUTS = {t.name: t for t in TABLES if not t.name.startswith(_NOT_READ_BY_DAY)}
-# These follow from the daily inputs and the rulebooks, whose own changes give their days.
-_DERIVED = ("rulebooks", "filters", "breakdowns", "bond_attributes", "calendars")
+# These follow from other tables, whose changes give their days.
+_DERIVED = {
+    "rulebooks": (),
+    "filters": ("rulebooks",),
+    "breakdowns": ("rulebooks",),
+    "bond_attributes": ("rulebooks", "bonds"),
+    "calendars": ("rulebooks", "bonds", "prices"),
+}
 # This only adds a rating rule that no index uses.
 _MOVES_NO_DAY = ("green_studies",)
 # The model from which an index's reviews follow.
@@ -119,6 +125,9 @@ def find_stale(
     for change in changes:
         name = f"raw.{change.table}"
         stale[name] = min(change.first_day, stale.get(name, date.max))
+    for name in _DERIVED.keys() & differing.keys():
+        causes = (stale.get(f"raw.{cause}", date.max) for cause in (name, *_DERIVED[name]))
+        stale[f"raw.{name}"] = min(causes)
     return stale
 
 

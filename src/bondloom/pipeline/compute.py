@@ -14,6 +14,9 @@ from bondloom.pipeline.runner import ModelError, Runner
 from bondloom.pipeline.state import WorkState
 from bondloom.terminal import Progress
 
+# The user's own columns join this model as it is published.
+_BONDS = "staging.bonds"
+
 
 def compute(
     connection: Connection, job: Job, plan: Plan, state: WorkState, progress: Progress
@@ -38,16 +41,7 @@ def _compute(
     engine: DuckDBEngine, job: Job, plan: Plan, state: WorkState, progress: Progress
 ) -> Outcome:
     steps = plan.steps_for(job.parts)
-    # The user's own columns join bonds as it is published.
-    stored = (
-        {
-            step.name
-            for step in steps
-            if "published" in step.tags and step.kind != "VIEW" and step.name != "staging.bonds"
-        }
-        if engine.writes_warehouse
-        else set()
-    )
+    stored = {step.name for step in steps if engine.writes_warehouse and _is_only_published(step)}
     for name in stored:
         engine.keep_in_warehouse(name)
     missing = set() if state.warehouse else stored
@@ -60,29 +54,38 @@ def _compute(
 
         own = OwnRunner(runner, job.own)
         versions |= own.versions
+    _begin(engine, state, versions)
+    runner.run(steps)
+    tables = [table for table in plan.tables if table.model in versions]
+    if own:
+        own.run(steps)
+        tables += own.tables
+
+    changed = runner.changed if state.warehouse else dict.fromkeys(versions, date.min)
+    if "raw.bond_extras" in state.stale:
+        changed = changed | {_BONDS: date.min}
+    copies = {
+        table.model: _since(table, changed[table.model])
+        for table in tables
+        if table.model in changed.keys() - stored
+    }
+    engine.fetch(copies | {"quality.missing_inputs": None})
+    return Outcome(tables, copies, _first_day_computed(steps, runner))
+
+
+def _is_only_published(step: Step) -> bool:
+    return "published" in step.tags and step.kind != "VIEW" and step.name != _BONDS
+
+
+def _begin(engine: DuckDBEngine, state: WorkState, versions: dict[str, str]) -> None:
+    """Readies the engine for those models, once it is on record that they are about to run."""
     outdated = [name for name in state.models if state.models[name] != versions.get(name)]
     state.begin(versions)
     state.save(engine.connection, "work")
     engine.drop(outdated)
     for schema in sorted({name.partition(".")[0] for name in versions if name in state.stale}):
         engine.execute(f"CREATE SCHEMA IF NOT EXISTS {schema}")
-
     engine.send(state.stale)
-    runner.run(steps)
-    tables = [table for table in plan.tables if table.model in versions]
-    if own:
-        own.run(steps)
-        tables += own.tables
-    changed = runner.changed | (
-        {"staging.bonds": date.min} if "raw.bond_extras" in state.stale else {}
-    )
-    copies = {
-        table.model: _since(table, changed[table.model] if state.warehouse else date.min)
-        for table in tables
-        if table.model not in stored and (table.model in changed or not state.warehouse)
-    }
-    engine.fetch(copies | {"quality.missing_inputs": None})
-    return Outcome(tables, copies, _first_day_computed(steps, runner))
 
 
 def _since(table: PublishedTable, day: date) -> Since:

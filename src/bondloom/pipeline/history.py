@@ -23,6 +23,9 @@ from bondloom.pipeline.manifest import Manifest
 _SERIES = ("local", "unhedged", "hedged")
 _BUILD_ID = ("build_id", "INT", "The build, counted from 1.")
 _MOST_FILES_NAMED = 3
+# Sums taken in another order differ by this share, and other code by up to ten times as much.
+# Neither is a restatement.
+_NOISE = 1e-12
 
 
 def _table(name: str, description: str, key: str, *columns: tuple[str, str, str]) -> PublishedTable:
@@ -93,7 +96,8 @@ def record_build(connection: Connection, record: BuildRecord, previous: Path, sc
     build_id: int = last[0] + 1 if last else 1
     files = _record_files(connection, build_id, record.manifest.hashes)
     changes = [_naming_files(change, files) for change in record.changes]
-    if last and last[3] != record.manifest.code:
+    is_upgrade = bool(last and last[3] != record.manifest.code)
+    if last and is_upgrade:
         words = f"bondloom or a library was upgraded, from version {last[2]} to {__version__}"
         changes.append(Change(date.min, words))
     if (
@@ -121,7 +125,8 @@ def record_build(connection: Connection, record: BuildRecord, previous: Path, sc
         ],
     )
     if has_previous:
-        _record_restatements(connection, build_id, changes, f"files changed: {_listed(files)}")
+        otherwise, noise = f"files changed: {_listed(files)}", _NOISE * (10 if is_upgrade else 1)
+        _record_restatements(connection, build_id, changes, otherwise, noise)
     return build_id
 
 
@@ -185,16 +190,15 @@ def _naming_files(change: Change, files: list[str]) -> Change:
 
 
 def _record_restatements(
-    connection: Connection, build_id: int, changes: list[Change], otherwise: str
+    connection: Connection, build_id: int, changes: list[Change], otherwise: str, noise: float
 ) -> None:
     connection.execute("CREATE TEMP TABLE changes (first_day DATE, words TEXT, index_id TEXT)")
     for change in changes:
         row = [change.first_day, change.words, change.index_id]
         connection.execute("INSERT INTO changes VALUES (?, ?, ?)", row)
     pairs = [(f"before.{series}_level", f"now.{series}_level") for series in _SERIES]
-    # Sums taken in another order differ in their last digits, which is no restatement.
     is_same = " AND ".join(
-        f"abs({now} - {before}) <= 1e-12 * abs({before})" for before, now in pairs
+        f"abs({now} - {before}) <= {noise} * abs({before})" for before, now in pairs
     )
     connection.execute(
         f"""INSERT INTO index_restatements

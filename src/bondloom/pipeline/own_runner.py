@@ -1,6 +1,6 @@
 """Has SQLMesh evaluate a workspace's own models, which may be of any kind that it has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -11,15 +11,13 @@ from sqlmesh.core.dialect import parse
 from sqlmesh.core.model import load_sql_based_models
 from sqlmesh.core.snapshot import DeployabilityIndex, Snapshot, SnapshotChangeCategory
 from sqlmesh.core.snapshot.evaluator import SnapshotEvaluator
-from sqlmesh.utils.date import to_date
 
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.pipeline.catalogue import PublishedTable, describe_model
 from bondloom.pipeline.own_models import OwnModels
 from bondloom.pipeline.plan import Step, on_days
 from bondloom.pipeline.project import macros_in_force, read_audits
-from bondloom.pipeline.runner import ModelError, Runner, blaming
-from bondloom.terminal import counted
+from bondloom.pipeline.runner import ModelError, Runner, blaming, require_none
 
 
 class OwnRunner:
@@ -81,31 +79,34 @@ class OwnRunner:
                 model.validate_definition()
                 yield model
 
-    def _evaluate(self, snapshot: Snapshot, day: date) -> None:
-        job, table, model = self._runner.job, snapshot.table_name(), snapshot.model
-        begins = max(job.first_day, to_date(model.start or job.first_day))
-        first = max(begins, max(day, begins) - timedelta(model.lookback))
+    def _evaluate(self, snapshot: Snapshot, since: date) -> None:
+        job, table = self._runner.job, snapshot.table_name()
         self._adapter.create_schema(exp.to_table(table).db)
-        if first > begins:
-            snapshot.add_interval(begins, first - timedelta(1))
+        if since > job.first_day:
+            snapshot.add_interval(job.first_day, since - timedelta(1))
         elif snapshot.is_materialized and not snapshot.is_scd_type_2:
             self._adapter.drop_table(table)
         if snapshot.is_incremental and not self._adapter.table_exists(table):
             everywhere = DeployabilityIndex.all_deployable()
             self._evaluator.create_snapshot(snapshot, self._snapshots, everywhere, set(), set())
-        when: dict[str, Any] = {
-            "start": min(first, job.last_day),
-            "end": job.last_day,
-            "execution_time": job.last_day + timedelta(1),
-            "snapshots": self._snapshots,
-        }
-        self._evaluator.evaluate(snapshot, **when)
-        results = self._evaluator.audit(snapshot, **when)
-        failed = [each for each in results if each.count and each.blocking]
-        if words := [f"{each.audit.name} ({counted(each.count or 0, 'row')})" for each in failed]:
-            raise ValueError(f"Audits failed: {', '.join(words)}")
-        self._adapter.create_schema(model.schema_name)
-        self._adapter.create_view(model.fqn, exp.select("*").from_(table))
+        for number, when in enumerate(self._batches(snapshot)):
+            self._evaluator.evaluate(snapshot, batch_index=number, **when)
+            results = self._evaluator.audit(snapshot, **when)
+            require_none((each.audit.name, each.count or 0) for each in results if each.blocking)
+        self._adapter.create_schema(snapshot.model.schema_name)
+        self._adapter.create_view(snapshot.name, exp.select("*").from_(table))
+
+    def _batches(self, snapshot: Snapshot) -> Iterator[dict[str, Any]]:
+        """The days that are not done, as the model's own start, cron, lookback and size have it."""
+        job, model = self._runner.job, snapshot.model
+        now = job.last_day + timedelta(1)
+        spans: Sequence[tuple[Any, Any]] = [(job.first_day, job.last_day)]
+        if snapshot.is_incremental:
+            spans = snapshot.missing_intervals(job.first_day, job.last_day, execution_time=now)
+        size = model.batch_size or len(spans) or 1
+        for batch in (spans[n : n + size] for n in range(0, len(spans), size)):
+            days = {"start": batch[0][0], "end": batch[-1][1], "execution_time": now}
+            yield {"snapshots": self._snapshots, **days}
 
 
 def plain_name(quoted: str) -> str:

@@ -1,20 +1,17 @@
 """Runs the steps of a plan that are stale, and their audits."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 
 from bondloom.engines.local import DuckDBEngine, Since
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
+from bondloom.pipeline.batches import batches_of
 from bondloom.pipeline.job import Job
 from bondloom.pipeline.plan import Step, on_days
 from bondloom.terminal import Progress, counted
-
-# A daily model is computed some days at a time, so that memory does not grow with the history.
-# These bound a batch's bonds times its days; rows for the kernel are all in memory at once.
-BATCH_ROWS, VALUED_BATCH_ROWS = 16_000_000, 3_000_000
 
 
 class ModelError(Exception):
@@ -31,6 +28,12 @@ def blaming(model: str) -> Iterator[None]:
         # Spark adds the whole query, and Java's stack.
         cause = re.split(r"\n(?:== SQL|JVM stack|\tat )", str(error))[0]
         raise ModelError(model, cause.strip()) from error
+
+
+def require_none(failed_rows: Iterable[tuple[str, int]]) -> None:
+    """Raises if any of those audits found a row."""
+    if failed := [f"{name} ({counted(count, 'row')})" for name, count in failed_rows if count]:
+        raise ValueError(f"Audits failed: {', '.join(failed)}")
 
 
 @dataclass
@@ -54,12 +57,14 @@ class Runner:
     def run(self, steps: list[Step]) -> None:
         for number, step in enumerate(steps, start=1):
             day = self.first_stale_day(step.name, step.sources, step.dated_by is not None)
+            # A study's later data can move its earlier weights, and so every day of this model.
             if day and "whole" in step.tags:
                 day = date.min
             is_missing = step.name in self.missing
             if not (is_missing or (day and (not step.dated_by or day <= self.job.last_day))):
                 continue
-            self.progress(f"Building models: {step.name} ({number}/{len(steps)})")
+            if step.kind != "EMBEDDED":
+                self.progress(f"Building models: {step.name} ({number}/{len(steps)})")
             with blaming(step.name):
                 is_new = is_missing or self.stale.get(step.name) == date.min
                 if self._run(step, date.min if is_missing else day or date.min, is_new) and day:
@@ -96,7 +101,7 @@ class Runner:
         return before is None or before != self.engine.digest(step.name, since)
 
     def _run_days(self, step: Step, dated_by: str, day: date) -> None:
-        is_whole, batches = day <= self.job.first_day, list(self._batches(step, day))
+        is_whole, batches = day <= self.job.first_day, list(batches_of(step, self.job, day))
         if not is_whole:
             self.engine.delete(step.name, dated_by, day)
         for first, last in batches:
@@ -109,23 +114,6 @@ class Runner:
             write = self.engine.replace if first == self.job.first_day else self.engine.append
             write(step.name, query, dated_by)
             self._audit(step, first, last)
-
-    def _batches(self, step: Step, day: date) -> Iterator[tuple[date, date]]:
-        first, last = max(day, self.job.first_day), self.job.last_day
-        rows_a_day = self.job.most_live_bonds * (
-            self.job.index_count if "index_id" in step.key else 1
-        )
-        is_valued_daily = step.feed and step.dated_by != "review_date"
-        days = (VALUED_BATCH_ROWS if is_valued_daily else BATCH_ROWS) // max(rows_a_day, 1)
-        # Spark spreads its work by itself.
-        length = max(days, 1) if self.engine.dialect == "duckdb" else (last - first).days + 1
-        while first <= last:
-            end = first + timedelta(min(length - 1, (last - first).days))
-            # A month's holdings are then worked out in one batch only.
-            month_end = (end + timedelta(1)).replace(day=1) - timedelta(1)
-            end = month_end if first <= month_end and end < last else end
-            yield first, end
-            first = end + timedelta(1)
 
     def _in_order(self, step: Step, query: str) -> str:
         if "published" not in step.tags or not self.engine.writes_warehouse:
@@ -140,5 +128,4 @@ class Runner:
 
     def _audit(self, step: Step, first: date, last: date) -> None:
         counts = ((name, self.engine.count(on_days(sql, first, last))) for name, sql in step.audits)
-        if failed := [f"{name} ({counted(count, 'row')})" for name, count in counts if count]:
-            raise ValueError(f"Audits failed: {', '.join(failed)}")
+        require_none(counts)

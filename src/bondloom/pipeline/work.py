@@ -1,6 +1,7 @@
 """Brings the working database's raw tables up to date, and records what that makes stale."""
 
 import logging
+import shutil
 from datetime import date
 from pathlib import Path
 
@@ -46,6 +47,8 @@ def update_work(
     if differing is None:
         state.add([], {f"raw.{name}": date.min for name in RAW_TABLES})
         connection.execute("DETACH DATABASE IF EXISTS work")
+        # Version 0.1.0 kept a copy of the models there.
+        shutil.rmtree(work.with_name("project"), ignore_errors=True)
         fresh = scratch / work.name
         attach(connection, fresh, "work", read_only=False)
         _write(connection, state, {name: [] for name in RAW_TABLES})
@@ -70,8 +73,8 @@ def _write(connection: Connection, state: WorkState, differing: dict[str, list[d
     for name, days in differing.items():
         if name == "prices" and days:
             connection.execute("DELETE FROM work.raw.prices WHERE price_date >= ?", [min(days)])
-            statement = "INSERT INTO work.raw.prices FROM raw.prices WHERE price_date >= ? ORDER BY price_date"
-            connection.execute(statement, [min(days)])
+            rows = "FROM raw.prices WHERE price_date >= ? ORDER BY price_date"
+            connection.execute(f"INSERT INTO work.raw.prices {rows}", [min(days)])
         else:
             order = _order(connection) if name == "prices" else ""
             connection.execute(

@@ -1,0 +1,145 @@
+"""The kernel alone, on flows of any shape, against QuantLib and plain sums."""
+
+import os
+import random
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import QuantLib as ql
+
+from bondloom.quant import discounting
+from bondloom.quant.discounting import FIGURES, FLOW, POINT, QUOTE, value
+
+TODAY = ql.Date(15, 3, 2024)
+DAYS = ql.Actual365Fixed()
+
+
+def records(kind, rows, **defaults):
+    """What a row leaves out is NULL, or 0 where a number is needed."""
+    absent = ("known_date", "entitlement_date", "fixing_date", "margin_pct", "projected_fixing_pct")
+    blank = {name: np.nan if name in absent else 0 for name in kind.names} | defaults
+    return np.array([tuple((blank | row)[name] for name in kind.names) for row in rows], kind)
+
+
+def flow(day, interest=0.0, fraction=0.0, price=100.0, **more):
+    sizes = {"rate_pct": interest, "interest_years": 1, "fraction": fraction, "price": price}
+    return {"due_date": day, "years_from_issue": day / 365} | sizes | more
+
+
+def figures(flows, price, points=(), **quote):
+    terms = {"dirty_price": price, "compounding_years": 1, "year_length": 1, "is_on_swaps": 1}
+    spans = {"end_flow": len(flows), "end_zero": len(points), "end_government": len(points)}
+    found = np.full((len(FIGURES), 1), np.nan)
+    quotes = records(QUOTE, [terms | spans | quote])
+    value(quotes, records(FLOW, flows), records(POINT, points), np.empty((4, len(flows))), found)
+    return dict(zip(FIGURES, found[:, 0], strict=True))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_sinking_bond_with_uneven_flows_agrees_with_quantlib(seed):
+    rng = random.Random(seed)
+    days = sorted(rng.sample(range(1, 15_000), rng.randint(1, 60)))
+    flows, leg, face = [], [], 1.0
+    for day in days:
+        fraction = 1 if day == days[-1] else rng.choice([0, 0, rng.uniform(0, 0.3)])
+        interest, price = rng.uniform(0, 6), rng.uniform(95, 110)
+        flows.append(flow(day, interest, fraction, price))
+        leg.append(ql.SimpleCashFlow(face * (interest + fraction * price), TODAY + day))
+        face *= 1 - fraction
+    frequency, wanted = rng.choice([1, 2, 4, 12]), rng.choice([-0.05, 0, 0.04, 0.3, 3])
+    rate, on = ql.InterestRate(wanted, DAYS, ql.Compounded, frequency), (False, TODAY, TODAY)
+    price = ql.CashFlows.npv(leg, rate, *on)
+    found = figures(flows, price, compounding_years=1 / frequency)
+    expected = {
+        "yield_pct": 100 * wanted,
+        "macaulay_duration": ql.CashFlows.duration(leg, rate, ql.Duration.Macaulay, False, TODAY),
+        "modified_duration": ql.CashFlows.duration(leg, rate, ql.Duration.Modified, False, TODAY),
+        "convexity": ql.CashFlows.convexity(leg, rate, *on),
+    }
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+def test_a_bond_at_par_yields_its_coupon():
+    # 10 in a year and 110 in two are worth 9.0909 + 90.9091 at 10%. Their mean time is 21/11 years.
+    found = figures([flow(365, 10), flow(730, 10), flow(730, fraction=1)], 100)
+    convexity = (1 * 2 * 100 / 11 + 2 * 3 * 1000 / 11) / 100 / 1.21
+    assert list(found.values())[:4] == pytest.approx([10, 21 / 11, 21 / 11 / 1.1, convexity])
+
+
+def test_a_call_counts_only_from_the_day_that_it_is_known():
+    flows = [flow(365, fraction=1, price=105, known_date=10), flow(730, fraction=1, price=121)]
+    assert figures(flows, 100, valuation_date=9)["yield_pct"] == pytest.approx(10)
+    assert figures(flows, 100, valuation_date=10)["yield_pct"] == pytest.approx(5)
+
+
+def test_the_worst_call_is_the_one_with_the_lowest_yield():
+    calls = {365: 108, 730: 100 * 1.03**2, 1095: 100 * 1.04**3}
+    flows = [flow(day, fraction=1, price=price, is_option=1) for day, price in calls.items()]
+    found = figures([*flows, flow(1460, fraction=1, price=100 * 1.05**4)], 100)
+    names = ("yield_pct", "yield_to_worst_pct", "duration_to_worst")
+    assert [found[name] for name in names] == pytest.approx([5, 3, 2])
+
+
+def test_a_rate_that_is_not_fixed_yet_is_the_latest_fixing_and_the_margin():
+    flows = [flow(365, 9, 1, fixing_date=5, margin_pct=1)]
+    assert figures(flows, 100, valuation_date=4, projected_fixing_pct=2)["yield_pct"] == (
+        pytest.approx(3)
+    )
+    assert figures(flows, 100, valuation_date=5)["yield_pct"] == pytest.approx(9)
+
+
+def test_a_sinking_bond_priced_over_a_curve_has_that_spread():
+    points = [
+        {"tenor_years": years, "rate_pct": pct, "frequency": 1, "zero_rate": np.log1p(pct / 100)}
+        for years, pct in ((1, 2), (2, 3))
+    ]
+    flows = [flow(365, 4, 0.5), flow(1095, 8, 1)]
+    price, on_curve = 54 / 1.03 + 54 / 1.04**3, 54 / 1.02 + 54 / 1.03**3
+    found = figures(flows, price, points)
+    annuity = 100 / 1.02 + 2 * 50 / 1.03**3
+    assert found["z_spread_bp"] == pytest.approx(100)
+    assert found["asw_spread_bp"] == pytest.approx(1e4 * (on_curve - price) / annuity)
+    assert found["g_spread_bp"] == pytest.approx(100 * (found["yield_pct"] - 3))
+
+
+@pytest.mark.parametrize(
+    ("flows", "price"),
+    [
+        ([flow(365, 5, 1)], 0),
+        ([flow(365, 5, 1)], -1),
+        ([flow(365, 5, 1)], np.nan),
+        ([flow(0, 5, 1)], 100),
+        ([flow(1, 5, 1, years_from_issue=0)], 100),
+        ([flow(1, 50, years_from_issue=0), flow(365, 5, 1)], 40),
+        ([flow(1, 5, 1)], 1),
+        ([flow(365, -200, 1)], 100),
+    ],
+)
+def test_a_price_with_no_solution_has_no_figures(flows, price):
+    assert np.isnan(list(figures(flows, price).values())).all()
+
+
+def test_it_is_compiled_once_where_neither_its_folder_nor_home_can_be_written(tmp_path):
+    package = tmp_path / "bondloom"
+    shutil.copytree(
+        os.path.dirname(discounting.__file__),  # noqa: PTH120
+        package / "quant",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    # Not even root can make a folder where a file is.
+    for blocked in (package / "__init__.py", package / "quant" / "__pycache__", tmp_path / "home"):
+        blocked.touch()
+    (tmp_path / "temp").mkdir()
+    program = """import numpy as np
+from bondloom.quant.discounting import *
+value(*(np.empty(0, kind) for kind in (QUOTE, FLOW, POINT)), np.empty((4, 0)), np.empty((9, 0)))
+print(sum(value.stats.cache_hits.values()))"""
+    places = {"HOME": "home", "XDG_CACHE_HOME": "home", "TMPDIR": "temp", "PYTHONPATH": "."}
+    environment = os.environ | {name: str(tmp_path / path) for name, path in places.items()}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    options = {"env": environment, "cwd": tmp_path, "text": True}
+    hits = [subprocess.check_output([sys.executable, "-c", program], **options) for _ in range(2)]
+    assert hits == ["0\n", "1\n"]
