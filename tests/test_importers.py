@@ -105,7 +105,8 @@ def test_gilts_in_issue_alone_give_terms(tmp_path):
 @pytest.fixture(scope="module")
 def others(tmp_path_factory):
     root = tmp_path_factory.mktemp("others")
-    for source in ("ecb", "us-treasury", "oecd", "world-bank"):
+    bring(root, "ecb", "ecb/eurofxref-hist.zip")
+    for source in ("us-treasury", "oecd", "world-bank"):
         bring(root, source, f"{source}/*")
     bring(root, "owid", "owid/*_2022-02.csv", "owid/owid-co2-data.csv")
     return root
