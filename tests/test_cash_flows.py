@@ -1,10 +1,11 @@
 """bond_cash_flows, worked by hand, and what analytics and indices make of the same flows."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from support.quantlib_bonds import Reference
-from support.workspaces import RULEBOOK, bond, built, flat_prices, query, write
+from support.workspaces import RULEBOOK, bond, built, command, flat_prices, query, write
 
 SHORT = {"issue_date": "2023-02-15", "maturity_date": "2025-02-15"}
 STUB = {"frequency": 2, "day_count": "ACT/ACT ICMA", "issue_date": "2023-01-10"}
@@ -14,6 +15,8 @@ BONDS = [
     *(bond(name, **SHORT) for name in ("PAID_DOWN", "CALLED", "CALLABLE", "LATER", "DEFAULTED")),
     bond("ZERO", **SHORT, coupon_type="zero", coupon_pct=None),
     bond("FLOATER", **FLOATING, issue_date="2022-02-15", maturity_date="2026-02-15"),
+    bond("PERPETUAL", maturity_date=None),
+    bond("EX_DIVIDEND", **SHORT, ex_dividend_days=7),
     ROLLED,
 ]
 EVENTS = """bond_id,event_date,event_type,price,fraction
@@ -21,6 +24,8 @@ PAID_DOWN,2023-08-15,paydown,102,0.25
 PAID_DOWN,2024-02-15,paydown,100,0.2
 CALLED,2024-03-15,call,101,
 LATER,2024-06-14,call,101,
+PERPETUAL,2024-03-15,call,100,
+EX_DIVIDEND,2024-02-13,paydown,100,0.5
 DEFAULTED,2024-02-01,default,,
 """
 PLAIN = [("2024-02-15", "2023-02-15", 3.6, 3.6, 0), ("2025-02-15", "2024-02-15", 3.6, 3.6, 100)]
@@ -34,6 +39,7 @@ EXPECTED = {
     "CALLED": [PLAIN[0], ("2024-03-15", "2024-02-15", 3.6, 0.3, 101)],
     **dict.fromkeys(("CALLABLE", "LATER", "DEFAULTED"), PLAIN),
     "ZERO": [("2025-02-15", "2023-02-15", 0, 0, 100)],
+    "PERPETUAL": [("2024-03-15", None, np.nan, np.nan, 100)],
     # The first fixing is older than the rates, and the last is the latest of them.
     "FLOATER": [
         ("2023-02-15", "2022-02-15", None, None, 0),
@@ -104,3 +110,10 @@ def test_an_index_receives_these_flows(root):
         ["PAID_DOWN", pytest.approx(0.75 * 3.6 / 0.75), pytest.approx(15 / 0.75)],
         ["CALLED", pytest.approx(0.3), pytest.approx(101)],
     ]
+
+
+def test_explain_lists_them_unless_a_repayment_is_ex_dividend(root):
+    said = command("explain", root, "i", "PAID_DOWN", "2024-02-29").stdout
+    assert "original face: 2.7 on 2024-02-15" in " ".join(said.split())
+    said = " ".join(command("explain", root, "i", "EX_DIVIDEND", "2024-02-29").stdout.split())
+    assert said.count("original face") == 1 and "original face: 50 on 2024-02-13" in said

@@ -115,6 +115,20 @@ def test_other_kinds_and_their_options_run_as_in_sqlmesh(root):
     assert values(root, "FROM held") == [42]
 
 
+def test_an_early_start_a_gentle_audit_and_a_statement_for_each_night(root, caplog):
+    early = """MODEL (name own.early, start '2023-01-01',
+        kind INCREMENTAL_BY_TIME_RANGE (time_column rate_date));
+        SELECT rate_date::DATE FROM raw.rates WHERE rate_date BETWEEN @start_date AND @end_date"""
+    gentle = """MODEL (name own.gentle, kind FULL, audits (not_null_non_blocking(columns := (n))));
+        SELECT NULL::INT AS n, 1 AS m;
+        @IF(@runtime_stage = 'evaluating', UPDATE @this_model SET m = 2)"""
+    write(root, rates="rate_date,rate_name,rate_pct\n2023-05-02,R,1\n2024-02-01,R,2\n")
+    built(add_models(root, early=early, gentle=gentle))
+    assert "own.gentle: audit not_null_non_blocking failed on 1 rows" in caplog.text
+    assert values(built(inputs(root, last="2024-03-28")), "SELECT count(*) FROM early") == [2]
+    assert values(root, "SELECT m FROM gentle") == [2]
+
+
 def test_one_that_fails_is_bad_input_and_publishes_nothing(root):
     before = (root / "warehouse.duckdb").read_bytes()
     audited = "MODEL (name own.wrong, kind FULL, audits (holds(criterion := n > 1))); SELECT 1 AS n"

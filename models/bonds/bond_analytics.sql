@@ -14,7 +14,8 @@ MODEL (
 @join_as_written(TRUE);
 
 WITH in_life AS MATERIALIZED (
-  SELECT * FROM bonds.stretches WHERE COALESCE(ended, '') <> 'redeemed'
+  -- In the order in which the kernel keeps the flows.
+  SELECT * FROM bonds.stretches WHERE COALESCE(ended, '') <> 'redeemed' ORDER BY bond_key
 ), trading_days AS (
   SELECT *, market_date AS valuation_date, trade_settlement_date AS settlement_date
   FROM bonds.market_days

@@ -1,5 +1,6 @@
 -- One row for each day on which a bond pays, per 100 of its original face, as known on the last
 -- price date. Calls and paydowns count once they have happened; a default changes nothing owed.
+-- A perpetual's coupons are left out.
 MODEL (
   name bonds.bond_cash_flows,
   kind FULL,
@@ -9,7 +10,7 @@ MODEL (
 );
 
 WITH known AS (
-  SELECT flows.*, coupon_type, issue_date,
+  SELECT flows.* EXCLUDE (rate_pct), coupon_type, issue_date, IF(maturity_date IS NULL, NULL, rate_pct) AS rate_pct,
     interest_years > 0 AND fixing_date > COALESCE(last_day, DATE '1800-01-01') AS awaits_fixing
   FROM bonds.cash_flows AS flows
   JOIN staging.bonds AS bonds ON bonds.bond_id = flows.bond_id
@@ -23,7 +24,7 @@ SELECT
   bond_id::TEXT, -- The bond.
   due_date::DATE AS payment_date, -- The day, unrolled unless the bond's business_day_convention rolls it.
   MIN(IF(coupon_type = 'zero', issue_date, period_start))::DATE AS period_start, -- The first day of the period whose interest it pays.
-  IF(MIN(turn) = 1, MAX(rate_pct) FILTER (WHERE turn = 1), MAX(rate_pct))::DOUBLE AS rate_pct, -- That period's rate, per cent a year; NULL if its fixing is older than the rates.
+  IF(MIN(turn) = 1, MAX(rate_pct) FILTER (WHERE turn = 1), MAX(rate_pct))::DOUBLE AS rate_pct, -- That period's rate, per cent a year; NULL for a perpetual, or if its fixing is older than the rates.
   @sum_if_whole(face * rate_pct * interest_years)::DOUBLE AS interest, -- The coupon, and interest accrued on what is repaid early.
   SUM(face * fraction * price)::DOUBLE AS principal, -- What is repaid, at its price.
   COALESCE(BOOL_OR(awaits_fixing), FALSE)::BOOLEAN AS is_projected -- Whether the latest fixing stands in for one that is still to come.

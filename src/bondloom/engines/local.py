@@ -41,10 +41,10 @@ class DuckDBEngine:
         return int(self.connection.sql(f"SELECT count(*) FROM ({query})").fetchall()[0][0])
 
     @contextmanager
-    def in_batches(self) -> Iterator[None]:
+    def in_batches(self, room: float = 1) -> Iterator[None]:
         """A daily model's batch needs little memory, which DuckDB's cache would fill regardless."""
         memory_gb = self.settings.memory_gb
-        self.execute(f"SET memory_limit = '{memory_limit(memory_gb, 0.5)}'")
+        self.execute(f"SET memory_limit = '{memory_limit(memory_gb, 1.5 * room - 1)}'")
         self.execute("SET preserve_insertion_order = false")
         yield
         self.connection.unregister(VALUED)

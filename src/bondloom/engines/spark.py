@@ -51,7 +51,7 @@ class SparkEngine(DuckDBEngine):
         return int(self._spark.sql(query).count())
 
     @contextmanager
-    def in_batches(self) -> Iterator[None]:
+    def in_batches(self, room: float = 1) -> Iterator[None]:
         yield
 
     def replace(self, model: str, query: str, dated_by: str | None = None) -> None:

@@ -42,6 +42,7 @@ class Valuer:
         ).to_arrow_table()
         self._bonds, self._curve_keys = _Groups(flows["bond_key"]), _Groups(curves["curve_key"])
         self._flows, self._curves = _records(FLOW, flows.column), _records(POINT, curves.column)
+        self._due_dates = self._flows["due_date"].copy()
         (self._threads,) = connection.sql("SELECT current_setting('threads')").fetchall()[0]
 
     def register(self, query: str) -> None:
@@ -52,19 +53,19 @@ class Valuer:
 
     def value(self, rows: pa.Table) -> pa.Table:
         batches = rows.to_batches(_SLICE_ROWS) or [pa.RecordBatch.from_pylist([], rows.schema)]
-        # Without the flows that are past, the rest are likelier to stay in the processor's cache.
         first_day = pc.min(pc.struct_field(rows["quote"], "settlement_date")).value or 0
-        is_ahead = self._flows["due_date"] > first_day
-        flows, places = self._flows[is_ahead], np.append(0, np.cumsum(is_ahead))
+        # A bond's flows that are past for every quote need not be looked at.
+        past_before = np.append(0, np.cumsum(self._due_dates <= first_day))
 
         def value_batch(batch: pa.RecordBatch) -> pa.RecordBatch:
             quotes = batch["quote"]
+            first, end = self._bonds.spans(quotes.field("bond_key"))
             spans = (
-                *(places[edge] for edge in self._bonds.spans(quotes.field("bond_key"))),
+                *(first + past_before[end] - past_before[first], end),
                 *self._curve_keys.spans(quotes.field("government_key")),
                 *self._curve_keys.spans(quotes.field("zero_key")),
             )
-            return _valued(batch, flows, self._curves, spans)
+            return _valued(batch, self._flows, self._curves, spans)
 
         with ThreadPoolExecutor(self._threads) as pool:
             return pa.Table.from_batches(list(pool.map(value_batch, batches)))

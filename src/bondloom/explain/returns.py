@@ -43,15 +43,26 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Re
 
 
 def _flows_due(subject: Subject, chosen: Record, held: Record) -> list[Record]:
-    """A coupon counts from its entitlement date. A warehouse of version 0.1.0 has no flows."""
+    """A coupon counts from its entitlement date. A warehouse of version 0.1.0 has no flows.
+
+    Where a repayment falls in the ex-dividend days, a holder gets the same interest on other days
+    than these rows show, so none is listed.
+    """
     if not subject.rows("FROM duckdb_tables() WHERE table_name = 'bond_cash_flows'"):
         return []
     return subject.rows(
         """SELECT payment_date,
-               if(counted_date > $2 AND counted_date <= $3, interest, 0) AS interest,
+               if(counted_date > $2 AND counted_date <= $3 AND NOT is_moved, interest, 0)
+                   AS interest,
                if(payment_date > $2 AND payment_date <= $3, principal, 0) AS principal
            FROM (
-               SELECT flows.*, coalesce(entitlement_date, payment_date) AS counted_date
+               SELECT flows.*, coalesce(entitlement_date, payment_date) AS counted_date, EXISTS (
+                   FROM bond_cash_flows AS repaid JOIN bond_coupons AS missed USING (bond_id)
+                   WHERE bond_id = $1 AND repaid.principal > 0
+                       AND missed.coupon_date > $2 AND missed.entitlement_date <= $3
+                       AND repaid.payment_date >= missed.entitlement_date
+                       AND repaid.payment_date < missed.coupon_date
+               ) AS is_moved
                FROM bond_cash_flows AS flows LEFT JOIN bond_coupons AS coupons
                    ON coupons.bond_id = flows.bond_id AND coupon_date = payment_date
            )

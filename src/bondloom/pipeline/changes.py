@@ -96,7 +96,7 @@ def find_changes(
 
 
 def can_carry_on(connection: Connection, old: str) -> bool:
-    """SQLMesh has no way to move its first day, or to take back days that it has built."""
+    """A build can add days at the end, but not move the first day or take back the last."""
     before, now = price_span(connection, old), price_span(connection)
     if not (before and now):
         return before == now

@@ -1,5 +1,6 @@
 """Has SQLMesh evaluate a workspace's own models, which may be of any kind that it has."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from graphlib import CycleError, TopologicalSorter
@@ -11,6 +12,7 @@ from sqlmesh.core.dialect import parse
 from sqlmesh.core.model import load_sql_based_models
 from sqlmesh.core.snapshot import DeployabilityIndex, Snapshot, SnapshotChangeCategory
 from sqlmesh.core.snapshot.evaluator import SnapshotEvaluator
+from sqlmesh.utils.date import to_date
 
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.pipeline.catalogue import PublishedTable, describe_model
@@ -18,6 +20,8 @@ from bondloom.pipeline.own_models import OwnModels
 from bondloom.pipeline.plan import Step, on_days
 from bondloom.pipeline.project import macros_in_force, read_audits
 from bondloom.pipeline.runner import ModelError, Runner, blaming, require_none
+
+log = logging.getLogger(__name__)
 
 
 class OwnRunner:
@@ -80,21 +84,32 @@ class OwnRunner:
                 yield model
 
     def _evaluate(self, snapshot: Snapshot, since: date) -> None:
-        job, table = self._runner.job, snapshot.table_name()
+        table = snapshot.table_name()
         self._adapter.create_schema(exp.to_table(table).db)
-        if since > job.first_day:
-            snapshot.add_interval(job.first_day, since - timedelta(1))
-        elif snapshot.is_materialized and not snapshot.is_scd_type_2:
+        if (
+            self._runner.stale.get(plain_name(snapshot.name)) == date.min
+            and snapshot.is_materialized
+        ):
+            # An earlier model of the same text may have left its rows.
             self._adapter.drop_table(table)
+        if since > (first := self._first_day(snapshot)):
+            snapshot.add_interval(first, since - timedelta(1))
         if snapshot.is_incremental and not self._adapter.table_exists(table):
             everywhere = DeployabilityIndex.all_deployable()
             self._evaluator.create_snapshot(snapshot, self._snapshots, everywhere, set(), set())
         for number, when in enumerate(self._batches(snapshot)):
             self._evaluator.evaluate(snapshot, batch_index=number, **when)
             results = self._evaluator.audit(snapshot, **when)
+            for each in (each for each in results if each.count and not each.blocking):
+                name = plain_name(snapshot.name)
+                log.warning("%s: audit %s failed on %s rows", name, each.audit.name, each.count)
             require_none((each.audit.name, each.count or 0) for each in results if each.blocking)
         self._adapter.create_schema(snapshot.model.schema_name)
         self._adapter.create_view(snapshot.name, exp.select("*").from_(table))
+
+    def _first_day(self, snapshot: Snapshot) -> date:
+        """A model that reads rates, say, can start before the first price."""
+        return to_date(snapshot.model.start or self._runner.job.first_day)
 
     def _batches(self, snapshot: Snapshot) -> Iterator[dict[str, Any]]:
         """The days that are not done, as the model's own start, cron, lookback and size have it."""
@@ -102,7 +117,9 @@ class OwnRunner:
         now = job.last_day + timedelta(1)
         spans: Sequence[tuple[Any, Any]] = [(job.first_day, job.last_day)]
         if snapshot.is_incremental:
-            spans = snapshot.missing_intervals(job.first_day, job.last_day, execution_time=now)
+            spans = snapshot.missing_intervals(
+                self._first_day(snapshot), job.last_day, execution_time=now
+            )
         size = model.batch_size or len(spans) or 1
         for batch in (spans[n : n + size] for n in range(0, len(spans), size)):
             days = {"start": batch[0][0], "end": batch[-1][1], "execution_time": now}

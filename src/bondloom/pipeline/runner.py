@@ -8,7 +8,7 @@ from datetime import date
 
 from bondloom.engines.local import DuckDBEngine, Since
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
-from bondloom.pipeline.batches import batches_of
+from bondloom.pipeline.batches import batches_of, room_for
 from bondloom.pipeline.job import Job
 from bondloom.pipeline.plan import Step, on_days
 from bondloom.terminal import Progress, counted
@@ -91,7 +91,7 @@ class Runner:
         for statement in step.before:
             self.engine.execute(statement)
         if step.dated_by:
-            with self.engine.in_batches():
+            with self.engine.in_batches(room_for(self.job)):
                 self._run_days(step, step.dated_by, day)
         else:
             self.engine.replace(step.name, self._in_order(step, step.query or self._python(step)))

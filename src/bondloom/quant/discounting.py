@@ -2,7 +2,7 @@
 
 It knows no kind of bond, only flows. The formulas are those of docs/method.md. Times are in years
 from settlement, amounts are per 100 of the face outstanding then, and dates are day numbers. A
-figure that does not exist is NaN.
+value that is missing is NaN, and so is every figure that needs it.
 """
 
 from math import exp, expm1, isnan, log, nan
@@ -37,6 +37,7 @@ FIGURES = (
     *("yield_pct", "macaulay_duration", "modified_duration", "convexity"),
     *("yield_to_worst_pct", "duration_to_worst", "g_spread_bp", "z_spread_bp", "asw_spread_bp"),
 )
+YIELD, MACAULAY, MODIFIED, CONVEXITY, WORST_YIELD, WORST_DURATION, G, Z, ASW = range(len(FIGURES))
 
 MOST_STEPS = 50
 # Past e to this power, a yield or a convexity would overflow.
@@ -45,67 +46,93 @@ MOST_LOG_GROWTH = 300.0
 
 @compiled
 def value(quotes: Records, flows: Records, points: Records, work: Floats, figures: Floats) -> None:
-    """Fills a column of `figures` for each quote. `work` has four rows as long as any bond."""
-    times, amounts, faces, growths = work[0], work[1], work[2], work[3]
-    for q in range(len(quotes)):
-        quote, price = quotes[q], quotes[q].dirty_price
-        if not price > 0:
-            continue
+    """Fills a column of `figures`, which come as NaN, for each quote that has a yield.
 
-        # The flows that the buyer gets, and on the way the lowest yield to a call.
-        count, face, worst_yield, worst_duration = 0, 1.0, np.inf, nan
-        for f in range(quote.first_flow, quote.end_flow):
-            flow = flows[f]
-            if flow.due_date <= quote.settlement_date or flow.known_date > quote.valuation_date:
-                continue
-            times[count] = flow.years_from_issue - quote.years_since_issue
-            amounts[count], faces[count] = face * _amount(flow, quote), face
-            if flow.is_option:
-                # The bond as if it ended here. The next flow then takes this one's place.
-                rate, duration, _ = _solve_rate(times, amounts, count + 1, price)
-                to_call = _as_yield(rate, _compounding(quote, times[0], times[count]))
-                if to_call < worst_yield:
-                    worst_yield, worst_duration = to_call, duration
-            else:
-                count, face = count + 1, face * (1 - flow.fraction)
-                if face == 0:
-                    break
+    `work` has four rows, as long as any bond's flows.
+    """
+    for q in range(len(quotes)):
+        quote, times, amounts = quotes[q], work[0], work[1]
+        if not quote.dirty_price > 0:
+            continue
+        count, worst_yield, worst_duration = _list_flows(quote, flows, work)
         if count == 0:
             continue
-
         period = _compounding(quote, times[0], times[count - 1])
-        rate, duration, mean_square_time = _solve_rate(times, amounts, count, price)
+        rate, duration, mean_square_time = _solve_rate(times, amounts, count, quote.dirty_price)
         if not abs(rate * period) < MOST_LOG_GROWTH:
             continue
         yield_pct, growth = _as_yield(rate, period), exp(rate * period)
-        figures[0, q] = yield_pct
-        figures[1, q] = duration
-        figures[2, q] = duration / growth
-        figures[3, q] = (mean_square_time + duration * period) / (growth * growth)
-        figures[4, q] = min(worst_yield, yield_pct)
-        figures[5, q] = worst_duration if worst_yield < yield_pct - 1e-9 else duration
+        figures[YIELD, q] = yield_pct
+        figures[MACAULAY, q] = duration
+        figures[MODIFIED, q] = duration / growth
+        figures[CONVEXITY, q] = (mean_square_time + duration * period) / (growth * growth)
+        figures[WORST_YIELD, q] = min(worst_yield, yield_pct)
+        figures[WORST_DURATION, q] = worst_duration if worst_yield < yield_pct - 1e-9 else duration
 
         # A curve counts real years, which an ACT/360 bond's are not.
-        year, curve = quote.year_length, points[quote.first_government : quote.end_government]
+        curve = points[quote.first_government : quote.end_government]
         if len(curve):
-            quoted, frequency = _read(curve, times[count - 1] * year)[0], curve[0].frequency
-            government = _as_yield(frequency * log(1 + quoted / 100 / frequency), period)
-            figures[6, q] = 100 * (yield_pct - government)
-
+            quoted_pct, _ = _read(curve, times[count - 1] * quote.year_length)
+            government = curve[0].frequency * log(1 + quoted_pct / 100 / curve[0].frequency)
+            figures[G, q] = 100 * (yield_pct - _as_yield(government, period))
         curve = points[quote.first_zero : quote.end_zero]
         if len(curve):
-            curve_value = annuity = last_time = 0.0
-            for i in range(count):
-                zero = _read(curve, times[i] * year)[1] * year
-                growths[i], discount = exp(zero * period), exp(-zero * times[i])
-                curve_value += amounts[i] * discount
-                annuity += 100 * faces[i] * (times[i] - last_time) * discount
-                last_time = times[i]
-            guess = growth - exp(_read(curve, duration * year)[1] * year * period)
-            added = _solve_spread(times, amounts, growths, count, period, price, guess)
-            figures[7, q] = 1e4 * added / period
-            if quote.is_on_swaps:
-                figures[8, q] = 1e4 * (curve_value - price) / annuity
+            z_spread, asset_swap = _spreads(quote, curve, work, count, period, growth, duration)
+            figures[Z, q] = 1e4 * z_spread
+            figures[ASW, q] = 1e4 * asset_swap if quote.is_on_swaps else nan
+
+
+@inlined
+def _list_flows(quote: Record, flows: Records, work: Floats) -> tuple[int, float, float]:
+    """Puts the time, amount and face of each flow that the buyer gets into `work`.
+
+    Gives their count, and the yield and duration to the worst of the calls met on the way.
+    """
+    times, amounts, faces = work[0], work[1], work[2]
+    count, face, worst_yield, worst_duration = 0, 1.0, np.inf, nan
+    for f in range(quote.first_flow, quote.end_flow):
+        flow = flows[f]
+        if flow.due_date <= quote.settlement_date or flow.known_date > quote.valuation_date:
+            continue
+        times[count] = flow.years_from_issue - quote.years_since_issue
+        amounts[count], faces[count] = face * _amount(flow, quote), face
+        if flow.is_option:
+            # The bond as if it ended here. The next flow then takes this one's place.
+            rate, duration, _ = _solve_rate(times, amounts, count + 1, quote.dirty_price)
+            to_call = _as_yield(rate, _compounding(quote, times[0], times[count]))
+            if to_call < worst_yield:
+                worst_yield, worst_duration = to_call, duration
+        else:
+            count, face = count + 1, face * (1 - flow.fraction)
+            if face == 0:
+                break
+    return count, worst_yield, worst_duration
+
+
+@inlined
+def _spreads(
+    quote: Record,
+    curve: Records,
+    work: Floats,
+    count: int,
+    period: float,
+    growth: float,
+    duration: float,
+) -> tuple[float, float]:
+    """The Z-spread and the par asset-swap spread over a zero curve, as fractions."""
+    times, amounts, faces, growths = work[0], work[1], work[2], work[3]
+    year, curve_value, annuity, last_time = quote.year_length, 0.0, 0.0, 0.0
+    for i in range(count):
+        _, zero = _read(curve, times[i] * year)
+        growths[i], discount = exp(zero * year * period), exp(-zero * year * times[i])
+        curve_value += amounts[i] * discount
+        annuity += 100 * faces[i] * (times[i] - last_time) * discount
+        last_time = times[i]
+    # The first guess is the yield less the curve at the duration.
+    _, zero = _read(curve, duration * year)
+    guess = growth - exp(zero * year * period)
+    added = _solve_spread(times, amounts, growths, count, period, quote.dirty_price, guess)
+    return added / period, (curve_value - quote.dirty_price) / annuity
 
 
 @inlined
