@@ -13,12 +13,7 @@ def valued(evaluator: MacroEvaluator, quotes: exp.Expr) -> exp.Expr:
     """
     from bondloom.engines.local import SOURCES, VALUED
 
-    ctes = quotes.root().find(exp.With)
-    assert ctes
-    last = [cte.alias for cte in ctes.expressions].index(quotes.name)
-    feed = exp.select("*").from_(quotes.name)
-    feed.set("with_", exp.With(expressions=[cte.copy() for cte in ctes.expressions[: last + 1]]))
-    feed = evaluator.parse_one(evaluator.transform(feed).sql("duckdb"))  # type: ignore[assignment,union-attr]
+    feed = _feed(evaluator, quotes)
     if "feeds" in evaluator.locals:
         # A build does that itself, some days at a time.
         evaluator.locals["feeds"].append(feed)
@@ -31,6 +26,18 @@ def valued(evaluator: MacroEvaluator, quotes: exp.Expr) -> exp.Expr:
         query = evaluator.resolve_tables(feed)
         Valuer(evaluator.engine_adapter.cursor, *tables).register(query.sql("duckdb"))
     return exp.select("*").from_(VALUED).subquery()
+
+
+def _feed(evaluator: MacroEvaluator, quotes: exp.Expr) -> exp.Expr:
+    """The CTE as a query of its own, with those before it and their macros worked out."""
+    ctes = list(quotes.root().args["with_"].expressions)
+    last = [cte.alias for cte in ctes].index(quotes.name)
+    query = exp.select("*").from_(quotes.name)
+    query.set("with_", exp.With(expressions=[cte.copy() for cte in ctes[: last + 1]]))
+    rendered = evaluator.transform(query)
+    assert isinstance(rendered, exp.Expr)
+    # Until it is parsed again, a macro's subquery stands where a table's name should.
+    return evaluator.parse_one(rendered.sql("duckdb"))
 
 
 def _stand_in(quotes: exp.Expr) -> exp.Expr:

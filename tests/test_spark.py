@@ -58,6 +58,7 @@ def test_a_first_build_then_a_new_day_with_a_correction(tmp_path):
     build_both(root, "--as-of", "2020-04-01")
     prices = market["prices"]
     prices.loc[prices["price_date"] == "2020-03-31", "bid"] *= 0.99
+    (root / "models" / "sizes.sql").write_text("SELECT issuer, currency FROM bonds")
     twin = build_both(write(root, prices=prices[prices["price_date"] != "2020-03-27"]))
     assert values(twin, "SELECT first_day_rebuilt::TEXT FROM builds") == [
         "2020-01-27",

@@ -72,11 +72,11 @@ class DuckDBEngine:
         """With the tables that SQLMesh made for any of them."""
         for model in models:
             schema, name = model.split(".")
-            for place in (schema, f"sqlmesh__{schema}"):
-                for found in self.adapter.get_data_objects(place):
-                    is_version = found.name.rpartition("__")[0] == f"{schema}__{name}"
-                    if found.name == name if place == schema else is_version:
-                        self.adapter.drop_data_object(found)
+            found = [each for each in self.adapter.get_data_objects(schema) if each.name == name]
+            versions = self.adapter.get_data_objects(f"sqlmesh__{schema}")
+            found += (v for v in versions if v.name.rpartition("__")[0] == f"{schema}__{name}")
+            for each in found:
+                self.adapter.drop_data_object(each)
 
     def digest(self, model: str, since: Since) -> object:
         """Something that differs if the model's rows do."""

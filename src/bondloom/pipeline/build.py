@@ -4,10 +4,8 @@ import time
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
-from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Thread
 
 from bondloom.database import connect_for_bulk
 from bondloom.inputs.findings import Findings
@@ -15,9 +13,6 @@ from bondloom.inputs.validator import Validator
 from bondloom.pipeline.manifest import Manifest
 from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
-
-# These lead to Python models or a user's own. SQLMesh is then imported while the inputs are read.
-_NEED_SQLMESH = ("studies/", "models/", "inputs/curves")
 
 
 @dataclass(frozen=True)
@@ -62,8 +57,6 @@ def build(
             # This takes a second to import, which a night with nothing new does not spend.
             from bondloom.pipeline.steps import BuildSteps
 
-            if not last or any(label.startswith(_NEED_SQLMESH) for label in manifest.hashes):
-                Thread(target=import_module, args=["bondloom.pipeline.python_runner"]).start()
             findings = BuildSteps(workspace, manifest, as_of, full, progress).run(validator)
         manifest.save(workspace)
     return BuildResult(findings, time.monotonic() - started)

@@ -86,10 +86,8 @@ class OwnRunner:
     def _evaluate(self, snapshot: Snapshot, since: date) -> None:
         table = snapshot.table_name()
         self._adapter.create_schema(exp.to_table(table).db)
-        if (
-            self._runner.stale.get(plain_name(snapshot.name)) == date.min
-            and snapshot.is_materialized
-        ):
+        name = plain_name(snapshot.name)
+        if self._runner.stale.get(name) == date.min and snapshot.is_materialized:
             # An earlier model of the same text may have left its rows.
             self._adapter.drop_table(table)
         if since > (first := self._first_day(snapshot)):
@@ -101,7 +99,6 @@ class OwnRunner:
             self._evaluator.evaluate(snapshot, batch_index=number, **when)
             results = self._evaluator.audit(snapshot, **when)
             for each in (each for each in results if each.count and not each.blocking):
-                name = plain_name(snapshot.name)
                 log.warning("%s: audit %s failed on %s rows", name, each.audit.name, each.count)
             require_none((each.audit.name, each.count or 0) for each in results if each.blocking)
         self._adapter.create_schema(snapshot.model.schema_name)

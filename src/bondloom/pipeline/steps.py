@@ -8,9 +8,11 @@ import json
 import logging
 import shutil
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from importlib import import_module
 from pathlib import Path
 
 import duckdb
@@ -34,6 +36,7 @@ from bondloom.pipeline.work import update_work
 from bondloom.workspace import Workspace
 
 log = logging.getLogger(__name__)
+_NEED_SQLMESH = ("studies/", "models/", "inputs/curves")
 
 
 class BuildSteps:
@@ -60,7 +63,8 @@ class BuildSteps:
             closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
         ):
             with self._connect(self._scratch / "inputs.duckdb") as connection:
-                self._read_inputs(connection, validator)
+                with self._importing_sqlmesh():
+                    self._read_inputs(connection, validator)
                 validator.close()
                 job = describe_job(connection, workspace, self._engine)
                 first = WorkState(
@@ -81,6 +85,18 @@ class BuildSteps:
 
     def _connect(self, path: Path) -> Connection:
         return connect_for_bulk(path, self._engine.memory_gb)
+
+    @contextmanager
+    def _importing_sqlmesh(self) -> Iterator[None]:
+        """Meanwhile, if a Python model or a user's own is likely to run.
+
+        It waits at the end, since two threads that import one package can deadlock.
+        """
+        is_first = self._full or not self._workspace.work_database.exists()
+        with ThreadPoolExecutor(1) as pool:
+            if is_first or any(label.startswith(_NEED_SQLMESH) for label in self._manifest.hashes):
+                pool.submit(import_module, "bondloom.pipeline.python_runner")
+            yield
 
     def _read_inputs(self, connection: Connection, validator: Validator) -> None:
         self._attach_store(connection)
