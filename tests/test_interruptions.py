@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 
-import duckdb
 import pandas as pd
 import pytest
 
@@ -122,10 +121,9 @@ def test_a_failed_audit_publishes_nothing_and_the_next_build_keeps_no_bad_row(
 ):
     compute = steps.BuildSteps._compute
 
-    def spoil_and_compute(*arguments):
-        with duckdb.connect(root / ".bondloom" / "work.duckdb") as connection:
-            connection.execute("INSERT INTO raw.prices FROM raw.prices ORDER BY 1 DESC LIMIT 1")
-        return compute(*arguments)
+    def spoil_and_compute(self, connection, *arguments):
+        connection.execute("INSERT INTO raw.prices FROM raw.prices ORDER BY 1 DESC LIMIT 1")
+        return compute(self, connection, *arguments)
 
     before = warehouse(root)
     with monkeypatch.context() as patch, pytest.raises(BuildError, match="Audits failed"):

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from bondloom.errors import InputError
+from bondloom.inputs import batches
 from bondloom.pipeline import manifest
 from bondloom.pipeline.build import build
 from bondloom.workspace import Workspace
@@ -169,3 +170,12 @@ def test_a_late_file_for_an_old_day_is_a_correction(root):
     deliver(root, "2024-02-29", 105.0)
     assert last_build(built(root))["first_day_rebuilt"] == pd.Timestamp("2024-02-29")
     assert values(root, "SELECT max(clean_price) FROM bond_analytics") == [105.0]
+
+
+def test_a_fault_that_only_great_expectations_sees_stops_the_build_each_time(root, monkeypatch):
+    monkeypatch.setattr(batches, "_failures", lambda table: ["false"])
+    deliver(root, "2024-04-22", 1e9)
+    for _ in range(2):
+        with pytest.raises(InputError, match="out of range"):
+            built(root)
+    assert last_build(root)["build_id"] == 1

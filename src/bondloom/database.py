@@ -38,13 +38,15 @@ def bulk_settings(memory_gb: float | None) -> dict[str, str]:
     return {
         "memory_limit": memory_limit(memory_gb),
         "threads": str(usable_cores()),
+        # Each database gets one checkpoint, when its part of the build ends.
+        "checkpoint_threshold": "1GB",
         "enable_progress_bar": "false",
         # Trying these takes half the time of writing a table, and saves a third of its size.
         "disabled_compression_methods": "alp,alprd,fsst,rle",
     }
 
 
-def connect_for_bulk(path: Path, memory_gb: float | None) -> Connection:
+def connect_for_bulk(path: Path | None, memory_gb: float | None) -> Connection:
     connection = connect(path)
     for name, value in bulk_settings(memory_gb).items():
         connection.execute(f"SET {name} = {literal(value)}")

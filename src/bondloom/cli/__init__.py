@@ -42,6 +42,8 @@ def _options(
 def main() -> None:
     # SQLMesh makes millions of long-lived objects; the default collector spends seconds on them.
     gc.set_threshold(200_000, 50, 100)
+    # While another thread imports, each of many small queries would wait 5 ms to return.
+    sys.setswitchinterval(0.0005)
     atexit.register(gc.freeze)
     # Under cron the locale can be ASCII, and a program that reads our output expects UTF-8.
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():

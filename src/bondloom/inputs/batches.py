@@ -56,12 +56,15 @@ def batches_to_check(
     # An old row that a later file replaced was never checked, and can come back.
     is_new = f'"{FILE}" IN ({", ".join(map(literal, new_files))})' if new_files else "false"
     step = math.ceil(sum(findings.files_read[file] for file in new_files) / SAMPLE_ROWS) or 1
-    wanted = f'({is_new} AND "{ROW}" % {step} = 0) {doubts} OR {" OR ".join(_failures(table))}'
+    is_suspect = f'"{IS_CONTESTED}" {doubts} OR {" OR ".join(_failures(table))}'
+    wanted = f'({is_new} AND "{ROW}" % {step} = 0) OR {is_suspect}'
     wanted = f'"{IS_CONTESTED}" OR ({is_new if old_are_sound else "true"} AND ({wanted}))'
     connection.execute(
         f"CREATE OR REPLACE TABLE delivered.to_check AS FROM delivered.{table.name} WHERE {wanted}"
     )
     count = math.ceil(len(connection.table("delivered.to_check")) / BATCH_ROWS)
+    if count and connection.sql(f"FROM delivered.to_check WHERE {is_suspect} LIMIT 1").fetchall():
+        findings.has_suspects = True
     for number in range(count):
         yield connection.execute(
             f"""SELECT *, dense_rank() OVER (ORDER BY {key}) AS "{KEY}" {rules}

@@ -20,5 +20,7 @@ class Findings:
     files_read: dict[str, int] = field(default_factory=dict)
     # Tables with a file that could not be read, against which nothing else can be checked.
     incomplete: set[str] = field(default_factory=set)
+    # Whether SQL has found a row that Great Expectations is likely to refuse.
+    has_suspects: bool = False
     # Great Expectations' results, a batch to each.
     validations: list[dict[str, Any]] = field(default_factory=list)

@@ -29,10 +29,12 @@ def load_workspace(
     validator: Validator,
     as_of: date | None = None,
     progress: Callable[[str], None] = lambda _: None,
+    can_collect_later: bool = False,
 ) -> None:
     """Fills the `raw` schema, or raises with every fault that was found.
 
     The connection has a schema `stored`, where files with the same `hashes` need no new reading.
+    With `can_collect_later`, a delivery that is clean in SQL does not wait for the validator.
     """
     settings = read_settings(workspace)
     files = find_files(workspace, findings)
@@ -56,7 +58,9 @@ def load_workspace(
     store_studies(connection, workspace, indices, findings)
     check_calendars(connection, indices, findings)
     check_across_tables(connection, indices, as_of, findings)
-    validator.collect(findings)
+    validator.finish()
+    if findings.faults or findings.has_suspects or not can_collect_later:
+        validator.collect(findings)
     if findings.faults:
         raise InputError(*findings.faults)
     store.commit()

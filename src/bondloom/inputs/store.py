@@ -101,8 +101,11 @@ class Store:
         self._connection.execute(statement, [json.dumps(self._findings.versions)])
 
     def _keep_only(self, target: str, column: str, labels: list[str]) -> None:
-        condition = f"{identifier(column)} NOT IN (SELECT unnest(?::TEXT[]))"
-        self._connection.execute(f"DELETE FROM {target} WHERE {condition}", [labels])
+        found = self._connection.sql(f"SELECT DISTINCT {identifier(column)} FROM {target}")
+        if gone := list({label for (label,) in found.fetchall()}.difference(labels)):
+            self._connection.execute(
+                f"DELETE FROM {target} WHERE {identifier(column)} IN ?", [gone]
+            )
 
     def _version(self, label: str) -> str:
         reading = self._settings.for_file(label).model_dump_json()

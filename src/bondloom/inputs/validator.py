@@ -7,7 +7,6 @@ import pickle
 import subprocess
 import sys
 from collections import deque
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from tempfile import TemporaryFile
@@ -16,7 +15,10 @@ from typing import Any
 from bondloom.errors import BuildError
 from bondloom.inputs.findings import Findings
 
-_WORKER = """import gc
+# It gives way to the build, which does not need its answers until it publishes.
+_WORKER = """import gc, os
+if hasattr(os, "nice"):
+    os.nice(5)
 gc.disable()
 import bondloom.inputs.validation
 gc.freeze()
@@ -26,10 +28,8 @@ _MOST_BYTES_WAITING = 2 * 10**8
 
 
 class Validator:
-    """`meanwhile` is other work that can be done while the answers are awaited."""
-
-    def __init__(self, meanwhile: Callable[[], object] = lambda: None) -> None:
-        self._meanwhile, self._found = meanwhile, Findings()
+    def __init__(self) -> None:
+        self._found = Findings()
         self._turns = ThreadPoolExecutor(1)
         self._waiting: deque[tuple[Future[Any], int]] = deque()
         self._worker: subprocess.Popen[bytes] | None = None
@@ -47,14 +47,18 @@ class Validator:
         while sum(size for _, size in self._waiting) > _MOST_BYTES_WAITING:
             self._collect_one()
 
+    def finish(self) -> None:
+        """Says that no batch will follow, so that the process ends with its last."""
+        if self._worker:
+            self._turns.submit(self._worker.kill)
+
     def collect(self, findings: Findings) -> None:
         """Waits for every batch, and adds what was found to the findings."""
-        if self._worker and self._waiting and not findings.faults:
-            self._meanwhile()
         while self._waiting:
             self._collect_one()
         findings.faults += self._found.faults
         findings.validations += self._found.validations
+        self._found = Findings()
 
     def close(self) -> None:
         if self._worker:

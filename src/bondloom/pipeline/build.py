@@ -47,7 +47,7 @@ def build(
     progress: Progress = lambda _: None,
 ) -> BuildResult:
     started, findings = time.monotonic(), None
-    with workspace.locked(), closing(Validator(meanwhile=_load_kernel)) as validator:
+    with workspace.locked(), closing(Validator()) as validator:
         last = None if full else Manifest.load(workspace)
         manifest = Manifest.take(workspace, as_of, last)
         if not (last and manifest.gives_same_warehouse_as(last)):
@@ -60,9 +60,3 @@ def build(
             findings = BuildSteps(workspace, manifest, as_of, full, progress).run(validator)
         manifest.save(workspace)
     return BuildResult(findings, time.monotonic() - started)
-
-
-def _load_kernel() -> None:
-    from bondloom.engines.valuing import warm_up
-
-    warm_up()

@@ -55,6 +55,7 @@ class Runner:
     changed: dict[str, date] = field(default_factory=dict)
 
     def run(self, steps: list[Step]) -> None:
+        read = {source for step in steps for source in step.sources}
         for number, step in enumerate(steps, start=1):
             day = self.first_stale_day(step.name, step.sources, step.dated_by is not None)
             # A study's later data can move its earlier weights, and so every day of this model.
@@ -67,7 +68,13 @@ class Runner:
                 self.progress(f"Building models: {step.name} ({number}/{len(steps)})")
             with blaming(step.name):
                 is_new = is_missing or self.stale.get(step.name) == date.min
-                if self._run(step, date.min if is_missing else day or date.min, is_new) and day:
+                since = date.min if is_missing else day or date.min
+                # An ordinary night's few days are not worth comparing.
+                has_new_days = step.dated_by and self.first_new_day <= self.job.last_day
+                is_compared = self.can_compare and not is_new and step.name in read
+                if has_new_days and (self.first_new_day - since).days <= 7:
+                    is_compared = False
+                if self._run(step, since, is_new, is_compared) and day:
                     self.changed[step.name] = day
 
     def first_stale_day(self, name: str, sources: list[str], is_daily: bool) -> date | None:
@@ -79,7 +86,7 @@ class Runner:
             days.append(self.first_new_day)
         return min(filter(None, days), default=None)
 
-    def _run(self, step: Step, day: date, is_new: bool) -> bool:
+    def _run(self, step: Step, day: date, is_new: bool, is_compared: bool) -> bool:
         """Whether its rows may have changed."""
         if step.kind in ("VIEW", "EMBEDDED"):
             if is_new and step.kind == "VIEW":
@@ -87,7 +94,7 @@ class Runner:
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
             return True
         since: Since = (step.dated_by, day) if step.dated_by else None
-        before = self.engine.digest(step.name, since) if self.can_compare and not is_new else None
+        before = self.engine.digest(step.name, since) if is_compared else None
         for statement in step.before:
             self.engine.execute(statement)
         if step.dated_by:

@@ -1,8 +1,8 @@
 """What the working database records about itself, so that any build can finish another's work."""
 
 import json
-from dataclasses import asdict, dataclass, field
-from datetime import date
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date, timedelta
 
 from pydantic import TypeAdapter
 
@@ -32,6 +32,17 @@ class WorkState:
         """Records that those models are about to run. A new one has every day to do."""
         self.add([], {name: date.min for name, _ in versions.items() - self.models.items()})
         self.models, self.is_settled = versions, False
+
+    def settled(self, warehouse: list[int], last_day: date) -> "WorkState":
+        """The state once that warehouse is in place, when nothing is stale."""
+        return replace(
+            self,
+            changes=[],
+            stale={},
+            warehouse=warehouse,
+            first_new_day=last_day + timedelta(1),
+            is_settled=True,
+        )
 
     def add(self, changes: list[Change], stale: dict[str, date]) -> None:
         self.changes = list(dict.fromkeys([*self.changes, *changes]))

@@ -8,16 +8,13 @@ import json
 import logging
 import shutil
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
-from importlib import import_module
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import duckdb
 
-from bondloom.database import Connection, attach, connect_for_bulk
+from bondloom.database import Connection, attach, connect_for_bulk, literal
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
@@ -30,13 +27,13 @@ from bondloom.pipeline.manifest import Manifest, warehouse_stamp
 from bondloom.pipeline.next_warehouse import NextWarehouse
 from bondloom.pipeline.plan import Plan
 from bondloom.pipeline.plan_cache import PlanCache
+from bondloom.pipeline.preloader import Preloader
 from bondloom.pipeline.publish import replace_database, write_tables
 from bondloom.pipeline.state import WorkState
 from bondloom.pipeline.work import update_work
 from bondloom.workspace import Workspace
 
 log = logging.getLogger(__name__)
-_NEED_SQLMESH = ("studies/", "models/", "inputs/curves")
 
 
 class BuildSteps:
@@ -61,42 +58,39 @@ class BuildSteps:
             _emptied(self._scratch),
             closing(PlanCache(workspace.plan, self._engine.name)) as plans,
             closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
+            closing(Preloader(workspace, self._manifest, self._engine, self._full)) as preloader,
         ):
-            with self._connect(self._scratch / "inputs.duckdb") as connection:
-                with self._importing_sqlmesh():
-                    self._read_inputs(connection, validator)
-                validator.close()
-                job = describe_job(connection, workspace, self._engine)
-                first = WorkState(
-                    f"{self._manifest.code} {job.place}",
-                    price_files=self._findings.versions["prices"],
-                    as_of=self._as_of,
-                )
-                work = workspace.work_database
-                state = update_work(connection, work, self._scratch, first, self._full)
+            job, state = self._load(validator, preloader)
             self._progress("Loading the models")
             plan = plans.get()
             if not warehouse.start_from(state.warehouse):
                 state.warehouse = None
-            outcome = self._compute(job, plan, state, warehouse.path)
-            self._publish(plan, outcome, state, warehouse.path)
-            self._settle(state, job)
+            with connect_for_bulk(workspace.work_database, self._engine.memory_gb) as connection:
+                attach(connection, warehouse.path, "warehouse", read_only=False)
+                try:
+                    outcome = self._compute(connection, job, plan, state)
+                finally:
+                    self._await_validations(validator)
+                self._publish(connection, plan, outcome, state)
+                replace_database(warehouse.path, workspace.warehouse)
+                state.settled(warehouse_stamp(workspace), job.last_day).save(connection, "work")
         return self._findings
 
-    def _connect(self, path: Path) -> Connection:
-        return connect_for_bulk(path, self._engine.memory_gb)
-
-    @contextmanager
-    def _importing_sqlmesh(self) -> Iterator[None]:
-        """Meanwhile, if a Python model or a user's own is likely to run.
-
-        It waits at the end, since two threads that import one package can deadlock.
-        """
-        is_first = self._full or not self._workspace.work_database.exists()
-        with ThreadPoolExecutor(1) as pool:
-            if is_first or any(label.startswith(_NEED_SQLMESH) for label in self._manifest.hashes):
-                pool.submit(import_module, "bondloom.pipeline.python_runner")
-            yield
+    def _load(self, validator: Validator, preloader: Preloader) -> tuple[Job, WorkState]:
+        """Brings the working database's raw tables up to date."""
+        workspace = self._workspace
+        with connect_for_bulk(None, self._engine.memory_gb) as connection:
+            connection.execute(f"SET temp_directory = {literal(str(self._scratch / 'spilled'))}")
+            self._read_inputs(connection, validator)
+            preloader.make_way()
+            job = describe_job(connection, workspace, self._engine)
+            first = WorkState(
+                f"{self._manifest.code} {job.place}",
+                price_files=self._findings.versions["prices"],
+                as_of=self._as_of,
+            )
+            work = workspace.work_database
+            return job, update_work(connection, work, self._scratch, first, self._full)
 
     def _read_inputs(self, connection: Connection, validator: Validator) -> None:
         self._attach_store(connection)
@@ -110,6 +104,7 @@ class BuildSteps:
                 validator,
                 self._as_of,
                 self._progress,
+                can_collect_later=True,
             )
         except InputError:
             self._keep_validations(f"refused-{self._started_at:%Y%m%dT%H%M%S}")
@@ -134,44 +129,40 @@ class BuildSteps:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         return attach(connection, store, "stored", read_only=False)
 
-    def _compute(self, job: Job, plan: Plan, state: WorkState, warehouse: Path) -> Outcome:
-        with self._connect(self._workspace.work_database) as connection:
-            attach(connection, warehouse, "warehouse", read_only=False)
-            outcome = compute(connection, job, plan, state, self._progress)
-            query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
-            gaps = connection.sql(query).fetchall()
-            faults = [Fault(f"inputs/{name}", *words) for name, *words in gaps]
-            faults += job.own.key_faults(connection, outcome.tables) if job.own else []
+    def _compute(self, connection: Connection, job: Job, plan: Plan, state: WorkState) -> Outcome:
+        outcome = compute(connection, job, plan, state, self._progress)
+        query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
+        gaps = connection.sql(query).fetchall()
+        faults = [Fault(f"inputs/{name}", *words) for name, *words in gaps]
+        faults += job.own.key_faults(connection, outcome.tables) if job.own else []
         if faults:
             raise InputError(*faults)
         return outcome
 
-    def _publish(self, plan: Plan, outcome: Outcome, state: WorkState, warehouse: Path) -> None:
+    def _await_validations(self, validator: Validator) -> None:
+        """Nothing is published without them, though the same checks have passed in SQL."""
+        validator.collect(self._findings)
+        if self._findings.faults:
+            # It has those files on record as valid.
+            self._workspace.store.unlink()
+            self._keep_validations(f"refused-{self._started_at:%Y%m%dT%H%M%S}")
+            raise InputError(*self._findings.faults)
+
+    def _publish(
+        self, connection: Connection, plan: Plan, outcome: Outcome, state: WorkState
+    ) -> None:
+        """Completes the next warehouse, and lets go of its file."""
         self._progress("Publishing")
         workspace, files_read = self._workspace, self._findings.files_read
         record = BuildRecord(
             self._started_at, self._manifest, files_read, outcome.first_day, state.changes
         )
-        with self._connect(warehouse) as connection:
-            attach(connection, workspace.work_database, "work")
-            write_tables(connection, plan.tables, outcome.tables, outcome.copies)
-            build_id = record_build(connection, record, workspace.warehouse, self._scratch)
-            connection.execute("CHECKPOINT")
+        connection.execute("USE warehouse")
+        write_tables(connection, plan.tables, outcome.tables, outcome.copies)
+        build_id = record_build(connection, record, workspace.warehouse, self._scratch)
+        connection.execute("CHECKPOINT warehouse; USE work; DETACH warehouse")
+        connection.execute("DETACH DATABASE IF EXISTS previous")
         self._keep_validations(f"build-{build_id}")
-        replace_database(warehouse, workspace.warehouse)
-
-    def _settle(self, state: WorkState, job: Job) -> None:
-        """Records that nothing is stale."""
-        settled = replace(
-            state,
-            changes=[],
-            stale={},
-            warehouse=warehouse_stamp(self._workspace),
-            first_new_day=job.last_day + timedelta(1),
-            is_settled=True,
-        )
-        with self._connect(self._workspace.work_database) as connection:
-            settled.save(connection, "work")
 
     def _keep_validations(self, name: str) -> None:
         folder = self._workspace.private / "validations"

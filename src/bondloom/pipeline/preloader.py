@@ -1,0 +1,37 @@
+"""Loads the slow libraries that a build will need, while it reads the inputs."""
+
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+
+from bondloom.inputs.settings import Engine
+from bondloom.pipeline.manifest import Manifest
+from bondloom.workspace import Workspace
+
+# These lead to Python models, or to a user's own.
+_NEED_SQLMESH = ("studies/", "models/", "inputs/curves")
+
+
+class Preloader:
+    """Whatever fails here fails again, and is reported, where it is needed."""
+
+    def __init__(
+        self, workspace: Workspace, manifest: Manifest, engine: Engine, full: bool
+    ) -> None:
+        self._pool = ThreadPoolExecutor(1)
+        self._needs_sqlmesh = (
+            full
+            or not workspace.work_database.exists()
+            or any(label.startswith(_NEED_SQLMESH) for label in manifest.hashes)
+        )
+        if self._needs_sqlmesh:
+            self._pool.submit(import_module, "bondloom.pipeline.python_runner")
+        if engine.name == "duckdb":
+            self._pool.submit(lambda: import_module("bondloom.engines.valuing").warm_up())
+
+    def make_way(self) -> None:
+        """Waits, if other libraries are to follow: two threads that import one can deadlock."""
+        if self._needs_sqlmesh:
+            self._pool.shutdown()
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
