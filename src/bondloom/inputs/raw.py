@@ -4,6 +4,7 @@ from datetime import date
 
 from bondloom.database import Connection, identifier
 from bondloom.inputs.schema import Table
+from bondloom.inputs.settings import Thresholds
 from bondloom.inputs.tables import BONDS, TABLES
 
 _DERIVED_TABLES = {
@@ -42,9 +43,10 @@ _DERIVED_TABLES = {
     "wealth_series": """
         study_id VARCHAR, role VARCHAR, source VARCHAR, is_index BOOLEAN, series VARCHAR,
         risk_free_rate VARCHAR""",
-    "thresholds": """
-        price_jump_pct DOUBLE, stale_price_days INTEGER, stale_curve_days INTEGER,
-        small_delivery_pct DOUBLE, coupon_fraction_below DOUBLE""",
+    "thresholds": ", ".join(
+        f"{name} {'INTEGER' if field.annotation is int else 'DOUBLE'}"
+        for name, field in Thresholds.model_fields.items()
+    ),
     "input_warnings": "file VARCHAR, message VARCHAR",
 }
 RAW_TABLES = (*(table.name for table in TABLES), *_DERIVED_TABLES)
