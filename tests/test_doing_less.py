@@ -65,6 +65,13 @@ def test_a_new_threshold_values_no_bond_and_computes_no_index(root):
     assert_as_if_full(root)
 
 
+def test_a_new_threshold_that_comes_with_a_new_day_costs_only_that_day(root):
+    day = date(2020, 6, 11)
+    built(write(root, settings="[warnings]\nprice_jump_pct = 0.5"), as_of=day)
+    assert last_build(root, "days_rebuilt") == 1
+    assert_as_if_full(root, day)
+
+
 def test_the_first_call_reaches_back_only_to_its_bonds_first_price(root, market):
     ran = models_run(write(root, calls=market["calls"]))
     priced = market["prices"].merge(market["calls"], on="bond_id")["price_date"]
@@ -125,6 +132,6 @@ def test_a_published_model_is_stored_in_the_warehouse_alone(first):
 
 
 def test_a_damaged_plan_is_made_again(root):
-    (root / ".bondloom" / "plan.json").write_text('{"made_for": ')
+    (root / ".bondloom" / "plan.json").write_text('{"code": ')
     assert "bonds.bond_analytics" in models_run(root, as_of=None)
     assert "bond_analytics" in (root / ".bondloom" / "plan.json").read_text()

@@ -47,7 +47,9 @@ def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout
     """SQLMesh analyses, rewrites and schedules the queries, and a build does none of that."""
     market = make_market(Market(3, date(2020, 1, 2), date(2020, 6, 12), company_bonds=60))
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
-    indices = {"a": top + "[eligibility]\nmin_amount = 6e8", "b": top + 'breakdowns = ["label"]'}
+    # Were the two nearly one index, their information ratio would magnify a level's last bit.
+    short = "[eligibility]\nmin_amount = 4e8\nmax_months_to_maturity = 36"
+    indices = {"a": top + short, "b": top + 'breakdowns = ["label"]'}
     study = 'kind = "performance"\nindex = "a"\nbenchmarks = ["b"]\nmatch_by = "sector"'
     factors = 'kind = "factors"\nuniverse = "b"\nlookback_weeks = 4\nholding_weeks = 2'
     studies = {"s": study, "f": factors, "g": 'kind = "green"'}

@@ -32,8 +32,6 @@ WITH repayments AS (
   FROM bonds.coupon_periods
   UNION ALL
   SELECT * FROM in_periods
-), terms AS (
-  SELECT bond_id, MAX(years_from_issue) AS years_in_all FROM bonds.coupon_periods GROUP BY bond_id
 )
 SELECT
   flows.bond_id::TEXT, -- The bond.
@@ -56,4 +54,4 @@ SELECT
   )::DOUBLE AS years_from_issue -- Its time, under the bond's day count.
 FROM flows
 LEFT JOIN bonds.bond_coupons AS coupons ON coupons.bond_id = flows.bond_id AND coupons.coupon_date = period_end
-LEFT JOIN terms ON terms.bond_id = flows.bond_id
+LEFT JOIN bonds.lengths AS lengths ON lengths.bond_id = flows.bond_id

@@ -37,7 +37,6 @@ SELECT
   fixed_pct::DOUBLE, -- Another bond's rate, per cent a year.
   period_years::DOUBLE AS year_fraction, -- The period's length under the bond's day count.
   SUM(period_years) OVER (PARTITION BY bond_id ORDER BY period_end)::DOUBLE AS years_from_issue, -- The year fractions so far, summed.
-  (SUM(period_years) OVER (PARTITION BY bond_id ORDER BY period_end DESC) - period_years)::DOUBLE AS years_after, -- The later ones, summed.
   CASE
     WHEN is_regular AND coupon_type = 'fixed' AND day_count <> 'ACT/360' THEN 1 / frequency
     ELSE period_years

@@ -13,14 +13,12 @@ WITH entries AS (
   FROM indices.selections
   JOIN staging.rulebooks USING (index_id)
   GROUP BY weekly_basis, bond_id
-), lives AS (
-  SELECT bond_id, MAX(years_from_issue) AS years_in_all FROM bonds.coupon_periods GROUP BY bond_id
 ), once_held AS (
   SELECT basis, valuation_date, bond_id, price_date, status, clean_price, dirty_price, relative_spread_pct,
     years_in_all - years_since_issue AS years_to_maturity, quote
   FROM indices.quotes
   JOIN entries USING (basis_key, bond_id)
-  LEFT JOIN lives USING (bond_id)
+  LEFT JOIN bonds.lengths USING (bond_id)
   WHERE entry_date <= valuation_date
 )
 SELECT

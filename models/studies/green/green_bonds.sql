@@ -19,10 +19,12 @@ WITH dated AS (
   WHERE status = 'ok' AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
   QUALIFY ROW_NUMBER() OVER (PARTITION BY study_id, bond_id ORDER BY price_date DESC) = 1
 ), latest AS (
-  SELECT last_priced.*, years_after + period_years - @years_accrued(pieces, settlement_date) AS years_to_maturity
+  SELECT last_priced.*,
+    years_in_all - years_from_issue + period_years - @years_accrued(pieces, settlement_date) AS years_to_maturity
   FROM last_priced
   JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = last_priced.bond_id AND @as_of(settlement_date, pieces)
   JOIN bonds.coupon_periods AS periods ON periods.bond_id = pieces.bond_id AND periods.coupon_date = pieces.period_end
+  JOIN bonds.lengths AS lengths ON lengths.bond_id = periods.bond_id
 ), needed AS (
   SELECT DISTINCT base_currency, currency, on_date FROM dated CROSS JOIN staging.bonds
 ), volatilities AS (

@@ -78,10 +78,9 @@ class DuckDBEngine:
             for each in found:
                 self.adapter.drop_data_object(each)
 
-    def digest(self, model: str, since: Since) -> object:
-        """Something that differs if the model's rows do."""
-        where = f"WHERE {since[0]} >= '{since[1]}'" if since else ""
-        query = f"SELECT count(*), sum(hash(hash(*COLUMNS(*)))) FROM {model} {where}"
+    def digest(self, model: str, condition: str) -> object:
+        """Something that differs if those of the model's rows do."""
+        query = f"SELECT count(*), sum(hash(hash(*COLUMNS(*)))) FROM {model} WHERE {condition}"
         return self.connection.sql(query).fetchall()
 
     def offer_rows(self, rows: pa.Table) -> None:

@@ -67,11 +67,11 @@ class SparkEngine(DuckDBEngine):
     def delete(self, model: str, dated_by: str, first: date) -> None:
         self.adapter.delete_from(model, exp.column(dated_by) >= first)
 
-    def digest(self, model: str, since: Since) -> object:
-        where = f"WHERE {since[0]} >= DATE '{since[1]}'" if since else ""
+    def digest(self, model: str, condition: str) -> object:
         # Spark's hash passes over a NULL, so it would not see a value move to the next column.
         row = "xxhash64(to_json(struct(*)))::DECIMAL(38)"
-        return self._spark.sql(f"SELECT count(*), sum({row}) FROM {model} {where}").collect()
+        query = f"SELECT count(*), sum({row}) FROM {model} WHERE {condition}"
+        return self._spark.sql(query).collect()
 
     def offer_rows(self, rows: pa.Table) -> None:
         self._spark.createDataFrame(rows).createOrReplaceTempView(FRAME)

@@ -41,6 +41,8 @@ def batches_to_check(
 
     They are split by a hash of the key, so that rows with the same key always meet.
     """
+    if not findings.rows[table.name] or (old_are_sound and not new_files):
+        return
     key = ", ".join(map(identifier, table.key))
     rules = "".join(
         f", CASE WHEN {rule.broken_when} THEN true END AS {identifier(rule_column(number))}"

@@ -29,7 +29,7 @@ def deliver(
                   FROM stored.{name})"""
     rows = f'SELECT *, false AS "{IS_CONTESTED}" FROM {placed}'
     new_files = [label for label in labels if label in findings.files_read]
-    if _find_doubled_keys(connection, table, new_files):
+    if labels and _find_doubled_keys(connection, table, new_files):
         same_key = " AND ".join(
             f"rows.{part} IS NOT DISTINCT FROM doubled.{part}"
             for part in map(identifier, table.key)
@@ -82,9 +82,11 @@ def _find_doubled_keys(connection: Connection, table: Table, new_files: list[str
     rows = f"FROM stored.{name} WHERE {' AND '.join(conditions)}"
     # Most deliveries have none, which sorting the keys' hashes shows far sooner than grouping.
     hashes = np.sort(connection.sql(f"SELECT hash({key}) AS h {rows}").fetchnumpy()["h"])
-    having = "count(*) > 1" if (hashes[1:] == hashes[:-1]).any() else "false"
+    may_have_some = (hashes[1:] == hashes[:-1]).any()
+    if not (may_have_some or len(connection.table(doubled))):
+        return False
     (count,) = connection.execute(
-        f"CREATE OR REPLACE TABLE {doubled} AS SELECT {key} {rows} GROUP BY ALL HAVING {having}"
+        f"CREATE OR REPLACE TABLE {doubled} AS SELECT {key} {rows} GROUP BY ALL HAVING count(*) > 1"
     ).fetchall()[0]
     return bool(count)
 

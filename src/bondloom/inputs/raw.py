@@ -127,6 +127,8 @@ def store_needs(connection: Connection) -> None:
 def price_span(connection: Connection, schema: str = "raw") -> tuple[date, date] | None:
     """The first and last price dates, if there are prices."""
     query = f"SELECT min(price_date), max(price_date) FROM {schema}.prices"
+    if schema == "raw":
+        query = "SELECT min(first_day), max(last_day) FROM delivered.price_spans"
     first, last = connection.sql(query).fetchall()[0]
     return (first, last) if first else None
 
@@ -137,6 +139,6 @@ def _known_when(table: Table) -> str | None:
 
 def first_day(connection: Connection, schema: str = "raw") -> date | None:
     """The first day for which any daily model has rows."""
-    query = f"""SELECT least(min(price_date), (SELECT min(base_date) FROM {schema}.rulebooks))
-                FROM {schema}.prices HAVING count(*) > 0"""
-    return next((day for (day,) in connection.sql(query).fetchall()), None)
+    span = price_span(connection, schema)
+    bases = connection.sql(f"SELECT base_date FROM {schema}.rulebooks").fetchall()
+    return min([span[0], *(day for (day,) in bases)]) if span else None

@@ -12,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import pyarrow as pa
 
 from bondloom.database import Connection, identifier
@@ -64,7 +65,7 @@ class Store:
         target = f"stored.{table.name}"
         if kept:
             self._keep_only(target, FILE, kept)
-        else:
+        elif files or not self._is_empty(table):
             self._connection.execute(f"DROP TABLE IF EXISTS {target}")
             self._with_rows(f"CREATE TABLE {target} AS", row_schema(table).empty_table())
         pending: list[pa.Table] = []
@@ -99,6 +100,14 @@ class Store:
         self._with_rows("INSERT INTO stored.files", pa.table(entries))
         statement = "CREATE OR REPLACE TABLE stored.passed AS SELECT ? AS versions"
         self._connection.execute(statement, [json.dumps(self._findings.versions)])
+
+    def _is_empty(self, table: Table) -> bool:
+        """Whether it is there with today's columns, and no rows."""
+        try:
+            rows = self._connection.sql(f"FROM stored.{table.name} LIMIT 1").to_arrow_table()
+        except duckdb.CatalogException:
+            return False
+        return not len(rows) and rows.schema == row_schema(table)
 
     def _keep_only(self, target: str, column: str, labels: list[str]) -> None:
         found = self._connection.sql(f"SELECT DISTINCT {identifier(column)} FROM {target}")

@@ -62,6 +62,11 @@ def names_in(value: "exp.Expr | None") -> list[str]:
     return [each.sql() for each in value.expressions or [value.unnest()]] if value else []
 
 
+def python_key(declared: Any) -> list[str]:
+    """The grain of a Python model's `@model`."""
+    return str(declared.kwargs["grain"][0]).strip("()").split(", ")
+
+
 def describe_model(model: Any) -> PublishedTable:
     """From a model that SQLMesh has loaded. Only its commented columns are listed, untyped."""
     grain = next(iter(model.grains), None)
@@ -121,7 +126,7 @@ def _describe_python(path: Path) -> PublishedTable:
     return PublishedTable(
         model=declared.name,
         description=settings["description"],
-        key=settings["grain"][0].strip("()").split(", "),
+        key=python_key(declared),
         columns=[
             PublishedColumn(column, sql_type, settings["column_descriptions"][column])
             for column, sql_type in settings["columns"].items()

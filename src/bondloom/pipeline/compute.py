@@ -98,7 +98,7 @@ def _first_day_computed(steps: list[Step], runner: Runner) -> date:
     first = date.max
     for step in steps:
         day = min(days.get(name, date.max) for name in (step.name, *step.sources))
-        days[step.name] = day if step.name in runner.changed else date.max
+        days[step.name] = max(day, runner.changed.get(step.name, date.max))
         if step.dated_by and step.name.startswith(("bonds.bond_analytics", "indices.")):
             first = min(first, date.min if step.name in runner.missing else day)
     return first

@@ -41,8 +41,8 @@ class NextWarehouse:
             while _copy_chunk(old, new):
                 if self._stop.is_set():
                     return None
-            # Or publishing would wait for all of it to reach the disk.
-            os.fsync(new.fileno())
+                # Bit by bit, or any other file's commit would wait for all of this one's.
+                os.fsync(new.fileno())
         return stamp if stamp == warehouse_stamp(self._workspace) else None
 
 

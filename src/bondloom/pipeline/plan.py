@@ -44,16 +44,17 @@ class Step:
 
 @dataclass(frozen=True)
 class Plan:
-    """`tables` are the published ones."""
+    """`code` is the hash of the code that it was rendered from. `tables` are the published ones."""
 
-    made_for: str
+    code: str
+    dialect: str
     steps: list[Step]
     tables: list[PublishedTable]
 
     def steps_for(self, parts: Collection[str]) -> list[Step]:
         """The models of those parts, each after its sources."""
         steps = {step.name: step for step in self.steps if is_in_use(Path(step.file), parts)}
-        quote = "`" if self.made_for.endswith("spark") else '"'
+        quote = "`" if self.dialect == "spark" else '"'
         steps = {name: _with_models(step, steps, quote) for name, step in steps.items()}
         order = TopologicalSorter({name: step.sources for name, step in steps.items()})
         return [steps[name] for name in order.static_order() if name in steps]

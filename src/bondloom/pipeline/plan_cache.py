@@ -28,30 +28,26 @@ class PlanCache:
     """
 
     def __init__(self, own_copy: Path, dialect: str) -> None:
-        self._dialect, self._made_for = dialect, f"{code_hash()} {dialect}"
-        self._paths = [own_copy]
+        self._dialect, paths = dialect, [own_copy]
         with suppress(RuntimeError):
             folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "bondloom")
-            self._paths.append(folder / f"plan-{code_hash()}-{dialect}.json")
-        self._found = [self._read(own_copy)]
-        if not self._found[0]:
-            self._found += map(self._read, self._paths[1:])
-        self._worker = None
-        if not any(self._found):
-            command = [sys.executable, "-P", "-c", _WORKER, dialect]
-            self._worker = subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-            )
+            paths.append(folder / f"plan-{code_hash()}-{dialect}.json")
+        self._plan, self._worker = None, None
+        self._lacking: list[Path] = []
+        for path in paths:
+            self._plan = self._read(path)
+            if self._plan:
+                return
+            self._lacking.append(path)
+        command = [sys.executable, "-P", "-c", _WORKER, dialect]
+        self._worker = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
     def get(self) -> Plan:
-        plan = next(filter(None, self._found), None)
-        if not plan:
-            text = self._worker.communicate()[0] if self._worker else b""
-            # If that process failed, this one says why.
-            plan = self._parse(text) or _FORM.validate_json(render(self._dialect))
-        for path, found in zip(self._paths, self._found, strict=False):
-            if not found:
-                _write(path, _FORM.dump_json(plan))
+        plan = self._parse(self._worker.communicate()[0]) if self._worker else self._plan
+        # If that process failed, this one says why.
+        plan = plan or _FORM.validate_json(render(self._dialect))
+        for path in self._lacking:
+            _write(path, _FORM.dump_json(plan))
         return plan
 
     def close(self) -> None:
@@ -70,14 +66,14 @@ class PlanCache:
             plan = _FORM.validate_json(text)
         except ValidationError:
             return None
-        return plan if plan.made_for == self._made_for else None
+        return plan if (plan.code, plan.dialect) == (code_hash(), self._dialect) else None
 
 
 def render(dialect: str) -> bytes:
     from bondloom.pipeline.catalogue import published_tables
     from bondloom.pipeline.rendering import render_steps
 
-    plan = Plan(f"{code_hash()} {dialect}", render_steps(dialect), published_tables())
+    plan = Plan(code_hash(), dialect, render_steps(dialect), published_tables())
     return _FORM.dump_json(plan)
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from threading import Thread
 
 from bondloom.database import Connection, identifier, literal
 from bondloom.engines.local import Since
@@ -71,7 +72,11 @@ def replace_database(new: Path, old: Path) -> None:
         os.fsync(file.fileno())
     # Left by whoever wrote to the old file, it would be replayed into the new one.
     _write_ahead_log(old).unlink(missing_ok=True)
+    # Freeing a large file takes a while, which falls to whoever closes it last.
+    last_user = old.open("rb") if old.is_file() and os.name == "posix" else None
     new.replace(old)
+    if last_user:
+        Thread(target=last_user.close).start()
 
 
 def _write_ahead_log(database: Path) -> Path:

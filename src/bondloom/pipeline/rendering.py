@@ -4,7 +4,6 @@
 longer than running most of them.
 """
 
-import csv
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,10 +15,10 @@ from sqlmesh.core.dialect import extract_function_calls
 from sqlmesh.core.macros import MacroEvaluator, RuntimeStage
 
 from bondloom.engines.local import SOURCES
-from bondloom.pipeline.catalogue import header_of, model_names, names_in
+from bondloom.pipeline.catalogue import header_of, model_names, names_in, python_key
 from bondloom.pipeline.plan import END, IN_USE, START, Step
 from bondloom.pipeline.project import macros_in_force, read_audits, read_python, read_sql
-from bondloom.resources import project_root
+from bondloom.resources import project_root, read_seed
 
 Audits = list[tuple[str, dict[str, exp.Expr]]]
 
@@ -47,7 +46,7 @@ class _Renderer:
             _file(path),
             "FULL",
             sorted(model.kwargs.get("depends_on", [])),
-            model.kwargs["grain"][0].strip("()").split(", "),
+            python_key(model),
             model.kwargs.get("tags", []),
             list(self._audits(model.name, model.kwargs["audits"], None)),
         )
@@ -58,7 +57,7 @@ class _Renderer:
         options = {each.name: each.args["value"].name for each in header["kind"].expressions}
         dated_by, feeds = options.get("time_column"), list[exp.Query]()
         if kind == "SEED":
-            kind, statements = "FULL", [_seed(path.parent / options["path"], header["columns"])]
+            kind, statements = "FULL", [_seed(Path(options["path"]).stem, header["columns"])]
         place = next(n for n, each in enumerate(statements) if isinstance(each, exp.Query))
         query = self._query(statements[place], feeds)
         if feeds:
@@ -140,9 +139,9 @@ def _tables(query: exp.Expr) -> set[str]:
     return {f"{table.db}.{table.name}" for table in query.find_all(exp.Table) if table.db}
 
 
-def _seed(path: Path, columns: exp.Expr) -> exp.Query:
-    with path.open(encoding="utf-8", newline="") as file:
-        header, *rows = csv.reader(file)
-    cells = exp.values([tuple(cell or None for cell in row) for row in rows], "seed", header)
+def _seed(name: str, columns: exp.Expr) -> exp.Query:
+    rows = read_seed(name)
+    values = [tuple(cell or None for cell in row.values()) for row in rows]
+    cells = exp.values(values, "seed", list(rows[0]))
     typed = (exp.cast(each.name, each.args["kind"]).as_(each.name) for each in columns.expressions)
     return exp.select(*typed).from_(cells)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 
-from bondloom.engines.local import DuckDBEngine, Since
+from bondloom.engines.local import DuckDBEngine
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.pipeline.batches import batches_of, room_for
 from bondloom.pipeline.job import Job
@@ -57,44 +57,58 @@ class Runner:
     def run(self, steps: list[Step]) -> None:
         read = {source for step in steps for source in step.sources}
         for number, step in enumerate(steps, start=1):
-            day = self.first_stale_day(step.name, step.sources, step.dated_by is not None)
-            # A study's later data can move its earlier weights, and so every day of this model.
-            if day and "whole" in step.tags:
-                day = date.min
-            is_missing = step.name in self.missing
-            if not (is_missing or (day and (not step.dated_by or day <= self.job.last_day))):
+            day = self._day_in_doubt(step)
+            if not (day or step.name in self.missing):
                 continue
             if step.kind != "EMBEDDED":
                 self.progress(f"Building models: {step.name} ({number}/{len(steps)})")
             with blaming(step.name):
-                is_new = is_missing or self.stale.get(step.name) == date.min
-                since = date.min if is_missing else day or date.min
-                # An ordinary night's few days are not worth comparing.
-                has_new_days = step.dated_by and self.first_new_day <= self.job.last_day
-                is_compared = self.can_compare and not is_new and step.name in read
-                if has_new_days and (self.first_new_day - since).days <= 7:
-                    is_compared = False
-                if self._run(step, since, is_new, is_compared) and day:
-                    self.changed[step.name] = day
+                changed = self._renew(step, day, is_read=step.name in read)
+            if changed:
+                self.changed[step.name] = changed
 
     def first_stale_day(self, name: str, sources: list[str], is_daily: bool) -> date | None:
         days = [self.stale.get(name)]
         days += (
             self.stale.get(s) if s.startswith("raw.") else self.changed.get(s) for s in sources
         )
-        if is_daily and self.first_new_day <= self.job.last_day:
-            days.append(self.first_new_day)
-        return min(filter(None, days), default=None)
+        return min(filter(None, [*days, self._new_day if is_daily else None]), default=None)
 
-    def _run(self, step: Step, day: date, is_new: bool, is_compared: bool) -> bool:
-        """Whether its rows may have changed."""
+    @property
+    def _new_day(self) -> date | None:
+        return self.first_new_day if self.first_new_day <= self.job.last_day else None
+
+    def _day_in_doubt(self, step: Step) -> date | None:
+        day = self.first_stale_day(step.name, step.sources, step.dated_by is not None)
+        # A study's later data can move its earlier weights, and so every day of this model.
+        if day and "whole" in step.tags:
+            return date.min
+        return None if day and step.dated_by and day > self.job.last_day else day
+
+    def _renew(self, step: Step, day: date | None, is_read: bool) -> date | None:
+        """Runs it, and gives the first day on which its rows may now differ."""
+        if not day or step.name in self.missing or self.stale.get(step.name) == date.min:
+            self._run(step, date.min, is_new=True)
+            return day
+        is_stored = step.kind not in ("VIEW", "EMBEDDED")
+        has_old_rows = not step.dated_by or day < self.first_new_day
+        if not (self.can_compare and is_read and is_stored and has_old_rows):
+            self._run(step, day)
+            return day
+        old_days = f"{step.dated_by} BETWEEN DATE '{day}' AND DATE '{self.first_new_day}' - 1"
+        old_rows = old_days if step.dated_by else "true"
+        before = self.engine.digest(step.name, old_rows)
+        self._run(step, day)
+        if before != self.engine.digest(step.name, old_rows):
+            return day
+        return self._new_day if step.dated_by else None
+
+    def _run(self, step: Step, day: date, is_new: bool = False) -> None:
         if step.kind in ("VIEW", "EMBEDDED"):
             if is_new and step.kind == "VIEW":
                 self.engine.define(step.name, step.query)
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
-            return True
-        since: Since = (step.dated_by, day) if step.dated_by else None
-        before = self.engine.digest(step.name, since) if is_compared else None
+            return
         for statement in step.before:
             self.engine.execute(statement)
         if step.dated_by:
@@ -105,7 +119,6 @@ class Runner:
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
         for statement in step.after:
             self.engine.execute(statement)
-        return before is None or before != self.engine.digest(step.name, since)
 
     def _run_days(self, step: Step, dated_by: str, day: date) -> None:
         is_whole, batches = day <= self.job.first_day, list(batches_of(step, self.job, day))
