@@ -45,7 +45,7 @@ def test_a_fresh_checkout_plans_python_models_on_empty_raw_tables(checkout):
 
 def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout, tmp_path):
     """SQLMesh analyses, rewrites and schedules the queries, and a build does none of that."""
-    market = make_market(Market(3, date(2020, 1, 2), date(2020, 6, 12), company_bonds=60))
+    market = make_market(Market(3, date(2019, 12, 23), date(2020, 6, 12), company_bonds=60))
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
     # Were the two nearly one index, their information ratio would magnify a level's last bit.
     short = "[eligibility]\nmin_amount = 4e8\nmax_months_to_maturity = 36"

@@ -124,11 +124,11 @@ def store_needs(connection: Connection) -> None:
     )
 
 
-def price_span(connection: Connection, schema: str = "raw") -> tuple[date, date] | None:
-    """The first and last price dates, if there are prices."""
-    query = f"SELECT min(price_date), max(price_date) FROM {schema}.prices"
-    if schema == "raw":
-        query = "SELECT min(first_day), max(last_day) FROM delivered.price_spans"
+def price_span(connection: Connection, schema: str | None = None) -> tuple[date, date] | None:
+    """The first and last price dates in that schema, or else of what has just been loaded."""
+    query = "SELECT min(first_day), max(last_day) FROM delivered.price_spans"
+    if schema:
+        query = f"SELECT min(price_date), max(price_date) FROM {schema}.prices"
     first, last = connection.sql(query).fetchall()[0]
     return (first, last) if first else None
 
@@ -137,8 +137,8 @@ def _known_when(table: Table) -> str | None:
     return table.known_when or (f"{table.dated_by} <= $as_of" if table.dated_by else None)
 
 
-def first_day(connection: Connection, schema: str = "raw") -> date | None:
+def first_day(connection: Connection, schema: str | None = None) -> date | None:
     """The first day for which any daily model has rows."""
     span = price_span(connection, schema)
-    bases = connection.sql(f"SELECT base_date FROM {schema}.rulebooks").fetchall()
+    bases = connection.sql(f"SELECT base_date FROM {schema or 'raw'}.rulebooks").fetchall()
     return min([span[0], *(day for (day,) in bases)]) if span else None

@@ -31,7 +31,7 @@ def checkout_config(database: Path) -> Config:
     start = None
     if database.exists():
         with connect(database) as connection, suppress(duckdb.CatalogException):
-            start = first_day(connection)
+            start = first_day(connection, "raw")
     gateway = GatewayConfig(
         connection=DuckDBConnectionConfig(
             database=str(database), connector_config={**OFFLINE, **bulk_settings(None)}
