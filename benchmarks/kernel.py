@@ -7,10 +7,11 @@ from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
 
-from bondloom.database import Connection, attach, connect_for_bulk, usable_cores
+from bondloom.database import Connection, attach, connect_for_bulk
 from bondloom.engines.local import SOURCES, DuckDBEngine
 from bondloom.engines.valuing import Valuer, warm_up
 from bondloom.inputs.settings import Engine
+from bondloom.machine import usable_cores
 from bondloom.pipeline.plan import on_days
 from bondloom.pipeline.plan_cache import PlanCache
 from bondloom.workspace import Workspace

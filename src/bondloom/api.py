@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 
 def build(
-    folder: str | os.PathLike[str], as_of: date | str | None = None, full: bool = False
+    folder: str | os.PathLike[str],
+    as_of: date | str | None = None,
+    full: bool = False,
+    *,
+    strict: bool = False,
 ) -> dict[str, Any]:
     """Runs `bondloom build`, export targets included, and returns what its `--json` prints.
 
@@ -26,6 +30,8 @@ def build(
     import subprocess
 
     options = ["--json", *(["--full"] if full else [])]
+    if strict:
+        options.append("--strict")
     if as_of is not None:
         options.append(f"--as-of={_as_day(as_of)}")
     # A process of its own, because merely importing the engines changes the logging, warning

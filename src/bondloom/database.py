@@ -2,35 +2,32 @@
 
 import os
 import shutil
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Thread
+from typing import TypeVar
 
 import duckdb
 
+from bondloom.machine import usable_cores, usable_gb
+
 Connection = duckdb.DuckDBPyConnection
+Opened = TypeVar("Opened")
 OFFLINE = {"autoinstall_known_extensions": "false"}
 
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
-    connection = duckdb.connect(path or ":memory:", read_only=read_only, config={**OFFLINE})
+    limits = {"threads": str(usable_cores()), "memory_limit": f"{0.8 * usable_gb()}GB"}
+    connection = duckdb.connect(path or ":memory:", read_only, {**OFFLINE, **limits})
     connection.execute("SET enable_progress_bar = false")
     return connection
 
 
-@cache
-def usable_cores() -> int:
-    """Those that the process may run on, within any quota of its container, which DuckDB knows."""
-    with connect() as connection:
-        (quota,) = connection.sql("SELECT current_setting('threads')").fetchall()[0]
-    return int(min(quota, len(os.sched_getaffinity(0))) if sys.platform == "linux" else quota)
-
-
 def memory_limit(memory_gb: float | None, default_gb: float = 2) -> str:
-    return f"{memory_gb or default_gb + 0.25 * usable_cores()}GB"
+    """By default, half of what the process may use is left for Arrow and the kernel."""
+    return f"{memory_gb or min(default_gb + 0.25 * usable_cores(), usable_gb() / 2)}GB"
 
 
 def bulk_settings(memory_gb: float | None) -> dict[str, str]:
@@ -55,19 +52,56 @@ def connect_for_bulk(path: Path | None, memory_gb: float | None) -> Connection:
 
 @contextmanager
 def read_warehouse(path: Path) -> Iterator[Connection]:
-    """Reads the file, or a copy of it while a program that opened it for writing holds its lock."""
+    with _as_published(path, lambda file: connect(file, read_only=True)) as connection, connection:
+        yield connection
+
+
+def attached(connection: Connection, path: Path, alias: str) -> AbstractContextManager[None]:
+    """The database can be read until this ends."""
+    return _as_published(path, lambda file: attach(connection, file, alias))
+
+
+@contextmanager
+def _as_published(path: Path, open_file: Callable[[Path], Opened]) -> Iterator[Opened]:
+    """Opens the file, or a copy if a program that writes to it holds its lock or has left a log."""
     with ExitStack() as stack:
         try:
-            connection = connect(path, read_only=True)
-        except (duckdb.IOException, duckdb.ConnectionException):
+            if write_ahead_log(path).exists():
+                raise duckdb.IOException
+            opened = open_file(path)
+        except (duckdb.IOException, duckdb.ConnectionException, duckdb.BinderException):
             copy = Path(stack.enter_context(TemporaryDirectory()), path.name)
-            connection = connect(shutil.copyfile(path, copy), read_only=True)
-        yield stack.enter_context(connection)
+            opened = open_file(shutil.copyfile(path, copy))
+        yield opened
 
 
 def attach(connection: Connection, path: Path, alias: str, *, read_only: bool = True) -> None:
     mode = "READ_ONLY" if read_only else "READ_WRITE"
     connection.execute(f"ATTACH {literal(str(path))} AS {identifier(alias)} ({mode})")
+
+
+def write_ahead_log(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+def flush(database: Path) -> None:
+    """Returns once all of a database that has been closed is on the disk."""
+    if write_ahead_log(database).exists():
+        raise OSError(f"{database} could not be written whole. Check that the disk has room.")
+    with database.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def replace_database(new: Path, old: Path) -> None:
+    """Readers of the old file keep it; a crash leaves one whole file or the other."""
+    flush(new)
+    # Left by whoever wrote to the old file, it would be replayed into the new one.
+    write_ahead_log(old).unlink(missing_ok=True)
+    # Freeing a large file takes a while, which falls to whoever closes it last.
+    last_user = old.open("rb") if old.is_file() and os.name == "posix" else None
+    new.replace(old)
+    if last_user:
+        Thread(target=last_user.close).start()
 
 
 def identifier(name: str) -> str:

@@ -1,14 +1,11 @@
 """Runs a user's SQL on the published warehouse."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import duckdb
 
-from bondloom.database import Connection, attach, connect
+from bondloom.database import Connection, attached, connect
 from bondloom.errors import Fault, InputError
 from bondloom.workspace import Workspace
 
@@ -33,11 +30,9 @@ def latest_warehouse(session: Connection, workspace: Workspace) -> Iterator[None
     _detach(session)
     with ExitStack() as stack:
         try:
-            attach(session, path, "warehouse")
-        except duckdb.Error:
-            # A program that opened it for writing holds its lock.
-            copy = Path(stack.enter_context(TemporaryDirectory()), path.name)
-            _attach_copy(session, shutil.copyfile(path, copy))
+            stack.enter_context(attached(session, path, "warehouse"))
+        except duckdb.IOException as error:
+            raise unreadable_warehouse(workspace) from error
         stack.callback(_detach, session)
         session.execute("USE warehouse")
         yield
@@ -49,12 +44,9 @@ def _detach(session: Connection) -> None:
     session.execute("USE memory; DETACH DATABASE IF EXISTS warehouse")
 
 
-def _attach_copy(session: Connection, copy: Path) -> None:
-    try:
-        attach(session, copy, "warehouse")
-    except duckdb.IOException as error:
-        remedy = "Restore it from a backup, or delete it and run `bondloom build`."
-        raise InputError(Fault(copy.name, "is not a readable DuckDB file", remedy)) from error
+def unreadable_warehouse(workspace: Workspace) -> InputError:
+    remedy = "Run `bondloom build`, which sets it aside and makes it again."
+    return InputError(Fault(workspace.warehouse.name, "is not a readable DuckDB file", remedy))
 
 
 @contextmanager

@@ -15,6 +15,7 @@ Summary = dict[str, Any]
 
 SHOWN_WARNINGS = 12
 SHOWN_NOTES = 5
+_WARNING_COLUMNS = ("check_name", "index_id", "bond_id", "first_date", "last_date", "message")
 
 _QUERIES = {
     "builds": """
@@ -53,6 +54,10 @@ def summarise_build(workspace: Workspace, result: BuildResult) -> Summary:
         for name, query in _QUERIES.items():
             rows = connection.sql(query)
             found[name] = [dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall()]
+    found["warnings"][:0] = (
+        dict.fromkeys(_WARNING_COLUMNS) | {"check_name": "recovery", "message": notice}
+        for notice in result.notices
+    )
     return {
         "status": "built" if result.findings else "unchanged",
         "seconds": round(result.seconds, 2),
@@ -80,8 +85,10 @@ def build_lines(summary: Summary, folder: Path) -> Iterator[str]:
     warehouse, count = folder / Path(summary["warehouse"]).name, len(summary["warnings"])
     if summary["status"] == "unchanged":
         yield f"Nothing new since build {summary['build_id']}: {warehouse} is up to date."
-        if count:
-            yield f"It has {counted(count, 'warning')} in the table data_quality."
+        mended = [w["message"] for w in summary["warnings"] if w["check_name"] == "recovery"]
+        yield from mended
+        if count > len(mended):
+            yield f"It has {counted(count - len(mended), 'warning')} in the table data_quality."
         return
     yield from _work_lines(summary)
     valued = counted(summary["bond_analytics_rows"], "row")

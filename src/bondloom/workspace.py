@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bondloom.errors import BuildError, Fault, InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def visible_entries(folder: Path) -> list[Path]:
@@ -26,6 +26,21 @@ def files_under(path: Path) -> list[Path]:
     return [file for entry in visible_entries(path) for file in files_under(entry)]
 
 
+def refuse_newer_format(file: str, stamp: str) -> None:
+    if stamp not in map(str, range(1, FORMAT_VERSION + 1)):
+        cause = (
+            f"the workspace has format {stamp!r}, and this bondloom reads up to {FORMAT_VERSION}"
+        )
+        raise InputError(Fault(file, cause, "Upgrade bondloom."))
+
+
+def _usable_path(folder: Path) -> Path:
+    if "?" in str(folder.resolve()).removeprefix("\\\\?\\"):
+        cause = "has a ? in its path, and DuckDB cannot keep a database there"
+        raise InputError(Fault(str(folder.resolve()), cause, "Rename that folder."))
+    return folder.resolve()
+
+
 @dataclass(frozen=True)
 class Workspace:
     root: Path
@@ -33,23 +48,24 @@ class Workspace:
     @classmethod
     def open(cls, folder: Path) -> "Workspace":
         """An existing workspace in a format that this version understands."""
-        workspace = cls(folder.resolve())
+        workspace = cls(_usable_path(folder))
         if not (workspace.inputs.is_dir() or workspace.warehouse.is_file()):
             cause = "has no inputs folder" if folder.is_dir() else "is not a folder"
             remedy = "Check the path, or start a workspace with `bondloom init`."
             raise InputError(Fault(str(folder), cause, remedy))
-        workspace._check_format()
+        if stamp := workspace._stamped:
+            refuse_newer_format(workspace.label(workspace._stamp_file), stamp)
         return workspace
 
     @classmethod
     def create(cls, folder: Path) -> "Workspace":
         """A new workspace, in a folder where it overwrites nothing."""
-        workspace = cls(folder.resolve())
+        workspace = cls(_usable_path(folder))
         if folder.exists() and not folder.is_dir():
             raise InputError(Fault(str(folder), "is a file", "Name a new or empty folder."))
         folders = [workspace.inputs, workspace.indices, workspace.studies]
         if (
-            workspace.warehouse.exists()
+            workspace._has_published
             or workspace.settings.exists()
             or any(any(path.glob("*")) for path in folders)
         ):
@@ -85,6 +101,11 @@ class Workspace:
         return self.root / "warehouse.duckdb"
 
     @property
+    def history(self) -> Path:
+        """What each build published. The warehouse has a copy of it."""
+        return self.root / "bondloom-history.duckdb"
+
+    @property
     def private(self) -> Path:
         return self.root / ".bondloom"
 
@@ -92,6 +113,11 @@ class Workspace:
     def work_database(self) -> Path:
         """The raw tables, and the models that the warehouse does not hold."""
         return self.private / "work.duckdb"
+
+    @property
+    def manifest(self) -> Path:
+        """What the last build was made from."""
+        return self.private / "manifest.json"
 
     @property
     def plan(self) -> Path:
@@ -121,11 +147,16 @@ class Workspace:
             remedy = "Run `bondloom build` first."
             raise InputError(Fault(self.warehouse.name, "does not exist yet", remedy))
 
-    def stamp(self) -> None:
+    @property
+    def format(self) -> int:
+        """Without a stamp, it may be as old as the first release."""
+        return int(self._stamped or (1 if self._has_published else FORMAT_VERSION))
+
+    def stamp(self, version: int | None = None) -> None:
         self.private.mkdir(exist_ok=True)
-        if not self._stamp_file.exists():
+        if version or not self._stamped:
             unfinished = self._stamp_file.with_suffix(".new")
-            unfinished.write_text(f"{FORMAT_VERSION}\n")
+            unfinished.write_text(f"{version or self.format}\n")
             unfinished.replace(self._stamp_file)
 
     @contextmanager
@@ -149,10 +180,14 @@ class Workspace:
     def _stamp_file(self) -> Path:
         return self.private / "format_version"
 
-    def _check_format(self) -> None:
+    @property
+    def _stamped(self) -> str:
+        """Nothing if it is not even text. The history store records the format too."""
         if not self._stamp_file.exists():
-            return
-        stamp = self._stamp_file.read_text(errors="replace").strip()
-        if stamp != str(FORMAT_VERSION):
-            cause = f"the workspace has format {stamp!r}, and this bondloom reads {FORMAT_VERSION}"
-            raise InputError(Fault(self.label(self._stamp_file), cause, "Upgrade bondloom."))
+            return ""
+        stamp = self._stamp_file.read_bytes().strip().decode("latin-1")
+        return stamp if stamp.isascii() and stamp.isprintable() else ""
+
+    @property
+    def _has_published(self) -> bool:
+        return self.warehouse.exists() or self.history.exists()

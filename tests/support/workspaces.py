@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import duckdb
@@ -88,6 +88,27 @@ def values(root, sql, *parameters):
     return query(root, sql, *parameters).iloc[:, 0].tolist()
 
 
+def levels_of_build(root, build_id):
+    """What index_levels held after that build, going by the history."""
+    return query(
+        root,
+        """SELECT * EXCLUDE (build_id, published_at) FROM index_levels_history WHERE build_id <= ?
+           QUALIFY build_id = max(build_id) OVER (PARTITION BY index_id, level_date)
+               AND local_level IS NOT NULL
+           ORDER BY index_id, level_date""",
+        build_id,
+    )
+
+
+def as_format_1(root):
+    """Takes away what format 2 added."""
+    (root / "bondloom-history.duckdb").unlink()
+    (root / ".bondloom" / "format_version").write_text("1\n")
+    with duckdb.connect(root / "warehouse.duckdb") as connection:
+        connection.execute("DROP TABLE index_levels_history")
+    return root
+
+
 def shared(path):
     if not (SHARED / path).exists():
         pytest.skip(f"the reference data ../shared/{path} is not part of this repository")
@@ -133,6 +154,10 @@ def assert_same_rows(one, other, sql):
 
 def assert_same_tables(one, other):
     """All but the record of how each got there."""
-    skip = ("builds", "build_files", "index_restatements")
-    for table in set(values(one, "SHOW TABLES")) - set(skip):
-        assert_same_rows(one, other, f"FROM {table}")
+    skip = ("builds", "build_files", "index_restatements", "index_levels_history")
+    # Opening a file takes longer than reading these, and is done once while it stays open.
+    with ExitStack() as stack:
+        for root in (one, other):
+            stack.enter_context(duckdb.connect(root / "warehouse.duckdb", read_only=True))
+        for table in set(values(one, "SHOW TABLES")) - set(skip):
+            assert_same_rows(one, other, f"FROM {table}")

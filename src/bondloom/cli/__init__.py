@@ -36,7 +36,9 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    pass
+    from bondloom.machine import limit_library_threads
+
+    limit_library_threads()
 
 
 def main() -> None:

@@ -66,6 +66,9 @@ def build(
     no_export: Annotated[
         bool, typer.Option("--no-export", help="Leave the export targets as they are.")
     ] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Publish nothing if there is a new warning.")
+    ] = False,
 ) -> None:
     """Read, validate, build what is new or changed, audit, publish and export."""
     from bondloom.logs import also_logged, log, logging_to
@@ -77,7 +80,7 @@ def build(
     with reporting_errors(as_json):
         workspace, day = Workspace.open(folder), as_of.date() if as_of else None
         with logging_to(log_file or workspace.log), progress_display() as progress:
-            result = build_workspace(workspace, day, full, also_logged(progress))
+            result = build_workspace(workspace, day, full, also_logged(progress), strict)
             summary = summarise_build(workspace, result)
             lines = list(build_lines(summary, folder))
             log.info("%s", "\n".join(map(printable, lines)))

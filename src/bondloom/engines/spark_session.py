@@ -8,9 +8,9 @@ import sys
 from importlib.util import find_spec
 from typing import Any
 
-from bondloom.database import usable_cores
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.inputs.settings import Engine
+from bondloom.machine import usable_cores
 from bondloom.workspace import Workspace
 
 # These give DuckDB's meaning to the same SQL, so a workspace cannot change them.

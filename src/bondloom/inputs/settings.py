@@ -1,6 +1,7 @@
 """The workspace's own settings, in `bondloom.toml`."""
 
 import codecs
+from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
@@ -71,6 +72,18 @@ class Thresholds(Section):
     )
 
 
+class Acceptance(Section):
+    check_name: str = Field(description="The kind of warning.", examples=["price_jump"])
+    index_id: str | None = Field(None, description="Only for this index.", examples=["example"])
+    bond_id: str | None = Field(None, description="Only for this bond.", examples=["XS0000000001"])
+    first_date: date | None = Field(
+        None, description="Only if it starts on this day.", examples=[date(2024, 3, 15)]
+    )
+    words: str | None = Field(
+        None, description="Only if its message has these words.", examples=["jumps by -"]
+    )
+
+
 class Engine(Section):
     name: Literal["duckdb", "spark"] = Field(
         "duckdb", description="duckdb or spark: the engine that computes the models."
@@ -98,6 +111,10 @@ class Settings(Reading):
         description="error or later_file_wins: for rows in two files that share a key and differ.",
     )
     warnings: Thresholds = Thresholds()
+    accept: dict[str, Acceptance] = Field(
+        {},
+        description="Warnings that do not stop `build --strict`, each under a name of your choice.",
+    )
     engine: Engine = Engine()
     files: dict[str, Reading] = Field(
         {},

@@ -9,13 +9,17 @@ from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
 from bondloom.inputs.schema import Column, Table
-from bondloom.inputs.settings import Settings
+from bondloom.inputs.settings import Acceptance, Settings
 from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
 from bondloom.sharing.settings import Target
 from bondloom.workspace import Workspace
 
 _MOST_CHOICES_LISTED = 10
+_NAMED_SECTIONS: dict[str, tuple[str, type[BaseModel]]] = {
+    "accept": ("known_jump", Acceptance),
+    "exports": ("dashboards", Target),
+}
 
 
 def write_templates(workspace: Workspace) -> None:
@@ -65,9 +69,9 @@ def _toml_template(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
             continue
         yield ""
         yield f"## {field.description}{' Required.' if field.is_required() else ''}"
-        if field.annotation == dict[str, Target]:
-            yield f"# [{prefix}{name}.dashboards]"
-            yield from _toml_template(Target)
+        if named := _NAMED_SECTIONS.get(prefix + name):
+            yield f"# [{name}.{named[0]}]"
+            yield from _toml_template(named[1], f"{name}.")
         elif isinstance(example, dict):
             yield f"# [{prefix}{name}]"
             yield from (f"# {_toml_line(key, value)}" for key, value in example.items())

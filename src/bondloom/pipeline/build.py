@@ -10,7 +10,11 @@ from tempfile import TemporaryDirectory
 from bondloom.database import connect_for_bulk
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.validator import Validator
-from bondloom.pipeline.manifest import Manifest
+from bondloom.pipeline.history.store import settle_store
+from bondloom.pipeline.manifest import Manifest, published_stamps
+from bondloom.pipeline.migrations import migrate
+from bondloom.pipeline.notices import give_notice, take_notices
+from bondloom.pipeline.recovery import recover, set_aside_logs, shows_damage
 from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
 
@@ -21,6 +25,8 @@ class BuildResult:
 
     findings: Findings | None
     seconds: float
+    # What had to be mended in the workspace, in words.
+    notices: list[str]
 
 
 def check(workspace: Workspace, progress: Progress = lambda _: None) -> Findings:
@@ -45,18 +51,40 @@ def build(
     as_of: date | None = None,
     full: bool = False,
     progress: Progress = lambda _: None,
+    strict: bool = False,
 ) -> BuildResult:
-    started, findings = time.monotonic(), None
-    with workspace.locked(), closing(Validator()) as validator:
-        last = None if full else Manifest.load(workspace)
-        manifest = Manifest.take(workspace, as_of, last)
-        if not (last and manifest.gives_same_warehouse_as(last)):
-            progress("Reading and validating")
+    started = time.monotonic()
+    with workspace.locked():
+        settle_store(workspace)
+        set_aside_logs(workspace)
+        migrate(workspace)
+        try:
+            findings = _build(workspace, as_of, full, strict, progress)
+        except Exception as error:
+            if not shows_damage(error):
+                raise
+            give_notice(workspace, "A database was damaged, so everything was built again.")
+            findings = _build(workspace, as_of, True, strict, progress)
+        return BuildResult(findings, time.monotonic() - started, take_notices(workspace))
+
+
+def _build(
+    workspace: Workspace, as_of: date | None, full: bool, strict: bool, progress: Progress
+) -> Findings | None:
+    last, findings = None if full else Manifest.load(workspace), None
+    is_untouched = last and last.published == published_stamps(workspace)
+    if not (is_untouched or recover(workspace)):
+        last = None
+    manifest = Manifest.take(workspace, as_of, last)
+    if not (last and manifest.gives_same_warehouse_as(last)):
+        progress("Reading and validating")
+        with closing(Validator()) as validator:
             if not last or manifest.has_new_inputs_since(last):
                 validator.start()
             # This takes a second to import, which a night with nothing new does not spend.
             from bondloom.pipeline.steps import BuildSteps
 
-            findings = BuildSteps(workspace, manifest, as_of, full, progress).run(validator)
-        manifest.save(workspace)
-    return BuildResult(findings, time.monotonic() - started)
+            steps = BuildSteps(workspace, manifest, as_of, full, strict, progress)
+            findings = steps.run(validator)
+    manifest.save(workspace)
+    return findings

@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from bondloom.inputs import limits
+from bondloom.pipeline.sealed_files import read_sealed, write_sealed
 from bondloom.resources import code_hash
 from bondloom.workspace import Workspace, files_under
 
@@ -23,6 +24,8 @@ class Manifest:
     hashes: dict[str, str]
     stamps: dict[str, list[int]]
     warehouse: list[int]
+    # The stamps of the warehouse and the store, which change with any write, move or copy.
+    published: list[list[int]]
 
     @classmethod
     def take(cls, workspace: Workspace, as_of: date | None, last: "Manifest | None") -> "Manifest":
@@ -36,21 +39,20 @@ class Manifest:
             is_untouched = last and last._vouches_for(label, stamps[label])
             hashes[label] = last.hashes[label] if last and is_untouched else _hash(path)
         day = as_of.isoformat() if as_of else None
-        return cls(code_hash(), day, taken_ns, hashes, stamps, warehouse_stamp(workspace))
+        published = (warehouse_stamp(workspace), published_stamps(workspace))
+        return cls(code_hash(), day, taken_ns, hashes, stamps, *published)
 
     @classmethod
     def load(cls, workspace: Workspace) -> "Manifest | None":
         try:
-            return cls(**json.loads(_path(workspace).read_text(encoding="utf-8")))
-        except (OSError, ValueError, TypeError):
+            return cls(**json.loads(read_sealed(workspace.manifest)))
+        except (ValueError, TypeError):
             return None
 
     def save(self, workspace: Workspace) -> None:
         """Call once the warehouse that these files give is in place."""
-        content = asdict(self) | {"warehouse": warehouse_stamp(workspace)}
-        unfinished = _path(workspace).with_suffix(".new")
-        unfinished.write_text(json.dumps(content), encoding="utf-8")
-        unfinished.replace(_path(workspace))
+        now = {"warehouse": warehouse_stamp(workspace), "published": published_stamps(workspace)}
+        write_sealed(workspace.manifest, json.dumps(asdict(self) | now).encode())
 
     def gives_same_warehouse_as(self, last: "Manifest") -> bool:
         fields = ("code", "as_of", "hashes", "warehouse")
@@ -76,8 +78,8 @@ def warehouse_stamp(workspace: Workspace) -> list[int]:
     return _stamp(workspace.warehouse)[:2]
 
 
-def _path(workspace: Workspace) -> Path:
-    return workspace.private / "manifest.json"
+def published_stamps(workspace: Workspace) -> list[list[int]]:
+    return [_stamp(workspace.warehouse), _stamp(workspace.history)]
 
 
 def _stamp(path: Path) -> list[int]:

@@ -87,7 +87,8 @@ def read_own_models(
                 if name in ours:
                     own.texts[f"published.{name}"] = _alias(ours[name], parts, bond_columns)
         if not isinstance(source.statements[0], dialect.Model):
-            text = f"MODEL (name {source.name}, kind FULL); {text}"
+            quoted = ".".join(map(identifier, source.name.split(".")))
+            text = f"MODEL (name {quoted}, kind FULL); {text}"
         own.texts[source.name] = text
     if faults:
         raise InputError(*faults)

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from sqlglot import exp
 from sqlmesh.core.dialect import parse
@@ -68,7 +69,8 @@ class OwnRunner:
 
     def _load(self, name: str, text: str) -> Iterator[Any]:
         start = self._runner.job.first_day.isoformat()
-        with blaming(name):
+        # SQLMesh would parse the SQL as Jinja, to find macros that we lack, and fail on LIKE '{%'.
+        with blaming(name), patch("sqlmesh.utils.jinja.extract_call_names", return_value=[]):
             models = load_sql_based_models(
                 parse(text, default_dialect="duckdb"),
                 lambda _: {"gateway": self._runner.engine.dialect},

@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from bondloom.pipeline.plan import Plan
+from bondloom.pipeline.sealed_files import read_sealed, write_sealed
 from bondloom.resources import code_hash
 
 _FORM = TypeAdapter(Plan)
@@ -35,7 +36,7 @@ class PlanCache:
         self._plan, self._worker = None, None
         self._lacking: list[Path] = []
         for path in paths:
-            self._plan = self._read(path)
+            self._plan = self._parse(read_sealed(path))
             if self._plan:
                 return
             self._lacking.append(path)
@@ -54,12 +55,6 @@ class PlanCache:
         if self._worker:
             with self._worker:
                 self._worker.kill()
-
-    def _read(self, path: Path) -> Plan | None:
-        try:
-            return self._parse(path.read_bytes())
-        except OSError:
-            return None
 
     def _parse(self, text: bytes) -> Plan | None:
         try:
@@ -81,7 +76,7 @@ def _write(path: Path, text: bytes) -> None:
     """Where it cannot be written, it is rendered again next time."""
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(text)
+        write_sealed(path, text)
         by_age = sorted(path.parent.glob("plan-*.json"), key=lambda each: -each.stat().st_mtime)
         for old in by_age[_MOST_KEPT:]:
             old.unlink()

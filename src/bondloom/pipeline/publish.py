@@ -1,14 +1,11 @@
 """Writes the published tables to a new file, which then replaces the warehouse in one step."""
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
-from threading import Thread
 
 from bondloom.database import Connection, identifier, literal
 from bondloom.engines.local import Since
 from bondloom.pipeline.catalogue import PublishedColumn, PublishedTable, published_tables
-from bondloom.pipeline.history import HISTORY_TABLES
+from bondloom.pipeline.history.tables import HISTORY_TABLES
 
 # A larger table keeps the order of its inputs, as sorting would double the time to publish it.
 SORTED_ROWS = 1_000_000
@@ -62,25 +59,6 @@ def write_tables(
         [*map(list, zip(*keys, strict=True))],
     )
     connection.commit()
-
-
-def replace_database(new: Path, old: Path) -> None:
-    """Readers of the old file keep it; a crash leaves one whole file or the other."""
-    if _write_ahead_log(new).exists():
-        raise OSError(f"{new} could not be written whole. Check that the disk has room.")
-    with new.open("rb+") as file:
-        os.fsync(file.fileno())
-    # Left by whoever wrote to the old file, it would be replayed into the new one.
-    _write_ahead_log(old).unlink(missing_ok=True)
-    # Freeing a large file takes a while, which falls to whoever closes it last.
-    last_user = old.open("rb") if old.is_file() and os.name == "posix" else None
-    new.replace(old)
-    if last_user:
-        Thread(target=last_user.close).start()
-
-
-def _write_ahead_log(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
 
 
 def _copy(connection: Connection, table: PublishedTable, since: Since) -> None:

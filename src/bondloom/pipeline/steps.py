@@ -10,26 +10,28 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
-from pathlib import Path
 
 import duckdb
 
-from bondloom.database import Connection, attach, connect_for_bulk, literal
+from bondloom.database import Connection, attach, connect_for_bulk, literal, replace_database
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.load import load_workspace
 from bondloom.inputs.settings import read_settings
 from bondloom.inputs.validator import Validator
 from bondloom.pipeline.compute import compute
-from bondloom.pipeline.history import BuildRecord, record_build
+from bondloom.pipeline.history.record import BuildRecord, record_build
+from bondloom.pipeline.history.store import next_store, settle_store
 from bondloom.pipeline.job import Job, Outcome, describe_job
 from bondloom.pipeline.manifest import Manifest, warehouse_stamp
 from bondloom.pipeline.next_warehouse import NextWarehouse
 from bondloom.pipeline.plan import Plan
 from bondloom.pipeline.plan_cache import PlanCache
 from bondloom.pipeline.preloader import Preloader
-from bondloom.pipeline.publish import replace_database, write_tables
+from bondloom.pipeline.publish import write_tables
+from bondloom.pipeline.recovery import set_aside_logs
 from bondloom.pipeline.state import WorkState
+from bondloom.pipeline.strict import refuse_new_warnings, unused_acceptances
 from bondloom.pipeline.work import update_work
 from bondloom.workspace import Workspace
 
@@ -43,19 +45,21 @@ class BuildSteps:
         manifest: Manifest,
         as_of: date | None,
         full: bool,
+        strict: bool,
         progress: Callable[[str], None],
     ) -> None:
         self._workspace, self._manifest = workspace, manifest
         self._as_of, self._full, self._progress = as_of, full, progress
         self._started_at = datetime.now(UTC).replace(tzinfo=None)
         self._findings = Findings()
-        self._engine = read_settings(workspace).engine
+        settings = read_settings(workspace)
+        self._engine, self._strict, self._accepted = settings.engine, strict, settings.accept
         self._scratch = workspace.scratch
 
     def run(self, validator: Validator) -> Findings:
         workspace = self._workspace
         with (
-            _emptied(self._scratch),
+            _emptied_scratch(workspace),
             closing(PlanCache(workspace.plan, self._engine.name)) as plans,
             closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
             closing(Preloader(workspace, self._manifest, self._engine, self._full)) as preloader,
@@ -72,7 +76,9 @@ class BuildSteps:
                 finally:
                     self._await_validations(validator)
                 self._publish(connection, plan, outcome, state)
+                set_aside_logs(workspace)
                 replace_database(warehouse.path, workspace.warehouse)
+                settle_store(workspace)
                 state.settled(warehouse_stamp(workspace), job.last_day).save(connection, "work")
         return self._findings
 
@@ -151,7 +157,7 @@ class BuildSteps:
     def _publish(
         self, connection: Connection, plan: Plan, outcome: Outcome, state: WorkState
     ) -> None:
-        """Completes the next warehouse, and lets go of its file."""
+        """Completes the next warehouse and the next history store, and lets go of their files."""
         self._progress("Publishing")
         workspace, files_read = self._workspace, self._findings.files_read
         record = BuildRecord(
@@ -159,9 +165,12 @@ class BuildSteps:
         )
         connection.execute("USE warehouse")
         write_tables(connection, plan.tables, outcome.tables, outcome.copies)
-        build_id = record_build(connection, record, workspace.warehouse, self._scratch)
+        with next_store(connection, workspace):
+            if self._strict:
+                refuse_new_warnings(connection, self._accepted)
+            build_id = record_build(connection, record)
+        self._findings.notes[:0] = unused_acceptances(connection, self._accepted)
         connection.execute("CHECKPOINT warehouse; USE work; DETACH warehouse")
-        connection.execute("DETACH DATABASE IF EXISTS previous")
         self._keep_validations(f"build-{build_id}")
 
     def _keep_validations(self, name: str) -> None:
@@ -172,10 +181,11 @@ class BuildSteps:
 
 
 @contextmanager
-def _emptied(folder: Path) -> Iterator[None]:
+def _emptied_scratch(workspace: Workspace) -> Iterator[None]:
     def empty() -> None:
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(exist_ok=True)
+        settle_store(workspace)
+        shutil.rmtree(workspace.scratch, ignore_errors=True)
+        workspace.scratch.mkdir(exist_ok=True)
 
     empty()
     try:

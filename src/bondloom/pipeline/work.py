@@ -1,17 +1,15 @@
 """Brings the working database's raw tables up to date, and records what that makes stale."""
 
 import logging
-import shutil
 from datetime import date
 from pathlib import Path
 
 import duckdb
 
-from bondloom.database import Connection, attach
+from bondloom.database import Connection, attach, replace_database
 from bondloom.inputs.raw import RAW_TABLES, price_span
 from bondloom.inputs.reader import FILE
 from bondloom.pipeline.changes import can_carry_on, differing_days, find_changes, find_stale
-from bondloom.pipeline.publish import replace_database
 from bondloom.pipeline.state import WorkState
 
 log = logging.getLogger(__name__)
@@ -47,8 +45,6 @@ def update_work(
     if differing is None:
         state.add([], {f"raw.{name}": date.min for name in RAW_TABLES})
         connection.execute("DETACH DATABASE IF EXISTS work")
-        # Version 0.1.0 kept a copy of the models there.
-        shutil.rmtree(work.with_name("project"), ignore_errors=True)
         fresh = scratch / work.name
         attach(connection, fresh, "work", read_only=False)
         _write(connection, state, {name: [] for name in RAW_TABLES})

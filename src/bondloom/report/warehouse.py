@@ -9,6 +9,7 @@ import duckdb
 
 from bondloom.database import Connection, read_warehouse
 from bondloom.errors import Fault, InputError
+from bondloom.queries import unreadable_warehouse
 from bondloom.studies.rows import Row
 from bondloom.workspace import Workspace
 
@@ -55,8 +56,7 @@ def open_warehouse(workspace: Workspace) -> Iterator[Warehouse]:
         try:
             connection = stack.enter_context(read_warehouse(path))
         except duckdb.IOException as error:
-            remedy = "Restore it from a backup, or delete it and run `bondloom build`."
-            raise InputError(Fault(path.name, "is not a readable database", remedy)) from error
+            raise unreadable_warehouse(workspace) from error
         yield Warehouse(connection, workspace)
 
 

@@ -1,0 +1,1 @@
+"""The record of what each build published, which cannot be computed again."""
