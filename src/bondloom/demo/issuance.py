@@ -24,7 +24,7 @@ def government_bonds(economy: Economy, days: pd.DatetimeIndex) -> Iterator[Bond]
         "currency": "NOK",
         "grade": "investment_grade",
         "frequency": 1,
-        "calendar": "NO",
+        "calendar": "NO_BONDS",
         "settlement_days": 2,
         "is_private_placement": False,
         "spread_pct": 0.0,

@@ -1,4 +1,4 @@
-"""Checks that every calendar exists, and covers every date that will be looked up in it."""
+"""Checks that every calendar exists, covers every date looked up in it, and is the one meant."""
 
 from calendar import monthrange
 from collections.abc import Iterable
@@ -6,12 +6,14 @@ from datetime import date, timedelta
 
 from bondloom.database import Connection
 from bondloom.errors import Fault, did_you_mean
+from bondloom.inputs.calendar_names import likely_mistake
+from bondloom.inputs.duplicates import POSITION
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.raw import price_span
 from bondloom.inputs.reader import FILE, ROW
 from bondloom.inputs.rulebook_tables import Index
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
-from bondloom.quant.calendars import Calendar, built_in_names, named_calendar
+from bondloom.quant.calendars import WEEKDAYS, Calendar, built_in_names, named_calendar
 
 # For each bond, the spans of dates that need its calendar. N business days fit in 1.5 N + 5 days.
 # Terms that are out of range have been reported already, and could overflow here.
@@ -23,7 +25,8 @@ _BOND_NEEDS = f"""
              WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
         maturity_date, business_day_convention = 'following'
     FROM delivered.bonds LEFT JOIN delivered.price_spans AS spans USING (bond_id)
-    WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'"""
+    WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'
+    ORDER BY "{POSITION}" """
 
 
 class Calendars:
@@ -43,8 +46,8 @@ class Calendars:
         """The cause and remedy, if the calendar cannot answer for all those years."""
         if name not in self.names:
             return f"{name!r} is not a known calendar", (
-                f"{did_you_mean(name, self.names)}Use weekdays, a country such as GB or an "
-                "exchange such as XOSL, or define it in holidays."
+                f"{did_you_mean(name, self.names)}Use weekdays, a bond market such as US_BONDS, "
+                "a country such as GB or an exchange such as XOSL, or define it in holidays."
             )
         usable = [year for year in years if EARLIEST_DATE.year <= year <= LATEST_DATE.year]
         missing = sorted({year for year in usable if not self[name].covers(year)})
@@ -57,6 +60,11 @@ class Calendars:
             "List all the holidays of each such year in holidays, or choose another calendar."
         )
 
+    def doubt(self, name: str, years: Iterable[int]) -> tuple[str, str] | None:
+        """The cause and remedy, if it can answer, but may not be the calendar that was meant."""
+        usable = [year for year in years if EARLIEST_DATE.year <= year <= LATEST_DATE.year]
+        return likely_mistake(self[name], usable, self.__getitem__)
+
 
 def check_calendars(connection: Connection, indices: list[Index], findings: Findings) -> None:
     if "holidays" in findings.incomplete:
@@ -68,13 +76,16 @@ def check_calendars(connection: Connection, indices: list[Index], findings: Find
         _check_index(index, calendars, span[1] if span else index.rules.base_date, findings)
     query = "SELECT calendar FROM raw.holidays EXCEPT SELECT calendar FROM raw.bonds"
     unused = {name for (name,) in connection.sql(query).fetchall() if name}
-    for name in sorted(unused - built_in_names() - {index.rules.calendar for index in indices}):
+    for name in sorted(unused - {WEEKDAYS, *(index.rules.calendar for index in indices)}):
         cause = f"no bond or rulebook uses calendar {name!r}"
-        findings.warnings.append(Fault("inputs/holidays", cause, "Check its spelling."))
+        remedy = "Give its holidays the name of the calendar that they belong to."
+        findings.warnings.append(Fault("inputs/holidays", cause, remedy))
 
 
 def _check_bonds(connection: Connection, calendars: Calendars, findings: Findings) -> None:
     rows = connection.sql(_BOND_NEEDS).fetchall()
+    # For each file and calendar, its first row, and the years that its bonds need.
+    uses: dict[tuple[str, str], tuple[int, set[int]]] = {}
     for file, row, name, first_price, last_price, lag, first_date, maturity, rolls_on in rows:
         years = set(range(first_date.year, maturity.year + 1) if first_date and maturity else ())
         if rolls_on and maturity and not calendars.problem(name, [maturity.year]):
@@ -85,6 +96,10 @@ def _check_bonds(connection: Connection, calendars: Calendars, findings: Finding
                 years.add(_settlement_year(calendars[name], last_price, lag))
         if problem := calendars.problem(name, years):
             findings.faults.append(Fault(file, *problem, row, "calendar"))
+        uses.setdefault((file, name), (row, set()))[1].update(years)
+    for (file, name), (row, years) in uses.items():
+        if doubt := calendars.doubt(name, years):
+            findings.warnings.append(Fault(file, *doubt, row, "calendar"))
 
 
 def _settlement_year(calendar: Calendar, day: date, lag: int) -> int:
@@ -97,9 +112,12 @@ def _settlement_year(calendar: Calendar, day: date, lag: int) -> int:
 
 def _check_index(index: Index, calendars: Calendars, last_day: date, findings: Findings) -> None:
     name, base = index.rules.calendar, index.rules.base_date
-    if problem := calendars.problem(name, range(base.year, max(base, last_day).year + 1)):
+    years = range(base.year, max(base, last_day).year + 1)
+    if problem := calendars.problem(name, years):
         findings.faults.append(index.file.fault("calendar", *problem))
         return
+    if doubt := calendars.doubt(name, years):
+        findings.warnings.append(index.file.fault("calendar", *doubt))
     days = calendars[name].business_days(base.year)
     if base not in days:
         month_end = base.replace(day=monthrange(base.year, base.month)[1])

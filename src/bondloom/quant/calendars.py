@@ -10,6 +10,8 @@ import holidays
 import numpy as np
 import pandas as pd
 
+from bondloom.quant.bond_markets import BOND_MARKETS, BondMarket
+
 WEEKDAYS = "weekdays"
 _ALIASES = {"UK": "GB", "GBR": "GB", "TARGET": "XECB", "TARGET2": "XECB", "T2": "XECB"}
 # Without a subdivision, GB has only the holidays that all four nations share.
@@ -22,7 +24,16 @@ def canonical_name(text: str) -> str:
 
 @cache
 def built_in_names() -> frozenset[str]:
-    return frozenset({WEEKDAYS, *holidays.list_supported_countries(), *_exchanges()})
+    return frozenset({WEEKDAYS, *holidays.list_supported_countries(), *_exchanges(), *BOND_MARKETS})
+
+
+@cache
+def bond_market_of(name: str) -> str | None:
+    """The calendar of a country's bond market, if the name is a country's that has one."""
+    if name not in built_in_names() - {WEEKDAYS, *_exchanges(), *BOND_MARKETS}:
+        return None
+    market = f"{holidays.country_holidays(name).country}_BONDS"
+    return market if market in BOND_MARKETS else None
 
 
 @dataclass(frozen=True)
@@ -99,7 +110,9 @@ def _built_in_year(name: str, year: int) -> list[date] | None:
     # The library warns where it has a year's fixed holidays but not its lunar ones.
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        if name in _exchanges():
+        if market := BOND_MARKETS.get(name):
+            known = _market_holidays(market, year)
+        elif name in _exchanges():
             known = holidays.financial_holidays(name, years=year)
         else:
             known = holidays.country_holidays(name, subdiv=_SUBDIVISIONS.get(name), years=year)
@@ -107,3 +120,12 @@ def _built_in_year(name: str, year: int) -> list[date] | None:
     if is_partial or not known.start_year <= year <= known.end_year:
         return None
     return [day for day in _days(year) if known.is_working_day(day)]
+
+
+def _market_holidays(market: BondMarket, year: int) -> holidays.HolidayBase:
+    find = (
+        holidays.financial_holidays if market.source in _exchanges() else holidays.country_holidays
+    )
+    known = find(market.source, market.subdivision, year, categories=market.categories)
+    known.update(dict.fromkeys(market.also_closed(year), "Market holiday"))
+    return known
