@@ -6,7 +6,6 @@ elsewhere, or else the rest of its file, or else the workspace's setting. With n
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from datetime import date
 from typing import Any
 
 import pyarrow as pa
@@ -14,7 +13,7 @@ import pyarrow.compute as pc
 
 from bondloom.errors import Fault, InputError
 from bondloom.inputs import kinds, limits
-from bondloom.inputs.dates import date_readings
+from bondloom.inputs.dates import PAST_YEARS_FROM, can_be_year_first, date_readings, is_in_figures
 from bondloom.inputs.formats import Chunk, Sheet
 from bondloom.inputs.numbers import PLAIN_NUMBER, number_readings
 from bondloom.inputs.schema import Column
@@ -22,7 +21,18 @@ from bondloom.inputs.settings import Reading
 from bondloom.inputs.workbooks import STORED_NUMBER_ENDING
 
 _NO_TEXT = pa.scalar(None, pa.string())
-_NOT_AVAILABLE = pa.array(["n/a", "#n/a", "#n/a n/a", "n.a.", "#na", "null", "nan", "nat", "<na>"])
+_NOT_AVAILABLE = pa.array(
+    [
+        *("n/a", "n.a.", "null", "nan", "nat", "<na>", "not applicable", "not available"),
+        *("#n/a", "#n/a n/a", "#n/a field not applicable", "#na"),
+        # Excel's #N/A in other languages.
+        *("#nv", "#n/b", "#n/d", "#i/t", "#saknas!", "#puuttuu!"),
+    ]
+)
+# A vendor's add-in says why it has no value: #N/A Invalid Security, #N/A Requesting Data...
+_VENDOR_ERROR = "#n/a "
+# Such as #REF! or #NAME?. A column of numbers or dates refuses them, but any text would pass.
+_FORMULA_ERROR = r"^#[\pL/]+0?[!?]$"
 # These can be a country, a ticker or a name, so they mean "missing" only where they cannot.
 _ALSO_MISSING = pa.array(["na", "none", "-", "--", "\u2013", "\u2014", "..", "."])
 _CODES = ("bond_id", "issuer", "country", "isin_country", "calendar", "rate_name", "series_id")
@@ -35,14 +45,20 @@ _STYLES = {
 
 
 class CellReader:
-    """`columns` are by their place in the header. `past` names dates that are never far ahead."""
+    """`columns` are by their place in the header. `past` names dates that are never far ahead.
+
+    `dates_in_figures` has each column's first row with a date such as 24-01-15, and all such dates.
+    """
 
     def __init__(
         self, sheet: Sheet, columns: Mapping[int, Column], reading: Reading, past: tuple[str, ...]
     ) -> None:
         self._sheet, self._columns, self._reading, self._past = sheet, columns, reading, past
+        self._is_year_first = reading.date_order == "ymd"
         self.warnings: list[Fault] = []
+        self.dates_in_figures: dict[str, tuple[int, set[str]]] = {}
         self._unsettled: dict[str, Fault] = {}
+        self._with_errors: set[str] = set()
         self._proofs: dict[int, Counter[str]] = {place: Counter() for place in columns}
         for chunk in sheet.chunks():
             styled = [
@@ -111,6 +127,11 @@ class CellReader:
             )
         lower = pc.utf8_lower(text)
         is_marked = pc.is_in(lower, _NOT_AVAILABLE)
+        if pc.any(pc.starts_with(lower, "#")).as_py():
+            is_error = pc.and_not(_is_error(lower, column), is_marked)
+            if (at := pc.index(is_error, True).as_py()) >= 0:
+                self._warn_of_error(column, text[at].as_py(), row_at(at))
+            is_marked = pc.or_(is_marked, is_error)
         if column.description and column.name not in _CODES:
             is_marked = pc.or_(is_marked, pc.is_in(lower, _ALSO_MISSING))
         is_empty = pc.or_(is_marked, pc.equal(lengths, 0))
@@ -118,11 +139,18 @@ class CellReader:
             is_empty = pc.or_(is_empty, pc.is_in(lower, _PERPETUAL))
         return pc.if_else(is_empty, _NO_TEXT, text), is_marked
 
+    def _warn_of_error(self, column: Column, word: str, row: int) -> None:
+        if column.name not in self._with_errors:
+            self._with_errors.add(column.name)
+            cause = f"{word!r} is an error, not a value, so each such cell was read as N/A"
+            remedy = "Fetch or work out those cells again, or empty them."
+            self.warnings.append(Fault(self._sheet.label, cause, remedy, row, column.name))
+
     def _readings(self, word: str, column: Column) -> dict[str, Any]:
         if column.kind is not kinds.DATE:
             return number_readings(word, column.per_cent)
-        recent = date.today().year - 97 if column.name in self._past else None
-        return date_readings(word, self._reading.two_digit_years_from or recent)
+        past = PAST_YEARS_FROM if column.name in self._past else None
+        return date_readings(word, self._reading.two_digit_years_from or past, self._is_year_first)
 
     def _proofs_in(self, text: pa.Array, column: Column) -> Counter[str]:
         if column.kind is not kinds.DATE and _all_plain(text):
@@ -154,16 +182,27 @@ class CellReader:
         readings = self._readings(word, column)
         meanings = set(readings.values())
         style = self._styles[place]
+        if column.kind is kinds.DATE and is_in_figures(word):
+            self._keep_date(column, chunk, text, word)
         if style is None and len(meanings) > 1:
             is_plain = setting == "decimal_mark" and "." in word and self._sheet.point_is_decimal
             style = "." if is_plain else getattr(self._reading, setting)
+            # ymd settles nothing about 03/04/2020.
+            style = None if style == "ymd" else style
             meanings = {
                 meaning for meaning in meanings if _is_possible(meaning, column)
             } or meanings
         if style is None and len(meanings) > 1:
             cause = f"{word!r} is ambiguous: it can mean {' or '.join(map(str, sorted(meanings)))}"
-            self._leave_unsettled(column, chunk, text, word, cause, _STYLES[setting])
-        elif not readings and column.kind is kinds.DATE and date_readings(word, 2000):
+            choices = _STYLES[setting]
+            if column.kind is kinds.DATE and can_be_year_first(word):
+                choices += ' or, if the year is first, date_order = "ymd"'
+            self._leave_unsettled(column, chunk, text, word, cause, choices)
+        elif (
+            not readings
+            and column.kind is kinds.DATE
+            and date_readings(word, 2000, self._is_year_first)
+        ):
             cause = f"{word!r} is ambiguous: its year has no century"
             self._leave_unsettled(column, chunk, text, word, cause, "two_digit_years_from = 1980")
         value = readings.get(style) if style else next(iter(meanings), None)
@@ -172,6 +211,12 @@ class CellReader:
             if value is not None and column.kind is kinds.WHOLE_NUMBER
             else value
         )
+
+    def _keep_date(self, column: Column, chunk: Chunk, text: pa.Array, word: str) -> None:
+        if column.name not in self.dates_in_figures:
+            row = chunk.rows[pc.index(text, word).as_py()].as_py()
+            self.dates_in_figures[column.name] = (row, set())
+        self.dates_in_figures[column.name][1].add(word)
 
     def _leave_unsettled(
         self, column: Column, chunk: Chunk, text: pa.Array, word: str, cause: str, setting: str
@@ -187,6 +232,13 @@ def _setting(column: Column) -> str | None:
     if column.kind in (kinds.NUMBER, kinds.WHOLE_NUMBER):
         return "decimal_mark"
     return "date_order" if column.kind is kinds.DATE else None
+
+
+def _is_error(lower: pa.Array, column: Column) -> pa.Array:
+    is_error = pc.starts_with(lower, _VENDOR_ERROR)
+    if not column.kind.remedy:
+        is_error = pc.or_(is_error, pc.match_substring_regex(lower, _FORMULA_ERROR))
+    return is_error.fill_null(False)
 
 
 def _is_typed(cells: pa.Array, column: Column) -> bool:

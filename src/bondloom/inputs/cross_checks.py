@@ -103,11 +103,16 @@ _CHECKS = (
         "Keep the right row and remove the other.",
     ),
     _CrossCheck(
-        "price_date",
-        f"""SELECT {_SOURCE}, price_date FROM delivered.prices AS checked
-            WHERE price_date > current_date + 1 ORDER BY price_date DESC LIMIT 1""",
-        "{} is in the future, and every index runs to the last price date",
-        "Correct the date.",
+        "agency",
+        f"""SELECT {_SOURCE}, checked.agency, others.agency
+            FROM delivered.ratings AS checked
+            JOIN (SELECT DISTINCT agency FROM delivered.ratings) AS others
+                ON starts_with(regexp_replace(checked.agency, '[^\\pL\\pN ]', '', 'g'),
+                               others.agency || ' ')
+            QUALIFY row_number() OVER (PARTITION BY checked.agency, others.agency
+                                       ORDER BY "{POSITION}") = 1""",
+        "{!r} counts as another agency than {!r}, so neither's rating replaces the other's",
+        "If they are one agency, give them one name.",
         is_warning=True,
     ),
 )

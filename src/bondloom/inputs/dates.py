@@ -4,6 +4,8 @@ import re
 from datetime import date, timedelta
 
 ORDERS = ("dmy", "mdy")
+# Where a past date's two-digit year starts. It is fixed, so that no reading changes with the clock.
+PAST_YEARS_FROM = 1950
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -27,27 +29,56 @@ _ONE_MEANING = [
     )
 ]
 _DAY_AND_MONTH = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?{_YEAR}", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d\d)[-/.] ?(\d\d?)[-/.] ?(\d\d?)", re.ASCII)
 _EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+(e0)?)?", re.ASCII)
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
-def date_readings(text: str, first_year: int | None = None) -> dict[str, date]:
+def date_readings(
+    text: str, first_year: int | None = None, is_year_first: bool = False
+) -> dict[str, date]:
     """The date for each order under which the text is one: `03/04/2020` has two.
 
-    A two-digit year is read only if `first_year` says where its hundred years start.
+    A two-digit year is read only if `first_year` says where its hundred years start. With
+    `is_year_first`, `24-01-15` has the one meaning, 15 January 2024.
     """
     if len(text) > 60:
         return {}
-    text = _TIME.sub("", _WEEKDAY.sub("", text.lower()))
+    text = _bare(text)
     if serial := _EXCEL_SERIAL.fullmatch(text):
         return dict.fromkeys(ORDERS, _EXCEL_EPOCH + timedelta(int(serial[1])))
-    if match := _DAY_AND_MONTH.fullmatch(text):
+    parts: dict[str, tuple[str, str, str]]
+    if is_year_first and (match := _YEAR_FIRST.fullmatch(text)):
+        parts = dict.fromkeys(ORDERS, (match[1], match[2], match[3]))
+    elif match := _DAY_AND_MONTH.fullmatch(text):
         parts = {"dmy": (match["y"], match[2], match[1]), "mdy": (match["y"], match[1], match[2])}
     elif match := next(filter(None, (form.fullmatch(text) for form in _ONE_MEANING)), None):
         parts = dict.fromkeys(ORDERS, (match["y"], match["m"], match["d"]))
+        # Under ymd, 24-Jan-15 is still day first, and proves it, so that the user is told.
+        if (
+            is_year_first
+            and text[0].isdigit()
+            and text.endswith(match["y"])
+            and len(match["y"]) == 2
+        ):
+            del parts["mdy"]
     else:
         return {}
-    return {order: day for order in ORDERS if (day := _make_date(*parts[order], first_year))}
+    return {order: day for order in parts if (day := _make_date(*parts[order], first_year))}
+
+
+def is_in_figures(text: str) -> bool:
+    """Whether it is a date such as `24-01-15` or `3/4/2020`, whose order is not plain to see."""
+    return len(text) <= 60 and bool(_DAY_AND_MONTH.fullmatch(_bare(text)))
+
+
+def can_be_year_first(text: str) -> bool:
+    is_short = len(text) <= 60 and _YEAR_FIRST.fullmatch(_bare(text))
+    return bool(is_short and date_readings(text, PAST_YEARS_FROM, is_year_first=True))
+
+
+def _bare(text: str) -> str:
+    return _TIME.sub("", _WEEKDAY.sub("", text.lower()))
 
 
 def _make_date(year: str, month: str, day: str, first_year: int | None) -> date | None:

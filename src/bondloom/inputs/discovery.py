@@ -1,26 +1,29 @@
 """Finds each table's files in `inputs/`."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from bondloom.errors import Fault, did_you_mean
+from bondloom.errors import Fault, did_you_mean, nearest
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.formats import SUFFIXES, suffix_of
 from bondloom.inputs.tables import TABLES
-from bondloom.workspace import Workspace, files_under, visible_entries
+from bondloom.workspace import Workspace, visible_entries
+
+_BACKUP_MARKS = {"old", "bak", "backup", "backups", "orig", "copy"}
+_WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")
 
 
 def find_files(workspace: Workspace, findings: Findings) -> dict[str, list[Path]]:
     """Each table's files by name, with 9 before 10. No other file is passed over in silence."""
     files: dict[str, list[Path]] = {table.name: [] for table in TABLES}
-    for entry in visible_entries(workspace.inputs):
+    for entry in _entries(workspace, workspace.inputs, findings):
         name = entry.name.lower().partition(".")[0]
         if name not in files:
-            remedy = f"{did_you_mean(name, files)}The tables are: {', '.join(files)}."
             cause = "is not the name of an input table, so it was not read"
-            findings.warnings.append(Fault(workspace.label(entry), cause, remedy))
+            findings.warnings.append(Fault(workspace.label(entry), cause, _place_for(entry)))
             continue
-        for path in files_under(entry):
+        for path in _files(workspace, entry, findings):
             if suffix_of(path):
                 files[name].append(path)
             else:
@@ -28,6 +31,45 @@ def find_files(workspace: Workspace, findings: Findings) -> dict[str, list[Path]
                 findings.faults.append(Fault(workspace.label(path), "cannot be read", remedy))
                 findings.incomplete.add(name)
     return {name: sorted(paths, key=_natural_order) for name, paths in files.items()}
+
+
+def _entries(workspace: Workspace, folder: Path, findings: Findings) -> Iterator[Path]:
+    """A folder's entries, less those that a word of their name marks as backups."""
+    for entry in visible_entries(folder):
+        if mark := next((word for word in _words(entry.name) if word in _BACKUP_MARKS), None):
+            cause = f"has {mark!r} in its name, so it was taken for a backup and not read"
+            remedy = "Move it out of inputs, or rename it if it should be read."
+            findings.warnings.append(Fault(workspace.label(entry), cause, remedy))
+        else:
+            yield entry
+
+
+def _files(workspace: Workspace, path: Path, findings: Findings) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    for entry in _entries(workspace, path, findings):
+        yield from _files(workspace, entry, findings)
+
+
+def _place_for(entry: Path) -> str:
+    """The remedy for a name that is no table's. prices_2024.csv belongs in the folder of prices."""
+    names, stem = [table.name for table in TABLES], entry.name.lower().partition(".")[0]
+    words = f"_{'_'.join(_words(entry.name))}_"
+    named = max((name for name in names if f"_{name}_" in words), key=len, default=None)
+    meant = named or nearest(re.sub(r"[\W\d_]+$", "", stem), names, cutoff=0.8)
+    if meant:
+        question = "" if named else f"Did you mean {meant}? "
+        return f"{question}If it holds {meant}, move it into inputs/{meant}/."
+    return (
+        f"{did_you_mean(stem, names)}Move it into its table's folder, such as inputs/prices/. "
+        f"The tables are: {', '.join(names)}."
+    )
+
+
+def _words(name: str) -> list[str]:
+    """pricesOld2.csv has the words prices, old and csv."""
+    return [word.lower() for word in _WORD.findall(name)]
 
 
 def _natural_order(path: Path) -> list[str]:

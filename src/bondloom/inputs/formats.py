@@ -43,6 +43,7 @@ class Sheet:
     is_workbook: bool = False
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
 
 
 def suffix_of(path: Path) -> str | None:
@@ -51,6 +52,7 @@ def suffix_of(path: Path) -> str | None:
 
 def open_sheet(path: Path, label: str, reading: Reading, fit: Callable[[list[str]], int]) -> Sheet:
     """`fit` scores a row as the header. Raises if the file is of no use."""
+    unread: list[Fault] = []
     with _as_fault(label):
         if not path.is_file():
             raise OSError("it is not a file, or is a link to nothing")
@@ -59,7 +61,9 @@ def open_sheet(path: Path, label: str, reading: Reading, fit: Callable[[list[str
             return _parquet_sheet(path, label)
         is_workbook = suffix_of(path) == ".xlsx"
         text = None if is_workbook else TextFile(path, label, reading.encoding, fit)
-        records = text.records() if text else workbook_records(path, label, reading.sheet, fit)
+        records = (
+            text.records() if text else workbook_records(path, label, reading.sheet, fit, unread)
+        )
         layout = Layout(records, label, fit, is_ragged=is_workbook)
         chunks = list(_in_chunks(layout.rows()))
     notes = []
@@ -76,6 +80,7 @@ def open_sheet(path: Path, label: str, reading: Reading, fit: Callable[[list[str
         is_workbook=is_workbook,
         faults=layout.faults,
         notes=notes,
+        warnings=unread,
     )
 
 

@@ -112,7 +112,31 @@ def _country_spellings() -> dict[str, str]:
     } | _spellings("country")
 
 
+def _agency(text: str) -> str:
+    """One name for an agency, however much of its company's name follows."""
+    words = text.lower().replace(",", " ").split()
+    for count in range(len(words), 0, -1):
+        if known := _AGENCIES.get(_squeeze("".join(words[:count]))):
+            return known
+        if _letters(words[count - 1]) not in _COMPANY_WORDS | _BRANCH_WORDS:
+            break
+    while len(words) > 1 and _letters(words[-1]) in _COMPANY_WORDS:
+        words.pop()
+    return " ".join(words) or text
+
+
+def _letters(word: str) -> str:
+    return re.sub(r"\W", "", word)
+
+
 _AGENCIES = _spellings("agency")
+_COMPANY_WORDS = {"rating", "ratings", "inc", "llc", "ltd", "limited", "plc", "gmbh", "corp", ""}
+# These might tell two of a user's own agencies apart, so they are dropped only after a known name.
+_BRANCH_WORDS = {
+    *("credit", "agency", "global", "group", "financial", "investor", "investors"),
+    *("service", "services", "corporation", "company", "co", "ag", "as", "ab", "sa", "sas", "pty"),
+    *("europe", "uk", "us", "ireland", "deutschland", "france"),
+}
 _FREQUENCIES = _spellings("frequency")
 
 TEXT = Kind("text", "VARCHAR", str)
@@ -133,7 +157,7 @@ DATE = Kind(
 BOOLEAN = Kind("yes or no", "BOOLEAN", lambda t: _BOOLEANS.get(t.lower()), "Write true or false.")
 CURRENCY = Kind("currency code", "VARCHAR", _currency, "Write three letters, such as EUR.")
 CALENDAR = Kind("calendar", "VARCHAR", canonical_name)
-AGENCY = Kind("agency", "VARCHAR", lambda text: _AGENCIES.get(_squeeze(text), text.lower()))
+AGENCY = Kind("agency", "VARCHAR", _agency)
 FREQUENCY = Kind(
     "frequency",
     "INTEGER",

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from bondloom.errors import Fault, InputError
 from bondloom.inputs import limits
-from bondloom.inputs.dates import date_readings
+from bondloom.inputs.dates import can_be_year_first, date_readings
 from bondloom.inputs.numbers import number_readings
 
 Record = tuple[int, list[str]]
@@ -43,7 +43,7 @@ class Layout:
         self.skipped_rows = [row for row, cells in opening[:at] if not cells[0].startswith("#")]
         self._records = chain(opening[at + 1 :], filled)
         for row, cells in opening[:at]:
-            if len(cells) == len(self.header) and self._is_full(cells) and _has_date(cells):
+            if len(cells) == len(self.header) and self._is_full(cells) and has_date(cells):
                 cause = f"looks like data, but stands above the header in row {self.header_row}"
                 self.faults.append(Fault(label, cause, "Move it below, or remove it.", row))
 
@@ -70,11 +70,11 @@ class Layout:
         """Data rows have a date, or start with an id, even when they are cut short."""
         first = next(cell.strip() for cell in cells if cell.strip())
         if _TOTAL.match(first) or first.startswith(("#", "*")):
-            return not _has_date([cell for cell in cells if not cell.strip().isdigit()])
+            return not has_date([cell for cell in cells if not cell.strip().isdigit()])
         is_sentence = first.endswith(":") or len(first.split()) > 1
         if len(cells) == len(self.header) and self._is_full(cells) and not is_sentence:
             return False
-        return not _ID.fullmatch(first) and not _has_date(cells) and not _has_figures(cells)
+        return not _ID.fullmatch(first) and not has_date(cells) and not _has_figures(cells)
 
     def _fit_to_header(self, row: int, cells: list[str]) -> bool:
         """Pads or trims the cells where nothing is lost, or else records the fault."""
@@ -97,8 +97,9 @@ class Layout:
         return False
 
 
-def _has_date(cells: list[str]) -> bool:
-    return any(date_readings(cell.strip(), first_year=2000) for cell in cells)
+def has_date(cells: list[str]) -> bool:
+    words = (cell.strip() for cell in cells)
+    return any(date_readings(word, first_year=2000) or can_be_year_first(word) for word in words)
 
 
 def _has_figures(cells: list[str]) -> bool:

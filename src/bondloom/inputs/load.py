@@ -11,6 +11,7 @@ from bondloom.inputs.cross_checks import check_across_tables
 from bondloom.inputs.discovery import find_files
 from bondloom.inputs.duplicates import deliver
 from bondloom.inputs.findings import Findings
+from bondloom.inputs.future_dates import check_future_dates
 from bondloom.inputs.raw import store_inputs, store_needs
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
 from bondloom.inputs.settings import read_settings
@@ -58,6 +59,7 @@ def load_workspace(
     store_studies(connection, workspace, indices, findings)
     check_calendars(connection, indices, findings)
     check_across_tables(connection, indices, as_of, findings)
+    check_future_dates(connection, findings)
     validator.finish()
     if findings.faults or findings.has_suspects or not can_collect_later:
         validator.collect(findings)

@@ -15,6 +15,7 @@ from bondloom.inputs.headers import header_fit, likely_misspellings, match_heade
 from bondloom.inputs.kinds import TEXT
 from bondloom.inputs.schema import Column, Table
 from bondloom.inputs.settings import Reading
+from bondloom.inputs.year_first import ShortDates, short_dates
 
 # A heading's spaces become underscores, so no user's column can take these names.
 FILE = "source file"
@@ -34,12 +35,13 @@ def row_schema(table: Table) -> pa.Schema:
 
 
 class FileReader:
-    """`findings` and `own_columns` are whole once `parts` has run out."""
+    """`findings`, `own_columns` and `short_dates` are whole once `parts` has run out."""
 
     def __init__(self, table: Table, path: Path, label: str, reading: Reading) -> None:
         self._table, self._path, self._label, self._reading = table, path, label, reading
         self.findings = Findings()
         self.own_columns: list[str] = []
+        self.short_dates: list[ShortDates] = []
         self._not_available: list[int] = []
 
     def parts(self) -> Iterator[pa.Table]:
@@ -54,7 +56,7 @@ class FileReader:
         names = match_header(table, sheet.header, label, sheet.header_row)
         self.findings.faults += sheet.faults
         self.findings.notes += sheet.notes
-        self.findings.warnings += likely_misspellings(table, names, label)
+        self.findings.warnings += sheet.warnings + likely_misspellings(table, names, label)
         if table.keeps_other_columns:
             self.own_columns = [name for name in names if name and not table.column(name)]
         columns = {
@@ -69,6 +71,8 @@ class FileReader:
             cells.finish()
             yield part
         self.findings.warnings += cells.warnings
+        if self._reading.date_order is None:
+            self.short_dates = short_dates(label, cells.dates_in_figures)
         if rows := self._not_available:
             cause = f"says N/A, so it was left out ({len(rows):,} such rows in the file)"
             self.findings.notes.append(str(Fault(label, cause, "", rows[0])).strip())

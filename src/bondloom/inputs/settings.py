@@ -23,9 +23,10 @@ def _text_encoding(name: str) -> str:
 
 
 class Reading(Section):
-    date_order: Literal["dmy", "mdy"] | None = Field(
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None,
-        description="dmy or mdy: settles 03/04/2020 where the file does not.",
+        description="dmy or mdy settles 03/04/2020 where the file does not; ymd reads 24-01-15 "
+        "as 15 January 2024.",
         examples=["dmy"],
     )
     decimal_mark: Literal[".", ","] | None = Field(
@@ -52,6 +53,28 @@ class Thresholds(Section):
     price_jump_pct: float = Field(
         10, gt=0, description="Warn when a mid price moves more than this from the one before."
     )
+    fx_jump_pct: float = Field(
+        5,
+        gt=0,
+        description="Warn when an exchange rate moves more than this from the one before. Past two "
+        "days the limit grows with the root of the time, to about four times this in a month.",
+    )
+    level_jump_pct: float = Field(
+        10,
+        gt=0,
+        description="Warn when an index's level moves more than this in a day. For a benchmark's, "
+        "the limit grows with time as an exchange rate's does.",
+    )
+    amount_jump_factor: float = Field(
+        10,
+        gt=1,
+        description="Warn when a bond's amount becomes this many times larger or smaller.",
+    )
+    odd_amount_factor: float = Field(
+        500,
+        gt=1,
+        description="Warn when an amount issued is this many times larger or smaller than others.",
+    )
     stale_price_days: int = Field(
         10,
         ge=1,
@@ -69,6 +92,12 @@ class Thresholds(Section):
     )
     coupon_fraction_below: float = Field(
         0.1, ge=0, description="Warn that a coupon or margin between 0 and this may be a fraction."
+    )
+    margin_in_bp_from: float = Field(
+        15,
+        gt=0,
+        description="Warn that a margin or floor of this or more, or a negative one of a fifth of "
+        "this, may be in basis points.",
     )
 
 

@@ -21,6 +21,7 @@ from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE, FileReader, row_schema
 from bondloom.inputs.schema import Table
 from bondloom.inputs.settings import Settings
+from bondloom.inputs.year_first import ShortDates, check_year_first
 from bondloom.resources import code_hash
 from bondloom.workspace import Workspace
 
@@ -74,6 +75,8 @@ class Store:
                 self._read(table, files[label], label, pending)
             self._findings.warnings += (Fault(**each) for each in self._details[label]["warnings"])
         self._append(target, pending)
+        short = [ShortDates(*each) for label in files for each in self._details[label]["dates"]]
+        check_year_first(table, short, self._findings)
         own = (name for label in files for name in self._details[label]["own_columns"])
         return list(dict.fromkeys(own))
 
@@ -130,6 +133,7 @@ class Store:
         self._new.append(label)
         warnings = [asdict(warning) for warning in reader.findings.warnings]
         self._details[label] = {"warnings": warnings, "own_columns": reader.own_columns}
+        self._details[label]["dates"] = reader.short_dates
         self._findings.files_read[label] = count
         self._findings.notes += reader.findings.notes
         self._findings.faults += reader.findings.faults

@@ -16,7 +16,7 @@ from typing import Any
 
 from bondloom.errors import Fault, InputError
 from bondloom.inputs import limits
-from bondloom.inputs.layout import HEADER_SEARCH_ROWS, WHOLE_HEADER, Record
+from bondloom.inputs.layout import HEADER_SEARCH_ROWS, WHOLE_HEADER, Record, has_date
 
 # Ends a stored number's text. It reads the same under either decimal mark, so it hints at neither.
 STORED_NUMBER_ENDING = "e0"
@@ -24,9 +24,13 @@ _EXCEL_ROWS = 1_048_576
 
 
 def workbook_records(
-    path: Path, label: str, sheet_name: str | None, fit: Callable[[list[str]], int]
+    path: Path,
+    label: str,
+    sheet_name: str | None,
+    fit: Callable[[list[str]], int],
+    unread: list[Fault],
 ) -> Iterator[Record]:
-    """From the one sheet whose header fits best, or the one named."""
+    """From the one sheet whose header fits best, or the one named. The others go in `unread`."""
     import openpyxl
 
     with path.open("rb") as file, _as_fault(label):
@@ -35,9 +39,18 @@ def workbook_records(
         limits.enforce(unpacked, limit, "bytes when unpacked, for a file of its size", label)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         sheets = {sheet.title: sheet for sheet in book.worksheets}
-        if sheet_name not in sheets:
-            sheet_name = _best_sheet(sheets, label, fit)
-        yield from _records(sheets[sheet_name], label)
+        chosen = sheet_name if sheet_name in sheets else _best_sheet(sheets, label, fit)
+        for name, sheet in sheets.items():
+            if name != chosen and _is_missed(sheet, label, fit, is_choice=chosen == sheet_name):
+                cause = f"the sheet {name!r} was not read, only {chosen!r}"
+                if sheet_name not in (None, chosen):
+                    cause += f", and there is no sheet {sheet_name!r} as bondloom.toml says"
+                remedy = (
+                    "If it has rows of this table, save it as a file of its own, with a header. "
+                    f'If it has only notes, set sheet = "{chosen}" in bondloom.toml.'
+                )
+                unread.append(Fault(label, cause, remedy))
+        yield from _records(sheets[chosen], label)
 
 
 @contextmanager
@@ -69,6 +82,15 @@ def _best_sheet(sheets: dict[str, Any], label: str, fit: Callable[[list[str]], i
         remedy = f'Name one in bondloom.toml, as sheet = "{fitting[0]}", or save each as a file.'
         raise InputError(Fault(label, cause, remedy))
     return max(scores, key=scores.__getitem__)
+
+
+def _is_missed(sheet: Any, label: str, fit: Callable[[list[str]], int], is_choice: bool) -> bool:
+    """Whether a sheet has any cell; or, if the user chose another, any row like a table's."""
+    filled = (cells for _, cells in _records(sheet, label) if cells)
+    if not is_choice:
+        return any(filled)
+    rows = islice(filled, HEADER_SEARCH_ROWS)
+    return any(fit(cells) > 1 or (len(cells) > 2 and has_date(cells)) for cells in rows)
 
 
 def _records(sheet: Any, label: str) -> Iterator[Record]:
