@@ -46,3 +46,16 @@ def worth_with(evaluator: MacroEvaluator, receipts: exp.Expr, valuation: exp.Exp
         dirty_price=exp.column("dirty_price", valuation.name),
         **{name: exp.column(name, receipts.name) for name in ("interest", "principal", "face")},
     )
+
+
+@macro()
+def move_limit(
+    evaluator: MacroEvaluator, pct: exp.Expr, start: exp.Expr, end: exp.Expr
+) -> exp.Expr:
+    """A day's limit as a fraction. Past two days it grows as a random walk's moves do."""
+    return fill(
+        "$pct / 100 * SQRT(GREATEST(DATE_DIFF('day', $first, $last), 2) / 2)",
+        pct=pct,
+        first=start,
+        last=end,
+    )

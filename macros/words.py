@@ -19,6 +19,17 @@ def in_millions(evaluator: MacroEvaluator, currency: exp.Expr, amount: exp.Expr)
 
 
 @macro()
+def in_units(evaluator: MacroEvaluator, currency: exp.Expr, amount: exp.Expr) -> exp.Expr:
+    """Such as `NOK 250000000` or `EUR 1.5`, as a file would have it."""
+    return fill(
+        """$currency || ' ' || REGEXP_REPLACE(
+             CAST(CAST($amount AS DECIMAL(38, 3)) AS TEXT), '[.]?0+$', '')""",
+        currency=currency,
+        amount=amount,
+    )
+
+
+@macro()
 def basis_name(evaluator: MacroEvaluator, price: exp.Expr) -> exp.Expr:
     """Such as `GB/bid/next_day`, from a row's calendar and settlement."""
     return fill("calendar || '/' || $price || '/' || settlement", price=price)

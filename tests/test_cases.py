@@ -11,6 +11,7 @@ from support.workspaces import (
     flat_prices,
     query,
     shared,
+    slip_warnings,
     values,
     write,
 )
@@ -72,6 +73,11 @@ def test_weights(case, name):
     expected, ours, count = compare(case(name), "index_constituents")
     assert count == len(expected)
     assert_within(expected, ours, weight=1e-10)
+
+
+@pytest.mark.parametrize("name", ["gilts", "mixed", "edges"])
+def test_true_events_are_not_taken_for_slips(case, name):
+    assert slip_warnings(case(name)) == []
 
 
 def test_a_live_bond_is_either_held_or_has_a_reason(case):

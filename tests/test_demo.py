@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 from bondloom.cli import app, reports
 from bondloom.demo.market import Market, make_market
 from support.browser import Document, copy_warehouse
+from support.workspaces import slip_warnings
 
 
 def test_the_market_follows_from_its_seed():
@@ -14,6 +15,10 @@ def test_the_market_follows_from_its_seed():
         pd.testing.assert_frame_equal(table, again[name])
     assert not first["prices"].equals(other["prices"])
     assert first["bonds"]["issuer"].str.startswith("Synthetic").all()
+
+
+def test_the_demo_has_no_slips(demo_workspace):
+    assert slip_warnings(demo_workspace) == []
 
 
 def test_the_demo_ends_with_commands_that_work_and_its_report(

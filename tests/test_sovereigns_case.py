@@ -11,7 +11,15 @@ from skfolio import RiskMeasure
 from skfolio.measures import cvar
 from skfolio.optimization import HierarchicalRiskParity
 
-from support.workspaces import assert_same_rows, built, copy_case, query, values, write
+from support.workspaces import (
+    assert_same_rows,
+    built,
+    copy_case,
+    query,
+    slip_warnings,
+    values,
+    write,
+)
 
 ADVANCED = [
     "AUS",
@@ -187,6 +195,10 @@ def test_the_other_covariances(root, returns, estimator):
     assert path(root, estimator)["tracking_error"].iloc[-1] == approx(
         (12 * gaps @ covariance @ gaps) ** 0.5
     )
+
+
+def test_the_currency_moves_of_2008_and_2020_are_not_taken_for_slips(root):
+    assert slip_warnings(root) == []
 
 
 def test_the_data_lag(root):

@@ -13,6 +13,7 @@ from support.workspaces import (
     faults,
     flat_prices,
     query,
+    slip_warnings,
     values,
     write,
 )
@@ -36,6 +37,7 @@ def test_the_seven_german_greeniums(tmp_path):
     found = query(root, "FROM greenium").set_index("green_bond_id")
     assert found["greenium_bp"].to_dict() == approx(expected["greenium_bp"].to_dict(), abs=0.002)
     assert set(found["method"]) == {"twin"}
+    assert slip_warnings(root) == []
     for table in ("green_regressions", "green_tree"):
         skipped = f"SELECT status = 'skipped' AND reason LIKE 'too few bonds%' FROM {table}"
         assert set(values(root, skipped)) == {True}

@@ -33,6 +33,9 @@ BOND = {
     "maturity_date": "2030-06-15",
     "amount_issued": 1e9,
 }
+SLIP_CHECKS = [
+    *("fx_jump", "level_jump", "amount_jump", "odd_amount", "margin_in_bp", "unused_term", "input")
+]
 RULEBOOK = 'base_currency = "EUR"\nbase_date = 2024-01-31\n'
 
 
@@ -77,6 +80,12 @@ def loaded(root, table):
         connection.execute("CREATE SCHEMA stored")
         load_workspace(connection, Workspace.open(root), Findings(), {}, validator)
         return connection.sql(f"FROM raw.{table} ORDER BY ALL").df()
+
+
+def slip_warnings(root):
+    """The warnings that true events and sound files must not get."""
+    sql = "SELECT message FROM data_quality WHERE check_name IN ?"
+    return values(root, sql, SLIP_CHECKS)
 
 
 def query(root, sql, *parameters):

@@ -1,4 +1,4 @@
--- One row for each warning about what an index holds, or does not.
+-- One row for each warning about what an index holds, or does not, and each jump in its level.
 MODEL (
   name quality.index_warnings,
   kind FULL,
@@ -39,6 +39,17 @@ WITH index_days AS (
   SELECT 'extreme_yield', index_id, level_date, bond_id,
     CONCAT('holds ', bond_id, ' at a yield over 100%, which distorts its mean yield and spreads')
   FROM (SELECT index_id, level_date, UNNEST(extreme_bond_ids) AS bond_id FROM indices.daily_totals) AS extremes
+), moves AS (
+  SELECT index_id, level_date, 'local' AS series, local_return AS move FROM indices.index_levels
+  UNION ALL SELECT index_id, level_date, 'unhedged', unhedged_return FROM indices.index_levels
+  UNION ALL SELECT index_id, level_date, 'hedged', hedged_return FROM indices.index_levels
+), jumps AS (
+  -- A sub-index can be a single bond, whose jumps are told as its price's.
+  SELECT moves.*
+  FROM moves CROSS JOIN raw.thresholds
+  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = moves.index_id
+  WHERE ABS(move) > level_jump_pct / 100
+  QUALIFY ROW_NUMBER() OVER (PARTITION BY moves.index_id, level_date ORDER BY ROUND(ABS(move), 6) DESC, series DESC) = 1
 ), occurrences AS (
   SELECT 'no_constituents' AS check_name, index_id, CAST(NULL AS TEXT) AS bond_id,
     level_date AS on_date, 'has no constituents, so its level is flat' AS finding
@@ -46,6 +57,9 @@ WITH index_days AS (
   UNION ALL
   SELECT 'unpriced_index', index_id, NULL, level_date, 'has no new price for any of its bonds'
   FROM index_days WHERE is_parent AND stale_price_count = bond_count AND bond_count > 0
+  UNION ALL
+  SELECT 'level_jump', index_id, NULL, level_date, CONCAT('jumps by ', ROUND(100 * move, 1), '% in its ', series, ' level')
+  FROM jumps
   UNION ALL
   SELECT 'cap_unmet', selections.index_id, NULL, review_date,
     'has too few groups to meet its cap, so they have equal weights'

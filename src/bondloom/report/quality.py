@@ -2,7 +2,7 @@
 
 from bondloom.report.blocks import Block, Cell, Column, Page, Section, table
 from bondloom.report.charts import COUNT, lines, series
-from bondloom.report.formats import day, fixed, span, whole, words
+from bondloom.report.formats import day, fixed, sentence, span, whole, words
 from bondloom.report.paths import QUALITY, index_path
 from bondloom.report.warehouse import Warehouse, grouped
 from bondloom.studies.rows import Row
@@ -80,7 +80,7 @@ def _warnings(warehouse: Warehouse, kinds: list[Row]) -> list[Block]:
     summary = table(
         "Warnings by kind",
         kinds,
-        Column("Kind", lambda row: words(row["check_name"]).capitalize()),
+        Column("Kind", lambda row: _kind(row["check_name"])),
         Column("Warnings", "warnings", whole),
         Column("Bonds named", "bonds", whole),
         Column("First day", "first_date", day),
@@ -89,12 +89,14 @@ def _warnings(warehouse: Warehouse, kinds: list[Row]) -> list[Block]:
         if_empty="There are no warnings.",
     )
     lists = [
-        table(
-            words(kind).capitalize(), rows, Column("Latest first", "message"), source="data_quality"
-        )
+        table(_kind(kind), rows, Column("Latest first", "message"), source="data_quality")
         for kind, rows in grouped(warehouse.rows(_WARNINGS, most=MOST_ROWS), "check_name").items()
     ]
     return [summary, *lists]
+
+
+def _kind(check_name: str) -> str:
+    return sentence(words(check_name).replace("fx", "FX")).removesuffix(".")
 
 
 def _coverage(warehouse: Warehouse) -> list[Block]:
