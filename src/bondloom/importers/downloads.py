@@ -1,79 +1,95 @@
 """Gets the files that the user named onto the disk, and out of their zip archives."""
 
-import http.client
 import io
-import urllib.request
+import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import mkdtemp
 from urllib.parse import urlsplit
 
-from bondloom import __version__
-from bondloom.errors import Fault, InputError
+from bondloom.errors import BuildError, Fault, InputError
+from bondloom.importers import web
 from bondloom.inputs import limits
+from bondloom.terminal import Progress
 
-_TIMEOUT_SECONDS = 60
+# The DMO's reports end with this, and no line break.
+_PAGE_FOOTER = re.compile(r"Page -?\d+ of \d+")
 
 
 @dataclass(frozen=True)
 class Download:
-    """`path` ends in the suffix that its content calls for: .csv, .xlsx or .xml."""
+    """`path` ends in the suffix that its content calls for: .csv, .xlsx or .xml.
+
+    It `is_whole` if a server's length or an archive's checksum shows that.
+    """
 
     label: str
     path: Path
+    is_whole: bool
+
+    def unfinished_line(self) -> str | None:
+        """A text file's last line, if nothing shows that it is whole."""
+        if self.is_whole or self.path.suffix != ".csv":
+            return None
+        # Without its zeros, UTF-16 has the same line breaks as any other text.
+        ending = self.path.read_bytes()[-100_000:].replace(b"\0", b"").decode(errors="replace")
+        line = re.split(r"[\r\n]", ending)[-1].strip(" \t\x1a")
+        return line if line and not _PAGE_FOOTER.match(line) else None
 
 
-def fetch(name: str, folder: Path) -> list[Download]:
-    parts = urlsplit(name) if "://" in name else None
-    # A URL's password and query can be secrets, so messages leave them out.
-    label = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}" if parts else name
-    try:
-        if parts:
-            content = _download(name, label)
-        else:
+@contextmanager
+def fetched(name: str, folder: Path, progress: Progress) -> Iterator[list[Download]]:
+    """Faults in a download that may have been cut become a BuildError, as a retry can mend them."""
+    label, is_whole = _label(name), False
+    if is_url := "://" in name:
+        content, is_whole = web.download(name, label, progress)
+    else:
+        with _as_fault(label):
             limits.enforce(Path(name).stat().st_size, limits.OTHER_FILE_BYTES, "bytes", label)
             content = Path(name).read_bytes()
-        return _unpack(content, label, folder)
-    except (
-        OSError,
-        ValueError,
-        RuntimeError,
-        EOFError,
-        zlib.error,
-        zipfile.BadZipFile,
-        http.client.HTTPException,
-    ) as error:
+    try:
+        with _as_fault(label):
+            files = _unpack(content, label)
+        is_whole = is_whole or content.startswith(b"PK")
+        yield [Download(inner, _save(data, inner, folder), is_whole) for data, inner in files]
+    except InputError as error:
+        if is_whole or not is_url or content.endswith((b"\n", b"\r")):
+            raise
+        raise BuildError(
+            f"{error.faults[0]}\nThe server gave no length, so the download may have been cut. "
+            "Nothing was imported. Try again."
+        ) from error
+
+
+def _label(name: str) -> str:
+    """A URL's password and query can be secrets, so messages leave them out."""
+    if "://" not in name:
+        return name
+    with _as_fault("the address"):
+        parts = urlsplit(name)
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+
+
+@contextmanager
+def _as_fault(label: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, RuntimeError, EOFError, zlib.error, zipfile.BadZipFile) as error:
         reason = getattr(error, "strerror", None) or error
-        remedy = (
-            "Check the address, or download the file and import that."
-            if parts
-            else "Check the path, and that the file is whole."
-        )
+        remedy = "Check the path, and that the file is whole."
         raise InputError(Fault(label, f"cannot be read ({reason})", remedy)) from error
 
 
-def _download(url: str, label: str) -> bytes:
-    if urlsplit(url).scheme not in ("http", "https") or "@" in urlsplit(url).netloc:
-        raise ValueError("only http and https addresses with no password are fetched")
-    request = urllib.request.Request(url, headers={"User-Agent": f"bondloom/{__version__}"})
-    with urllib.request.urlopen(request, timeout=_TIMEOUT_SECONDS) as response:
-        promised = int(response.headers.get("Content-Length", 0))
-        limits.enforce(promised, limits.OTHER_FILE_BYTES, "bytes", label)
-        content: bytes = response.read(limits.OTHER_FILE_BYTES + 1)
-    limits.enforce(len(content), limits.OTHER_FILE_BYTES, "bytes", label)
-    if len(content) < promised:
-        raise ValueError(f"the server sent {len(content):,} of {promised:,} bytes")
-    return content
-
-
-def _unpack(content: bytes, label: str, folder: Path) -> list[Download]:
+def _unpack(content: bytes, label: str) -> list[tuple[bytes, str]]:
     if not content.startswith(b"PK"):
-        return [_save(content, label, folder)]
+        return [(content, label)]
     archive = zipfile.ZipFile(io.BytesIO(content))
     if "[Content_Types].xml" in archive.namelist():
-        return [_save(content, label, folder)]
+        return [(content, label)]
     # The World Bank's archives hold notes on countries and indicators beside the data.
     members = [
         member
@@ -84,10 +100,10 @@ def _unpack(content: bytes, label: str, folder: Path) -> list[Download]:
     limits.enforce(size, limit, "bytes when unpacked, for a file of its size", label)
     if not members:
         raise ValueError("the archive is empty")
-    return [_save(archive.read(member), f"{label}/{member.filename}", folder) for member in members]
+    return [(archive.read(member), f"{label}/{member.filename}") for member in members]
 
 
-def _save(content: bytes, label: str, folder: Path) -> Download:
+def _save(content: bytes, label: str, folder: Path) -> Path:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(Fault(label, "is an old Excel workbook", "Save it as .xlsx."))
     starts = {b"PK": ".xlsx", b"<": ".xml", b"\x1f\x8b": ".csv.gz"}
@@ -95,4 +111,4 @@ def _save(content: bytes, label: str, folder: Path) -> Download:
     suffix = next((suffix for start, suffix in starts.items() if opening.startswith(start)), ".csv")
     path = Path(mkdtemp(dir=folder), f"download{suffix}")
     path.write_bytes(content)
-    return Download(label, path)
+    return path

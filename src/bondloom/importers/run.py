@@ -9,7 +9,7 @@ import pandas as pd
 
 from bondloom.errors import Fault, InputError, did_you_mean
 from bondloom.importers.country_facts import OWID, WORLD_BANK
-from bondloom.importers.downloads import fetch
+from bondloom.importers.downloads import Download, fetched
 from bondloom.importers.market_rates import ECB, US_TREASURY
 from bondloom.importers.oecd import OECD
 from bondloom.importers.source import Frames, Report, Source
@@ -79,12 +79,23 @@ def _read_files(
         for number, file in enumerate(files, start=1):
             progress(f"Reading: file {number} of {len(files)}")
             try:
-                read += [source.read(download, report) for download in fetch(file, Path(scratch))]
+                with fetched(file, Path(scratch), progress) as downloads:
+                    for download in downloads:
+                        read.append(source.read(download, report))
+                        _warn_if_unfinished(download, report)
             except InputError as error:
                 faults += error.faults
     if faults:
         raise InputError(*faults)
     return read
+
+
+def _warn_if_unfinished(download: Download, report: Report) -> None:
+    if line := download.unfinished_line():
+        report.warn(
+            f"{download.label} has an unfinished last line, which ends in {line[-40:]!r}. If the "
+            "file was cut, its last figure is wrong and later rows are missing: import a whole one."
+        )
 
 
 def _update_ledgers(folder: Path, read: list[Frames]) -> Frames:

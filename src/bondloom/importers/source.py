@@ -32,6 +32,9 @@ class Report:
         self.skipped: dict[str, list[str]] = defaultdict(list)
         self.notes: list[str] = []
 
+    def warn(self, message: str) -> None:
+        self.notes.append(f"Warning: {message}")
+
     def skip(
         self, rows: pd.DataFrame, where: pd.Series, reason: str, name_column: str
     ) -> pd.DataFrame:
