@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, time, timedelta
@@ -14,6 +15,7 @@ import psycopg
 import pytest
 
 from bondloom.errors import BuildError, InputError
+from bondloom.sharing import ExportError, refresh_targets
 from bondloom.sharing.checks import check_targets
 from bondloom.sharing.export import export
 from bondloom.sharing.settings import Target
@@ -189,8 +191,57 @@ def test_a_slow_reader_keeps_its_snapshot_and_does_not_stop_the_export(root, url
 def test_exports_at_the_same_time_take_turns(root, url, tmp_path):
     roots = [root, publish(tmp_path / "other", 2)]
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda each: exported(each, url), roots))
+        list(pool.map(lambda each: exported(each, url, take_over=True), roots))
     assert rows(url, STATE) in ([(1, 100)], [(2, 200)])
+
+
+def test_a_copy_is_refused_until_it_takes_over_and_then_the_original_is(root, url, tmp_path):
+    (root / "bondloom.toml").write_text(f'[exports.bi]\nto = "{url}"')
+    original = Workspace.open(root)
+    refresh_targets(original)
+    copy = Workspace.open(publish(shutil.copytree(root, tmp_path / "copy"), 2))
+    with pytest.raises(ExportError, match=f"public: belongs to another workspace, at {root} on"):
+        refresh_targets(copy)
+    assert "--take-over" in str(*check_targets(copy).faults)
+    assert (refresh_targets(original), rows(url, STATE)) == ([], [(1, 100)])
+    refresh_targets(copy, take_over=True)
+    with pytest.raises(ExportError, match=f"another workspace, at {copy.root} on"):
+        refresh_targets(original)
+    assert rows(url, STATE) == [(2, 200)]
+
+
+def test_a_server_that_is_out_of_reach_fails_no_night_with_nothing_new(root, url, monkeypatch):
+    (root / "bondloom.toml").write_text(f'[exports.bi]\nto = "{url}"')
+    refresh_targets(Workspace.open(root))
+    monkeypatch.setenv("PGPASSWORD", "changed")
+    assert refresh_targets(Workspace.open(root)) == []
+
+
+def test_tables_with_no_stamp_are_adopted_once_and_block_no_reader(root, url, tmp_path):
+    other = publish(tmp_path / "other")
+    exported(other, url)
+    for name in TABLES:
+        rows(url, f"COMMENT ON CONSTRAINT written_by_bondloom ON {name} IS '{name} <- {name}'")
+    seen, impatient = [], f"{url}?options=-clock_timeout%3D1s"
+    workspace = Workspace.open(publish(root, 2))
+    export(workspace, Target(to=url), root, lambda _: seen.append(rows(impatient, STATE)))
+    with pytest.raises(InputError, match="belongs to another workspace"):
+        exported(other, url)
+    assert (seen[-1], rows(url, STATE)) == ([(1, 100)], [(2, 200)])
+
+
+def test_a_connection_that_ends_halfway_changes_nothing(root, url):
+    def end_at_the_last(message):
+        if TABLES[-1] in message:
+            ours = "usename = current_user AND application_name = 'bondloom'"
+            rows(url, f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE {ours}")
+
+    exported(root, url)
+    with pytest.raises(BuildError):
+        export(Workspace.open(publish(root, 2)), Target(to=url), root, end_at_the_last)
+    assert rows(url, STATE) == [(1, 100)]
+    exported(root, url)
+    assert rows(url, STATE) == [(2, 200)]
 
 
 def test_grants_views_and_the_users_tables_survive_a_new_column(root, url):

@@ -7,6 +7,7 @@ import tarfile
 import pandas as pd
 import pytest
 
+from bondloom.importers.run import run_import
 from support.releases import releases
 from support.workspaces import command, query, shared, values
 
@@ -94,6 +95,19 @@ def test_the_inputs_and_the_import_are_untouched(stored, rebuilt):
     before, after = files(stored / "inputs"), files(rebuilt / "inputs")
     assert ".imports/us-treasury/rates.parquet" in before
     assert [name for name in before | after if before.get(name) != after.get(name)] == []
+
+
+@pytest.mark.parametrize("folders", [["curves", ".imports"], ["curves"]])
+def test_the_import_goes_on_with_its_ledger_or_without(stored, tmp_path, folders):
+    for folder in folders:
+        shutil.copytree(stored / "inputs" / folder, tmp_path / "inputs" / folder)
+    (tmp_path / "day.csv").write_text("Date,1 Yr,10 Yr\n12/31/2021,0.39,\n12/25/2021,,1.5\n")
+    run_import("us-treasury", [str(tmp_path / "day.csv")], tmp_path, lambda _: None)
+    before, after = (
+        {line for _, text in files(root / "inputs/curves").values() for line in text.splitlines()}
+        for root in (stored, tmp_path)
+    )
+    assert after ^ before == {b"2021-12-25,USD,government,10,1.5,par,2"}
 
 
 def test_the_own_model_is_whole(stored, rebuilt):

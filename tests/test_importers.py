@@ -126,7 +126,6 @@ def test_everything_imported_is_valid_and_the_rates_are_the_publishers(others):
 def test_country_figures_match_the_sovereigns_case(others):
     case = shared("cases/sovereigns/inputs")
     for table, key, column in (
-        ("country_facts", "year", "production_mt"),
         ("country_facts", "year", "consumption_mt"),
         ("country_yields", "month_end", "yield_pct"),
     ):
@@ -137,6 +136,10 @@ def test_country_figures_match_the_sovereigns_case(others):
     germany = rows(others, "country_yields").query("country == 'DEU'").set_index("month_end")
     assert germany["currency"][["1998-12-31", "1999-01-31"]].tolist() == ["DEM", "EUR"]
     facts = rows(others, "country_facts").set_index(["country", "year"])
+    owid = pd.read_csv(shared("data/owid/owid-co2-data.csv"), index_col=["iso_code", "year"])
+    gases = owid.eval("co2 + methane + nitrous_oxide")[["USA", "DEU", "JPN", "GBR"]]
+    assert len(gases) > 50
+    np.testing.assert_allclose(facts.loc[gases.index, "production_mt"], gases, atol=1e-4)
     assert facts.loc[("ABW", 1960), "population"] == 54608
     assert facts.loc[("USA", 2015), ["gdp_usd", "gdp_ppp_usd"]].between(18e12, 19e12).all()
     assert "WLD" not in facts.index

@@ -21,6 +21,7 @@ def build(
     full: bool = False,
     *,
     strict: bool = False,
+    take_over: bool = False,
 ) -> dict[str, Any]:
     """Runs `bondloom build`, export targets included, and returns what its `--json` prints.
 
@@ -32,6 +33,8 @@ def build(
     options = ["--json", *(["--full"] if full else [])]
     if strict:
         options.append("--strict")
+    if take_over:
+        options.append("--take-over")
     if as_of is not None:
         options.append(f"--as-of={_as_day(as_of)}")
     # A process of its own, because merely importing the engines changes the logging, warning

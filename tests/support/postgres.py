@@ -69,8 +69,8 @@ def publish(root, build=1, then=""):
     return root
 
 
-def exported(root, to, **options):
-    return export(Workspace.open(root), Target(to=str(to), **options), root)
+def exported(root, to, take_over=False, **options):
+    return export(Workspace.open(root), Target(to=str(to), **options), root, take_over=take_over)
 
 
 def rows(url, query):

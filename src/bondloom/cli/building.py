@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from bondloom.cli.arguments import AsJson, Folder
+from bondloom.cli.arguments import AsJson, Folder, TakeOver
 from bondloom.errors import InputError
 from bondloom.terminal import printable, progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
@@ -69,6 +69,7 @@ def build(
     strict: Annotated[
         bool, typer.Option("--strict", help="Publish nothing if there is a new warning.")
     ] = False,
+    take_over: TakeOver = False,
 ) -> None:
     """Read, validate, build what is new or changed, audit, publish and export."""
     from bondloom.logs import also_logged, log, logging_to
@@ -85,13 +86,17 @@ def build(
             lines = list(build_lines(summary, folder))
             log.info("%s", "\n".join(map(printable, lines)))
             try:
-                exports = [] if no_export else refresh_targets(workspace, also_logged(progress))
+                logged = also_logged(progress)
+                exports = [] if no_export else refresh_targets(workspace, logged, take_over=take_over)
             except ExportError as error:
                 log.error("%s", "\n".join(map(printable, str(error).splitlines())))
                 exports = error.exported
                 summary |= {"status": "export_failed", "error": str(error)}
             for line in export_lines(exports):
                 log.info("%s", printable(line))
+        if take_over and not exports:
+            lines.append("--take-over had no effect, as nothing was exported.")
+            summary["notes"].append(lines[-1])
         summary["exports"] = list(map(asdict, exports))
         show(summary, [*lines, *export_lines(exports)], as_json)
     if "error" in summary:

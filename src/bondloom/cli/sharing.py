@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bondloom.cli.arguments import AsJson, Folder
+from bondloom.cli.arguments import AsJson, Folder, TakeOver
 from bondloom.errors import Fault, InputError
 from bondloom.terminal import progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
@@ -45,6 +45,7 @@ def export(
         typer.Option(metavar="NAME", help="The variable with the password, if not PGPASSWORD."),
     ] = None,
     as_json: AsJson = False,
+    take_over: TakeOver = False,
 ) -> None:
     """Copy the published tables to PostgreSQL, Parquet or Excel."""
     from bondloom.inputs.settings import read_settings
@@ -65,7 +66,7 @@ def export(
                 why = "the other options need it" if given else "bondloom.toml has no targets"
                 raise InputError(Fault("--to", f"is missing, and {why}", KINDS))
             with progress_display() as progress:
-                exports = refresh_targets(workspace, progress, force=True)
+                exports = refresh_targets(workspace, progress, force=True, take_over=take_over)
         else:
             target = Target.model_validate({"to": to, **given})
             if problems := list(target.problems(Path.cwd(), workspace)):
@@ -73,7 +74,7 @@ def export(
             if holds_password(to):
                 say("Others can see a password in a command. Use PGPASSWORD instead.", error=True)
             with progress_display() as progress:
-                exports = [export_to(workspace, target, Path.cwd(), progress)]
+                exports = [export_to(workspace, target, Path.cwd(), progress, take_over=take_over)]
         summary = {"status": "exported", "exports": list(map(asdict, exports))}
         show(summary, export_lines(exports), as_json)
 

@@ -3,6 +3,7 @@
 Both fill columns of the same rows, so they share their ledgers and their file.
 """
 
+import numpy as np
 import pandas as pd
 
 from bondloom.errors import Fault, InputError
@@ -10,24 +11,30 @@ from bondloom.importers.downloads import Download
 from bondloom.importers.source import Frames, PublisherFile, Report, Source
 from bondloom.inputs.kinds import COUNTRY, NUMBER, TEXT, WHOLE_NUMBER
 
-_OWID_SERIES = ("consumption_co2", "total_ghg_excluding_lucf", "co2", "population")
+_NAME = "owid-and-world-bank"
+_KEY = ["country", "year"]
+_GASES = ["co2", "methane", "nitrous_oxide"]
+_OWID_SERIES = ("consumption_co2", "co2", "population")
+# It is in the ledgers that 0.1.0 wrote, and is no longer read.
+_WITHOUT_AGRICULTURE = "total_ghg_excluding_lucf"
 _INDICATORS = {
     "NY.GDP.MKTP.CD": "gdp_usd",
     "NY.GDP.MKTP.PP.CD": "gdp_ppp_usd",
     "SP.POP.TOTL": "population",
 }
-# Each column's series, the best first. A country takes all its years from one of them.
+# Each column's series, the best first.
 _SERIES_OF = {
     "consumption_mt": ["consumption_co2"],
-    "production_mt": ["total_ghg_excluding_lucf", "co2"],
+    "production_mt": ["three_gases", _WITHOUT_AGRICULTURE, "co2"],
     "population": ["SP.POP.TOTL", "population"],
     "gdp_usd": ["NY.GDP.MKTP.CD"],
     "gdp_ppp_usd": ["NY.GDP.MKTP.PP.CD"],
 }
 _NOTES = {
     "consumption_co2": "consumption_mt is consumption_co2, which covers CO2 only.",
-    "total_ghg_excluding_lucf": "production_mt is all greenhouse gases, without land use.",
-    "co2": "production_mt is co2, which covers CO2 only, for {} countries with no all-gas series.",
+    "three_gases": "production_mt is co2 + methane + nitrous_oxide, which is approximate: it has "
+    "no fluorinated gases, and OWID's estimates differ from countries' own.",
+    "co2": "production_mt is co2, which covers CO2 only, for {} countries with no other gases.",
     "NY.GDP.MKTP.CD": "gdp_usd is at current prices, so inflation lowers intensities.",
 }
 
@@ -46,11 +53,13 @@ def _read_owid(download: Download, report: Report) -> Frames:
     layouts = {"": ["country", "year", "iso_code", "co2"]}
     file = PublisherFile(download, "Our World in Data's CO2 table", layouts)
     key = {"name": ("country", TEXT), "country": ("iso_code", TEXT), "year": ("year", WHOLE_NUMBER)}
-    series = {name: (name, NUMBER) for name in _OWID_SERIES if file.has(name)}
+    series = {name: (name, NUMBER) for name in (*_OWID_SERIES, *_GASES) if file.has(name)}
     rows = only_countries(file.read(key | series).replace({"OWID_KOS": "XKX"}), report, "name")
     if file.has("gdp"):
         report.notes.append("Skipped gdp, which is in 2011 international dollars; use world-bank.")
-    return _as_ledger(rows.melt(["country", "year"], list(series), var_name="series"))
+    rows = rows.reindex(columns=[*_KEY, *dict.fromkeys([*_OWID_SERIES, *_GASES])])
+    rows["three_gases"] = rows[_GASES].sum(axis=1, skipna=False).round(9)
+    return _as_ledger(rows.melt(_KEY, [*_OWID_SERIES, "three_gases"], var_name="series"))
 
 
 def _read_world_bank(download: Download, report: Report) -> Frames:
@@ -68,19 +77,67 @@ def _read_world_bank(download: Download, report: Report) -> Frames:
     return _as_ledger(rows.melt(["country", "series"], list(years), var_name="year"))
 
 
+def _recall(ledgers: Frames, tables: Frames) -> Frames:
+    """A cell that is none of the ledger's figures is newer than they are, so they are left out."""
+    cells = tables["country_facts"].melt(_KEY, list(_SERIES_OF), "column", "cell").dropna()
+    both = _with_columns(ledgers["facts"]).merge(cells, "left", [*_KEY, "column"])
+    both["agrees"] = both["cell"].isna() | np.isclose(both["cell"], both["value"], 1e-13, 0)
+    is_current = both.groupby([*_KEY, "column"])["agrees"].transform("any")
+    emissions = cells[cells["column"] == "production_mt"].astype({"year": int}).set_index(_KEY)
+    return _as_ledger(both[is_current]) | {"written_emissions": emissions}
+
+
 def _derive(ledgers: Frames, report: Report) -> Frames:
-    values = ledgers["facts"].reset_index()
-    chosen = []
-    for column, series in _SERIES_OF.items():
-        rows = values[values["series"].isin(series)]
-        rank = rows["series"].map(series.index)
-        rows = rows[rank == rank.groupby(rows["country"]).transform("min")]
-        chosen.append(rows.assign(column=column))
-        counts = rows.groupby("series")["country"].nunique()
-        report.notes += (_NOTES[name].format(n) for name, n in counts.items() if name in _NOTES)
-    facts = pd.concat(chosen).pivot(index=["country", "year"], columns="column", values="value")
+    values = _with_columns(ledgers["facts"]).sort_values("rank", kind="stable")
+    chosen = values.drop_duplicates([*_KEY, "column"])
+    best = chosen.groupby(["country", "column"])["rank"].transform("min")
+    # A change of gases from one year to the next would pass for a change of emissions.
+    is_unlike = (chosen["column"] == "production_mt") & (chosen["rank"] > best)
+    reason = "production_mt of years with fewer gases than the country's other years"
+    chosen = report.skip(chosen, is_unlike, reason, "country")
+    _describe(chosen, report)
+    _warn_of_kept_emissions(chosen, ledgers["written_emissions"], report)
+    facts = chosen.pivot(index=_KEY, columns="column", values="value")
     return {"country_facts": facts.reset_index()}
 
 
-OWID = Source("owid-and-world-bank", _read_owid, _derive)
-WORLD_BANK = Source("owid-and-world-bank", _read_world_bank, _derive)
+def _with_columns(facts: pd.DataFrame) -> pd.DataFrame:
+    """The ledger's rows, with the `column` that each is for, and its `rank` there."""
+    places = [
+        (name, column, rank)
+        for column, series in _SERIES_OF.items()
+        for rank, name in enumerate(series)
+    ]
+    return facts.reset_index().merge(pd.DataFrame(places, columns=["series", "column", "rank"]))
+
+
+def _describe(chosen: pd.DataFrame, report: Report) -> None:
+    counts = chosen.groupby("series")["country"].nunique()
+    report.notes += (note.format(counts[name]) for name, note in _NOTES.items() if name in counts)
+    if {"SP.POP.TOTL", "population"} <= set(counts.index):
+        report.notes.append(
+            "population is the World Bank's, and OWID's in the years that it lacks. "
+            "The two differ, so a country's can step where they meet."
+        )
+    if _WITHOUT_AGRICULTURE in counts:
+        report.warn(
+            f"production_mt is still {_WITHOUT_AGRICULTURE} from an earlier import, for "
+            f"{counts[_WITHOUT_AGRICULTURE]} countries. Since November 2024 that leaves out "
+            "agriculture. Import OWID's file again to replace it."
+        )
+
+
+def _warn_of_kept_emissions(chosen: pd.DataFrame, written: pd.DataFrame, report: Report) -> None:
+    given = chosen[chosen["column"] == "production_mt"].set_index(_KEY).index
+    kept = written[~written.index.isin(given)].reset_index()
+    years = kept[kept["country"].isin(given.unique("country"))].groupby("country")["year"]
+    if spans := [f"{country} {each.min()} to {each.max()}" for country, each in years]:
+        report.warn(
+            "production_mt keeps earlier figures that may count other gases than the country's "
+            f"other years, within {', '.join(spans)}. If so, import a file that has those years, "
+            f"or empty those cells in inputs/country_facts/{_NAME}.csv."
+        )
+
+
+OWID = Source(_NAME, ("country_facts",), _read_owid, _recall, _derive)
+WORLD_BANK = Source(_NAME, ("country_facts",), _read_world_bank, _recall, _derive)

@@ -3,7 +3,7 @@
 import re
 
 from bondloom.importers.downloads import Download
-from bondloom.importers.source import Frames, PublisherFile, Report, Source
+from bondloom.importers.source import Frames, PublisherFile, Report, Source, as_written
 from bondloom.inputs.kinds import DATE
 from bondloom.inputs.settings import Reading
 
@@ -18,6 +18,11 @@ def _read_ecb(download: Download, report: Report) -> Frames:
     rates = report.skip(rates, is_absent, "the ECB gives no rate that day", "heading")
     rates = rates.rename(columns={"heading": "quote_currency", "value": "spot"})
     return {"rates": rates.set_index(["rate_date", "quote_currency"])}
+
+
+def _recall_ecb(ledgers: Frames, tables: Frames) -> Frames:
+    rates = tables["fx_rates"].query("base_currency == 'EUR'")
+    return {"rates": as_written(ledgers["rates"], rates, "spot")}
 
 
 def _derive_ecb(ledgers: Frames, report: Report) -> Frames:
@@ -43,10 +48,18 @@ def _read_treasury(download: Download, report: Report) -> Frames:
     return {"rates": rates.set_index(["curve_date", "tenor_years"])[["rate_pct"]]}
 
 
+def _recall_treasury(ledgers: Frames, tables: Frames) -> Frames:
+    rates = tables["curves"].query("currency == 'USD' and curve == 'government'")
+    # A month's tenor has more digits in the ledger than in the file.
+    tenors = {float(f"{tenor:.15g}"): tenor for tenor in ledgers["rates"].index.unique(1)}
+    rates = rates.assign(tenor_years=rates["tenor_years"].map(tenors)).dropna(subset="tenor_years")
+    return {"rates": as_written(ledgers["rates"], rates, "rate_pct")}
+
+
 def _derive_treasury(ledgers: Frames, report: Report) -> Frames:
     terms = {"currency": "USD", "curve": "government", "quote": "par", "frequency": 2}
     return {"curves": ledgers["rates"].reset_index().assign(**terms)}
 
 
-ECB = Source("ecb", _read_ecb, _derive_ecb)
-US_TREASURY = Source("us-treasury", _read_treasury, _derive_treasury)
+ECB = Source("ecb", ("fx_rates",), _read_ecb, _recall_ecb, _derive_ecb)
+US_TREASURY = Source("us-treasury", ("curves",), _read_treasury, _recall_treasury, _derive_treasury)

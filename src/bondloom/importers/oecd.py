@@ -8,6 +8,7 @@ from pycountry import countries
 
 from bondloom.importers.country_facts import only_countries
 from bondloom.importers.downloads import Download
+from bondloom.importers.ledgers import merged
 from bondloom.importers.source import Frames, PublisherFile, Report, Source
 from bondloom.inputs.kinds import NUMBER, TEXT
 
@@ -41,6 +42,14 @@ def _read(download: Download, report: Report) -> Frames:
     return {"rates": rows.set_index(["country", "month_end", "column"])[["value"]]}
 
 
+def _recall(ledgers: Frames, tables: Frames) -> Frames:
+    """Both rates of each month that the ledger has either of."""
+    rows = tables["country_yields"].set_index(["country", "month_end"])
+    rows = rows[rows.index.isin(ledgers["rates"].index.droplevel("column"))]
+    rates = rows[["yield_pct", "short_rate_pct"]].melt(var_name="column", ignore_index=False)
+    return merged(ledgers, {"rates": rates.dropna().set_index("column", append=True)})
+
+
 def _currency(country: str, day: date) -> str | None:
     """While two are legal tender, as when the euro came in, the newer one."""
     territory = getattr(countries.get(alpha_3=country), "alpha_2", "XK")
@@ -61,4 +70,4 @@ def _derive(ledgers: Frames, report: Report) -> Frames:
     return {"country_yields": rows}
 
 
-OECD = Source("oecd", _read, _derive)
+OECD = Source("oecd", ("country_yields",), _read, _recall, _derive)

@@ -5,16 +5,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import pandas as pd
-
 from bondloom.errors import Fault, InputError, did_you_mean
 from bondloom.importers.country_facts import OWID, WORLD_BANK
 from bondloom.importers.downloads import Download, fetched
+from bondloom.importers.input_files import InputFiles
+from bondloom.importers.ledgers import Ledgers, merged
 from bondloom.importers.market_rates import ECB, US_TREASURY
 from bondloom.importers.oecd import OECD
+from bondloom.importers.saving import remove_unfinished, save
 from bondloom.importers.source import Frames, Report, Source
 from bondloom.importers.uk_dmo import UK_DMO
-from bondloom.inputs.tables import TABLES
 from bondloom.terminal import counted
 from bondloom.workspace import Workspace
 
@@ -26,8 +26,6 @@ SOURCES = {
     "oecd": OECD,
     "world-bank": WORLD_BANK,
 }
-# A year to a file, so that a new day makes a build read little.
-_SPLIT_BY_YEAR = ("prices", "fx_rates", "curves")
 _EXAMPLES = 3
 
 
@@ -45,9 +43,7 @@ def run_import(
     workspace = Workspace.open(folder)
     with workspace.locked():
         progress("Writing inputs")
-        ledgers = _update_ledgers(workspace.inputs / ".imports" / source.name, read)
-        tables = source.derive(ledgers, report)
-        written = [_write_table(workspace, source, table, rows) for table, rows in tables.items()]
+        written = _take_in(workspace, source, read, report)
     skipped = [
         {"reason": reason, "rows": len(names), "examples": list(dict.fromkeys(names))[:_EXAMPLES]}
         for reason, names in report.skipped.items()
@@ -98,44 +94,24 @@ def _warn_if_unfinished(download: Download, report: Report) -> None:
         )
 
 
-def _update_ledgers(folder: Path, read: list[Frames]) -> Frames:
-    """Where two files have the same key, the one imported later wins."""
-    ledgers = {path.stem: pd.read_parquet(path) for path in folder.glob("*.parquet")}
-    for frames in read:
-        for name, rows in frames.items():
-            both = pd.concat(
-                [part for part in (ledgers.get(name), rows) if part is not None and len(part)]
-                or [rows]
-            )
-            ledgers[name] = both[~both.index.duplicated(keep="last")].sort_index()
-    for name, rows in ledgers.items():
-        path = folder / f"{name}.parquet"
-        if not (path.exists() and pd.read_parquet(path).equals(rows)):
-            _write(path, rows.to_parquet())
-    return ledgers
-
-
-def _write_table(
-    workspace: Workspace, source: Source, name: str, rows: pd.DataFrame
-) -> dict[str, Any]:
-    table = next(table for table in TABLES if table.name == name)
-    rows = rows[[column for column in table.names if column in rows]].sort_values(list(table.key))
-    parts = {source.name: rows} if len(rows) else {}
-    if name in _SPLIT_BY_YEAR and len(rows):
-        years = rows.groupby(rows[table.dated_by].dt.year)
-        parts = {f"{source.name}-{year}": part for year, part in years}
-    changed = []
-    for stem, part in parts.items():
-        path = workspace.inputs / name / f"{stem}.csv"
-        content = part.to_csv(index=False, lineterminator="\n", float_format="%.15g").encode()
-        if not (path.exists() and path.read_bytes() == content):
-            _write(path, content)
-            changed.append(workspace.label(path))
-    return {"table": name, "rows": len(rows), "files_changed": changed}
-
-
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{path.name}.new")
-    unfinished.write_bytes(content)
-    unfinished.replace(path)
+def _take_in(
+    workspace: Workspace, source: Source, read: list[Frames], report: Report
+) -> list[dict[str, Any]]:
+    """A figure comes from the files just read, or else the inputs, or else the ledgers."""
+    folder = workspace.inputs / ".imports" / source.name
+    remove_unfinished(folder, "*.parquet")
+    for name in source.tables:
+        remove_unfinished(workspace.inputs / name, f"{source.name}*.csv")
+    inputs = {name: InputFiles(workspace, source.name, name, report) for name in source.tables}
+    ledgers = Ledgers(folder, workspace.label(folder), any(inputs.values()), report)
+    known = merged(ledgers.stored, *read)
+    recalled = source.recall(known, {name: files.rows() for name, files in inputs.items()})
+    derived = source.derive(merged(recalled, *read), report)
+    contents, tables = dict(ledgers.changes(known)), []
+    for name, files in inputs.items():
+        changes = files.update(derived[name])
+        contents |= changes
+        labels = list(map(workspace.label, changes))
+        tables.append({"table": name, "rows": len(files), "files_changed": labels})
+    save(contents)
+    return tables

@@ -2,6 +2,7 @@
 
 An importer keeps what it has read in ledgers, in the publisher's own terms, and derives the inputs
 from all of them. So files can be imported one by one, in any order, and any number of times.
+A ledger can be lost or out of date, so what is in the inputs counts for more.
 """
 
 from collections import defaultdict
@@ -46,11 +47,23 @@ class Report:
 
 @dataclass(frozen=True)
 class Source:
-    """`read` gives a file's ledger rows; `derive` the input tables. `name` is their files' name."""
+    """It fills files called `name` in its `tables`, of which none refers to a later one.
+
+    `read` gives a file's ledger rows. `recall` makes the ledgers agree with the tables as they
+    stand, and `derive` gives the tables' rows from the ledgers.
+    """
 
     name: str
+    tables: tuple[str, ...]
     read: Callable[[Download, Report], Frames]
+    recall: Callable[[Frames, Frames], Frames]
     derive: Callable[[Frames, Report], Frames]
+
+
+def as_written(ledger: pd.DataFrame, rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The ledger, with that column's figures from the input rows that have the same key."""
+    figures = rows.set_index(ledger.index.names)[column].reindex(ledger.index)
+    return ledger.assign(**{column: figures.fillna(ledger[column])})
 
 
 class PublisherFile:

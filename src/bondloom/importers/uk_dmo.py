@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from bondloom.importers.source import Frames, Report, Source
+from bondloom.importers.ledgers import merged
+from bondloom.importers.source import Frames, Report, Source, as_written
 from bondloom.importers.uk_dmo_files import read_dmo_file
 from bondloom.quant.calendars import Calendar
 
@@ -36,6 +37,20 @@ def coupon_in(name: str) -> float | None:
     return float(match[1] or 0) + float(part)
 
 
+def _recall(ledgers: Frames, tables: Frames) -> Frames:
+    """The inputs stand in for the files that made them, so new prices need not wait for those."""
+    amounts = tables["amounts"].assign(millions=tables["amounts"]["amount_outstanding"] / 1e6)
+    history = amounts.set_index(["bond_id", "effective_date"])[["millions"]]
+    recalled = merged(ledgers, {"history": history, "bonds": tables["bonds"].set_index("bond_id")})
+    for name, rows, column in (
+        ("in_issue", amounts, "millions"),
+        ("prices", tables["prices"], "price"),
+    ):
+        if name in ledgers:
+            recalled[name] = as_written(ledgers[name], rows, column)
+    return recalled
+
+
 def _derive(ledgers: Frames, report: Report) -> Frames:
     history, in_issue, prices = (
         ledgers[name].reset_index() if name in ledgers else pd.DataFrame(columns=_COLUMNS)
@@ -50,9 +65,14 @@ def _derive(ledgers: Frames, report: Report) -> Frames:
     first = amounts[amounts["amount_outstanding"] > 0].groupby("bond_id").first()
 
     bonds = facts.groupby("bond_id")[["name", "issue_date", "maturity_date"]].first()
-    bonds["issue_date"] = bonds["issue_date"].fillna(first["effective_date"])
+    written = ledgers["bonds"].reindex(bonds.index)
+    earliest = pd.concat([first["effective_date"], written["issue_date"]], axis=1).min(axis=1)
+    bonds["issue_date"] = bonds["issue_date"].fillna(earliest)
     bonds["amount_issued"] = first["amount_outstanding"]
-    bonds["coupon_pct"] = bonds["name"].map(coupon_in)
+    for column in ("name", "maturity_date", "amount_issued"):
+        bonds[column] = bonds[column].where(bonds[column].notna(), written[column])
+    bonds["first_coupon_date"] = written["first_coupon_date"]
+    bonds["coupon_pct"] = bonds["name"].map(coupon_in, na_action="ignore")
     bonds["label"] = bonds["name"].str.extract("(Green)", expand=False).str.lower()
     for column, reason in {
         "maturity_date": "gilts with no redemption date yet, which a file of their prices gives",
@@ -81,8 +101,8 @@ def _derive(ledgers: Frames, report: Report) -> Frames:
 def _first_coupons(
     bonds: pd.DataFrame, prices: pd.DataFrame, in_issue: pd.DataFrame, report: Report
 ) -> list[pd.Timestamp | None]:
-    """The date of each long first coupon. No file states it, so it is inferred."""
-    dates, unknown = [], []
+    """The date of each long first coupon. No file states it, so it is inferred where it can be."""
+    dates, unknown, past = [], [], []
     for bond in bonds.itertuples():
         first, second = _regular_dates_after_issue(bond)
         own_prices, listings = (
@@ -93,13 +113,22 @@ def _first_coupons(
             early = listings[listings["effective_date"] < first - pd.Timedelta(days=14)]
             told = early["ex_dividend_date"].dropna()
             is_long = (told > first).any() if len(told) else None
-        if is_long is None and len(own_prices) and (own_prices["price_date"] < first).any():
-            unknown.append(bond.name)
-        dates.append(second if is_long else None)
+        is_written = pd.notna(bond.first_coupon_date)
+        if is_long is None and not is_written and first < second:
+            is_past = len(own_prices) and (own_prices["price_date"] > second).all()
+            (past if is_past else unknown).append(f"{bond.name} ({second:%Y-%m-%d})")
+        # An empty cell would not replace a date that has turned out to be wrong.
+        dates.append(second if is_long else first if is_written and is_long is not None else None)
     if unknown:
+        report.warn(
+            f"The first coupon is not determined, and is taken as short, for {'; '.join(unknown)}. "
+            "If it was long, figures up to the date in brackets are wrong. Import prices from the "
+            "six months before that date, or fill in first_coupon_date in inputs/bonds/uk-dmo.csv."
+        )
+    if past:
         report.notes.append(
-            f"The first coupon is taken as short for {'; '.join(unknown)}. Prices from around "
-            "its first coupon date will tell, and importing them corrects it."
+            "The first coupon is not determined, but came before all the imported prices, "
+            f"for {'; '.join(past)}. It matters only for prices up to the date in brackets."
         )
     return dates
 
@@ -131,4 +160,4 @@ def _long_by_accrued(
     return bool(excess.to_series().median() > stub / 2) if len(excess) else None
 
 
-UK_DMO = Source("uk-dmo", read_dmo_file, _derive)
+UK_DMO = Source("uk-dmo", ("bonds", "amounts", "prices"), read_dmo_file, _recall, _derive)

@@ -17,7 +17,7 @@ def check_targets(workspace: Workspace, progress: Progress = lambda _: None) -> 
         progress(f"Trying the export targets: {name}")
         file, key = read_toml(workspace.settings, workspace.settings.name), f"exports.{name}"
         try:
-            try_target(target, workspace.root)
+            try_target(workspace, target)
         except (BuildError, InputError, OSError) as error:
             findings.faults.append(file.fault(key, "an export would fail", str(error)))
         findings.warnings += (

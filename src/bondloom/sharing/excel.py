@@ -14,6 +14,7 @@ from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.excel_cells import Cells
 from bondloom.sharing.names import SHEET
 from bondloom.sharing.outcome import Exported
+from bondloom.sharing.ownership import Claim
 from bondloom.sharing.source import Source, Table
 from bondloom.sharing.staging import move_into_place, staging_in
 from bondloom.terminal import Progress
@@ -21,6 +22,7 @@ from bondloom.terminal import Progress
 MOST_ROWS = 1_048_575
 MOST_COLUMNS = 16_384
 _CONTENTS = "Contents"
+_STAMP = "bondloom_workspace"
 _FORMATS = {
     "heading": {"bold": True, "bottom": 1},
     "date": {"num_format": "yyyy-mm-dd"},
@@ -30,14 +32,15 @@ _FORMATS = {
 }
 
 
-def write_workbook(source: Source, path: Path, done: Exported, progress: Progress) -> None:
-    check_replaceable(path)
+def write_workbook(source: Source, path: Path, claim: Claim, done: Exported, progress: Progress) -> None:
+    check_replaceable(path, claim)
     _check_sizes(source.tables)
     names = SHEET.fit((table.name for table in source.tables), done.notes)
     with staging_in(path.parent) as staging:
         options = {"constant_memory": True, "nan_inf_to_errors": True, "use_zip64": True}
         book = Workbook(staging / "workbook.new", options | {"tmpdir": staging})
         book.set_custom_property("bondloom", _signature([_CONTENTS, *names.values()]), "text")
+        book.set_custom_property(_STAMP, str(claim.stamp), "text")
         formats = {name: book.add_format(style) for name, style in _FORMATS.items()}
         contents = book.add_worksheet(_CONTENTS)
         for table in source.tables:
@@ -51,24 +54,29 @@ def write_workbook(source: Source, path: Path, done: Exported, progress: Progres
             book.close()
         except FileCreateError as error:
             raise BuildError(f"{path} could not be written. {error}") from None
+        # Another workspace may have exported meanwhile.
+        done.notes += check_replaceable(path, claim)
         move_into_place({staging / "workbook.new": path})
     done.files.append(str(path))
 
 
-def check_replaceable(path: Path) -> None:
-    """Raises unless the file is new, or is an export that still has just its own sheets."""
+def check_replaceable(path: Path, claim: Claim) -> list[str]:
+    """Raises unless the file is new, or is our export and still has just its own sheets."""
     if not path.exists() or (path.is_file() and path.stat().st_size == 0):
-        return
+        return []
     try:
         with ZipFile(path) as archive:
             sheets = fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
             signature = _signature(sheet.get("name", "") for sheet in sheets)
-            is_ours = signature.encode() in archive.read("docProps/custom.xml")
+            properties = archive.read("docProps/custom.xml")
+            is_ours = signature.encode() in properties
+            stamp = fromstring(properties).findtext(f"*[@name='{_STAMP}']/*")
     except (BadZipFile, IsADirectoryError, KeyError, ParseError):
         is_ours = False
     if not is_ours:
         cause = "was not written by bondloom, or its list of sheets has been changed since"
         raise InputError(Fault(str(path), cause, "Move or delete it, or name another file."))
+    return claim.check(str(path), [stamp])
 
 
 def _signature(sheet_names: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import duckdb
@@ -12,8 +13,9 @@ from bondloom.database import literal
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.names import FILE
 from bondloom.sharing.outcome import Exported
-from bondloom.sharing.source import Column, Source, Table
-from bondloom.sharing.staging import move_into_place, staging_in
+from bondloom.sharing.ownership import Claim, Stamp
+from bondloom.sharing.source import Column, Selection, Source, Table
+from bondloom.sharing.staging import move_together, staging_in
 from bondloom.terminal import Progress
 
 # DuckDB would round or reshape these as it writes them, or refuse them.
@@ -22,38 +24,50 @@ _INEXACT_TYPES = re.compile(
 )
 
 
-def write_parquet(source: Source, folder: Path, done: Exported, progress: Progress) -> None:
+def write_parquet(
+    source: Source, folder: Path, claim: Claim, done: Exported, progress: Progress
+) -> None:
     names = FILE.fit((table.name for table in source.tables), done.notes)
     paths = {name: folder / f"{fitted}.parquet" for name, fitted in names.items()}
-    ours = {own: path for path in folder.glob("*.parquet") if (own := _exported_table(path))}
+    ours = {table: path for path, table, _ in _exported_files(folder)}
     if theirs := [path for name, path in paths.items() if path.exists() and name not in ours]:
         cause, remedy = "was not written by bondloom", "Move it, or name another folder."
         raise InputError(*(Fault(str(path), cause, remedy) for path in theirs))
+    check_owner(folder, source.selection, claim)
     with staging_in(folder) as staging:
         moves = {}
         for number, table in enumerate(source.tables):
             progress(f"Exporting: {table.name}")
             # Without the usual ending, so that a reader of **/*.parquet does not count it twice.
             new = staging / f"{number}.new"
-            _write(source, table, new, paths[table.name].name, done.notes)
+            _write(source, table, new, paths[table.name].name, claim.stamp, done.notes)
             moves[new] = paths[table.name]
-        move_into_place(moves)
-    for name in source.sort_out(ours, done.notes):
-        ours[name].unlink(missing_ok=True)
+        # Another workspace may have exported meanwhile.
+        done.notes += check_owner(folder, source.selection, claim)
+        move_together(moves, [ours[name] for name in source.sort_out(ours, done.notes)])
     done.files += map(str, paths.values())
 
 
-def _exported_table(path: Path) -> str | None:
-    """None for a user's own file, which includes a copy of ours under another name."""
-    try:
-        metadata = pq.read_metadata(path).metadata or {}
-    except (OSError, pa.ArrowException):
-        return None
-    is_ours = metadata.get(b"bondloom_file") == path.name.encode(errors="replace")
-    return metadata[b"bondloom_table"].decode() if is_ours else None
+def check_owner(folder: Path, selection: Selection, claim: Claim) -> list[str]:
+    stamps = (stamp for _, table, stamp in _exported_files(folder) if selection.takes(table))
+    return claim.check(str(folder), stamps)
 
 
-def _write(source: Source, table: Table, path: Path, file_name: str, notes: list[str]) -> None:
+def _exported_files(folder: Path) -> Iterator[tuple[Path, str, str | None]]:
+    """With their tables and stamps. A copy of ours under another name is the user's own."""
+    for path in folder.glob("*.parquet"):
+        try:
+            metadata = pq.read_metadata(path).metadata or {}
+        except (OSError, pa.ArrowException):
+            continue
+        if metadata.get(b"bondloom_file") == path.name.encode(errors="replace"):
+            stamp = metadata.get(b"bondloom_workspace")
+            yield path, metadata[b"bondloom_table"].decode(), stamp and stamp.decode()
+
+
+def _write(
+    source: Source, table: Table, path: Path, file_name: str, stamp: Stamp, notes: list[str]
+) -> None:
     metadata = {
         "comment": table.comment or "",
         "column_comments": json.dumps({c.name: c.comment for c in table.columns}),
@@ -61,6 +75,7 @@ def _write(source: Source, table: Table, path: Path, file_name: str, notes: list
         "build_id": json.dumps(source.build_id),
         "bondloom_table": table.name,
         "bondloom_file": file_name,
+        "bondloom_workspace": str(stamp),
     }
     pairs = ", ".join(f"{literal(key)}: {literal(value)}" for key, value in metadata.items())
     columns = ", ".join(f"{_exact(source, table, c, notes)} AS {c.sql}" for c in table.columns)

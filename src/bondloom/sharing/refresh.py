@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,14 @@ from bondloom.sharing.outcome import Exported, ExportError
 from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
 
+# Raising it makes each target due once more. The exports of version 1 had no stamps.
+_RECORD_VERSION = 2
+
 
 def refresh_targets(
-    workspace: Workspace, progress: Progress = lambda _: None, *, force: bool = False
+    workspace: Workspace, progress: Progress = lambda _: None, *, force: bool = False, take_over: bool = False
 ) -> list[Exported]:
-    """Exports to each target that is behind the warehouse, or with `force` to all.
+    """Exports to each target that is behind the warehouse, or with `force` or `take_over` to all.
 
     Call it after every build, even one that found nothing new: that retries an export that failed.
     One target's failure does not stop the others, and ExportError is raised at the end.
@@ -25,12 +29,14 @@ def refresh_targets(
     from filelock import FileLock
 
     exported: list[Exported] = []
+    failures: list[str] = []
     try:
         workspace.stamp()
         # Taking turns, the last to export is always the one with the newest warehouse.
         with FileLock(workspace.private / "export.lock"):
-            record = _Record(workspace, force)
-            failures = [] if record.is_complete else _refresh(workspace, record, exported, progress)
+            record = _Record(workspace, force or take_over)
+            if not record.is_complete:
+                failures = _refresh(workspace, record, take_over, exported, progress)
     except (InputError, OSError) as error:
         failures = [str(error)]
     if failures:
@@ -55,7 +61,7 @@ class _Record:
     def __init__(self, workspace: Workspace, forget: bool) -> None:
         self._path = workspace.private / "exports.json"
         settings = hashlib.sha256(workspace.settings.read_bytes()).hexdigest()
-        self._made_from = [str(workspace.root), settings, file_stamp(workspace.warehouse)]
+        self._made_from = [_RECORD_VERSION, str(workspace.root), settings, file_stamp(workspace.warehouse)]
         self._targets: dict[str, Any] | None = None
         try:
             saved = json.loads(self._path.read_text(encoding="utf-8"))
@@ -66,7 +72,9 @@ class _Record:
 
     @property
     def is_complete(self) -> bool:
-        return self._targets is not None and all(map(self.is_fresh, self._targets))
+        """Whether each target is as it was left. Only one that has files can show that."""
+        targets = self._targets
+        return targets is not None and all(targets[n] and self.is_fresh(n) for n in targets)
 
     def is_fresh(self, name: str) -> bool:
         files = (self._targets or {}).get(name)
@@ -90,21 +98,26 @@ def _stamps(files: Iterable[str]) -> dict[str, list[int] | None]:
 
 
 def _refresh(
-    workspace: Workspace, record: _Record, exported: list[Exported], progress: Progress
+    workspace: Workspace, record: _Record, take_over: bool, exported: list[Exported], progress: Progress
 ) -> list[str]:
     """Adds to `exported`, and gives what went wrong."""
     # A night with nothing to do does not spend the time that these take to import.
     from bondloom.inputs.settings import read_settings
-    from bondloom.sharing.export import export
+    from bondloom.sharing.addresses import kind_of
+    from bondloom.sharing.export import export, try_target
 
     targets = read_settings(workspace).exports
     record.expect(targets)
     failures = []
     for name, target in targets.items():
-        if record.is_fresh(name):
-            continue
         try:
-            exported.append(export(workspace, target, workspace.root, progress))
+            if record.is_fresh(name):
+                # It may have been taken over. If it cannot be reached, it still lacks nothing.
+                with suppress(BuildError):
+                    if kind_of(target.to) == "postgresql":
+                        try_target(workspace, target)
+                continue
+            exported.append(export(workspace, target, workspace.root, progress, take_over=take_over))
             record.add(name, exported[-1].files)
         except (InputError, BuildError, OSError) as error:
             failures.append(f"exports.{name}: {error}")

@@ -10,12 +10,13 @@ from psycopg.sql import SQL, Identifier
 from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.names import POSTGRES
 from bondloom.sharing.outcome import Exported
+from bondloom.sharing.ownership import Claim
 from bondloom.sharing.postgres.connection import Postgres
 from bondloom.sharing.postgres.readers import wait_for_readers
 from bondloom.sharing.postgres.shapes import Shape, found_shapes, wanted_shape
 from bondloom.sharing.postgres.table import TableWriter
 from bondloom.sharing.postgres.types import copy_value
-from bondloom.sharing.source import Source
+from bondloom.sharing.source import Selection, Source
 from bondloom.terminal import Progress
 
 # A change of columns waits for readers, and later readers wait behind it, so the wait is bounded.
@@ -29,15 +30,19 @@ _PREPARE = """
 
 
 def load(
-    source: Source, postgres: Postgres, schema: str | None, done: Exported, progress: Progress
+    source: Source, postgres: Postgres, schema: str | None, claim: Claim | None, done: Exported, progress: Progress
 ) -> None:
+    """A database that no other workspace can reach needs no `claim`."""
+    stamp = str(claim.stamp) if claim else None
     names = POSTGRES.fit((table.name for table in source.tables), done.notes)
-    wanted = {t: wanted_shape(source, t, names[t.name], done.notes) for t in source.tables}
+    wanted = {t: wanted_shape(source, t, names[t.name], stamp, done.notes) for t in source.tables}
     with postgres.transaction():
         postgres.execute(_PREPARE)
         schema = _take_schema(postgres, schema)
         done.target += f", schema {schema}"
         found = found_shapes(postgres, schema)
+        if claim:
+            done.notes += claim.check(done.target, _stamps(found, source.selection))
         _check_clashes(schema, wanted.values(), found)
         # A table whose columns change is closed to readers until the commit, so those go last.
         for table, shape in sorted(wanted.items(), key=lambda pair: _is_reshaped(pair[1], found)):
@@ -78,6 +83,14 @@ def check_schema(postgres: Postgres, schema: str | None) -> tuple[str, bool]:
             f"not read-only, and CREATE on {where}. Or name another schema."
         )
     return name, exists
+
+
+def check_owner(postgres: Postgres, schema: str, selection: Selection, claim: Claim) -> None:
+    claim.check(f"schema {schema}", _stamps(found_shapes(postgres, schema), selection))
+
+
+def _stamps(found: dict[str, Shape], selection: Selection) -> list[str | None]:
+    return [s.stamp for s in found.values() if s.source and selection.takes(s.source)]
 
 
 def _take_schema(postgres: Postgres, schema: str | None) -> str:

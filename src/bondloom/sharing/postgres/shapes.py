@@ -8,7 +8,8 @@ from bondloom.sharing.postgres.types import postgres_type
 from bondloom.sharing.source import Source, Table
 
 # A constraint that is always true marks a table as ours. Its comment has the table's name there
-# and in the warehouse, so that a user's copy or renamed archive does not count.
+# and in the warehouse, so that a user's copy or renamed archive does not count. A line before
+# that has the workspace's stamp.
 MARK = "written_by_bondloom"
 
 _FOUND = """
@@ -46,10 +47,12 @@ class Shape:
     key: tuple[str, ...] = ()
     key_name: str | None = None
     referrers: tuple[str, ...] = ()
+    stamp: str | None = None
 
     @property
     def mark(self) -> str:
-        return f"{self.name} <- {self.source}"
+        names = f"{self.name} <- {self.source}"
+        return f"{self.stamp}\n{names}" if self.stamp else names
 
     def is_like(self, other: "Shape") -> bool:
         return (self.types, self.key) == (other.types, other.key)
@@ -60,7 +63,9 @@ def found_shapes(postgres: Postgres, schema: str) -> dict[str, Shape]:
     for name, mark, comment, columns, key_name, key, referrers in postgres.execute(
         _FOUND, [MARK, schema]
     ):
-        start = f"{name} <- "
+        start, stamp = f"{name} <- ", None
+        if mark and not mark.startswith(start):
+            stamp, _, mark = mark.partition("\n")
         shapes[name] = Shape(
             name,
             source=mark.removeprefix(start) if mark and mark.startswith(start) else None,
@@ -70,11 +75,12 @@ def found_shapes(postgres: Postgres, schema: str) -> dict[str, Shape]:
             key=tuple(key or ()),
             key_name=key_name,
             referrers=tuple(referrers or ()),
+            stamp=stamp,
         )
     return shapes
 
 
-def wanted_shape(source: Source, table: Table, name: str, notes: list[str]) -> Shape:
+def wanted_shape(source: Source, table: Table, name: str, stamp: str | None, notes: list[str]) -> Shape:
     names = POSTGRES_COLUMN.fit((c.name for c in table.columns), notes, f"{table.name}.")
     key = tuple(names[column] for column in table.key if column in names)
     if table.key and not _key_holds(source, table):
@@ -85,7 +91,7 @@ def wanted_shape(source: Source, table: Table, name: str, notes: list[str]) -> S
         )
     types = {names[column.name]: postgres_type(column) for column in table.columns}
     comments = {names[column.name]: column.comment or None for column in table.columns}
-    return Shape(name, table.name, table.comment or None, types, comments, key)
+    return Shape(name, table.name, table.comment or None, types, comments, key, stamp=stamp)
 
 
 def _key_holds(source: Source, table: Table) -> bool:

@@ -21,6 +21,9 @@ class TableWriter:
 
     def refresh(self, found: Shape | None, wanted: Shape, batches: Iterable[Any]) -> None:
         found = found or self._create(wanted)
+        if (found.source, found.stamp) != (wanted.source, wanted.stamp):
+            mark = Identifier(MARK), Literal(wanted.mark)
+            self._run("COMMENT ON CONSTRAINT {} ON {table} IS {}", *mark)
         self._run("DELETE FROM ONLY {table}")
         keeps_key = found.key == wanted.key and all(
             found.types[column] == wanted.types[column] for column in wanted.key
@@ -48,8 +51,7 @@ class TableWriter:
         columns = SQL(", ").join(_declared(*column) for column in wanted.types.items())
         mark = Identifier(MARK)
         self._run("CREATE TABLE {table} ({}, CONSTRAINT {} CHECK (true))", columns, mark)
-        self._run("COMMENT ON CONSTRAINT {} ON {table} IS {}", mark, Literal(wanted.mark))
-        return Shape(wanted.name, wanted.source, types=wanted.types)
+        return Shape(wanted.name, types=wanted.types)
 
     def _drop_key(self, found: Shape) -> None:
         if found.key_name:

@@ -83,7 +83,7 @@ def _load(workspace: Workspace, selection: Selection, cluster: Cluster, report: 
         connected(cluster.owner_url(access.DATABASE)) as postgres,
     ):
         done = Exported("the server", source.build_id, source.rows)
-        load(source, postgres, None, done, lambda _: None)
+        load(source, postgres, None, None, done, lambda _: None)
     for line in export_lines([done]):
         report(line)
     return stamp
