@@ -116,9 +116,9 @@ def test_bad_usage_exits_with_2_and_says_what_to_do(tmp_path):
 
 
 def test_a_workspace_is_stamped_and_a_newer_format_is_refused(root, tmp_path):
-    assert (root / ".bondloom" / "format_version").read_text() == "1\n"
+    assert (root / ".bondloom" / "format_version").read_text() == "2\n"
     (write(tmp_path) / ".bondloom").mkdir()
-    (tmp_path / ".bondloom" / "format_version").write_text("2\n")
+    (tmp_path / ".bondloom" / "format_version").write_text("3\n")
     done = command("build", tmp_path)
     assert done.returncode == 2
     assert "Upgrade bondloom" in done.stderr

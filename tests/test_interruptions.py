@@ -27,16 +27,16 @@ from support.workspaces import (
 KILL_WHILE_REPLACING = """
 import os, signal, sys
 from bondloom import cli
-from bondloom.pipeline import publish
+from bondloom.pipeline import steps
 
-replace = publish.replace_database
+replace = steps.replace_database
 
 def replace_and_die(new, old):
     if sys.argv[2] == "after":
         replace(new, old)
     os.kill(os.getpid(), signal.SIGKILL)
 
-publish.replace_database = replace_and_die
+steps.replace_database = replace_and_die
 cli.app(["build", sys.argv[1]])
 """
 

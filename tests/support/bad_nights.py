@@ -134,7 +134,9 @@ class BadNights:
             for (name,) in connection.sql("SHOW TABLES").fetchall():
                 connection.sql(f"FROM {name}").fetchall()
         (build_id,) = values(self.root, "SELECT max(build_id) FROM builds")
-        levels = query(self.root, "SELECT COLUMNS('_id|_date|_level') FROM index_levels ORDER BY 1, 2")
+        levels = query(
+            self.root, "SELECT COLUMNS('_id|_date|_level') FROM index_levels ORDER BY 1, 2"
+        )
         pd.testing.assert_frame_equal(self.seen.setdefault(build_id, levels), levels)
         builds, exported = (
             duckdb.read_parquet(str(self.root / "parquet" / f"{name}.parquet")).order("ALL").df()

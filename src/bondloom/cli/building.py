@@ -87,7 +87,9 @@ def build(
             log.info("%s", "\n".join(map(printable, lines)))
             try:
                 logged = also_logged(progress)
-                exports = [] if no_export else refresh_targets(workspace, logged, take_over=take_over)
+                exports = (
+                    [] if no_export else refresh_targets(workspace, logged, take_over=take_over)
+                )
             except ExportError as error:
                 log.error("%s", "\n".join(map(printable, str(error).splitlines())))
                 exports = error.exported

@@ -102,7 +102,9 @@ def _first_coupons(
     bonds: pd.DataFrame, prices: pd.DataFrame, in_issue: pd.DataFrame, report: Report
 ) -> list[pd.Timestamp | None]:
     """The date of each long first coupon. No file states it, so it is inferred where it can be."""
-    dates, unknown, past = [], [], []
+    dates = []
+    unknown: list[str] = []
+    past: list[str] = []
     for bond in bonds.itertuples():
         first, second = _regular_dates_after_issue(bond)
         own_prices, listings = (

@@ -32,7 +32,9 @@ _FORMATS = {
 }
 
 
-def write_workbook(source: Source, path: Path, claim: Claim, done: Exported, progress: Progress) -> None:
+def write_workbook(
+    source: Source, path: Path, claim: Claim, done: Exported, progress: Progress
+) -> None:
     check_replaceable(path, claim)
     _check_sizes(source.tables)
     names = SHEET.fit((table.name for table in source.tables), done.notes)

@@ -13,7 +13,12 @@ from bondloom.workspace import Workspace
 
 
 def export(
-    workspace: Workspace, target: Target, start: Path, progress: Progress = lambda _: None, *, take_over: bool = False
+    workspace: Workspace,
+    target: Target,
+    start: Path,
+    progress: Progress = lambda _: None,
+    *,
+    take_over: bool = False,
 ) -> Exported:
     """The target has no `problems`. If it is a relative path, it is taken from `start`."""
     with open_source(workspace, Selection(target.tables, target.without)) as source:

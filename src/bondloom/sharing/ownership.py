@@ -73,7 +73,9 @@ class Claim:
         What has none was written by 0.1.0, and goes to the first workspace that exports to it.
         """
         stamps = (Stamp.read(text) for text in found if text is not None)
-        others = sorted({stamp.label for stamp in stamps if not self.stamp.is_same_workspace(stamp)})
+        others = sorted(
+            {stamp.label for stamp in stamps if not self.stamp.is_same_workspace(stamp)}
+        )
         if not others:
             return []
         where = " and at ".join(others)

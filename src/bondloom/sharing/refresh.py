@@ -17,7 +17,11 @@ _RECORD_VERSION = 2
 
 
 def refresh_targets(
-    workspace: Workspace, progress: Progress = lambda _: None, *, force: bool = False, take_over: bool = False
+    workspace: Workspace,
+    progress: Progress = lambda _: None,
+    *,
+    force: bool = False,
+    take_over: bool = False,
 ) -> list[Exported]:
     """Exports to each target that is behind the warehouse, or with `force` or `take_over` to all.
 
@@ -61,7 +65,12 @@ class _Record:
     def __init__(self, workspace: Workspace, forget: bool) -> None:
         self._path = workspace.private / "exports.json"
         settings = hashlib.sha256(workspace.settings.read_bytes()).hexdigest()
-        self._made_from = [_RECORD_VERSION, str(workspace.root), settings, file_stamp(workspace.warehouse)]
+        self._made_from = [
+            _RECORD_VERSION,
+            str(workspace.root),
+            settings,
+            file_stamp(workspace.warehouse),
+        ]
         self._targets: dict[str, Any] | None = None
         try:
             saved = json.loads(self._path.read_text(encoding="utf-8"))
@@ -98,7 +107,11 @@ def _stamps(files: Iterable[str]) -> dict[str, list[int] | None]:
 
 
 def _refresh(
-    workspace: Workspace, record: _Record, take_over: bool, exported: list[Exported], progress: Progress
+    workspace: Workspace,
+    record: _Record,
+    take_over: bool,
+    exported: list[Exported],
+    progress: Progress,
 ) -> list[str]:
     """Adds to `exported`, and gives what went wrong."""
     # A night with nothing to do does not spend the time that these take to import.
@@ -117,7 +130,9 @@ def _refresh(
                     if kind_of(target.to) == "postgresql":
                         try_target(workspace, target)
                 continue
-            exported.append(export(workspace, target, workspace.root, progress, take_over=take_over))
+            exported.append(
+                export(workspace, target, workspace.root, progress, take_over=take_over)
+            )
             record.add(name, exported[-1].files)
         except (InputError, BuildError, OSError) as error:
             failures.append(f"exports.{name}: {error}")

@@ -30,7 +30,12 @@ _PREPARE = """
 
 
 def load(
-    source: Source, postgres: Postgres, schema: str | None, claim: Claim | None, done: Exported, progress: Progress
+    source: Source,
+    postgres: Postgres,
+    schema: str | None,
+    claim: Claim | None,
+    done: Exported,
+    progress: Progress,
 ) -> None:
     """A database that no other workspace can reach needs no `claim`."""
     stamp = str(claim.stamp) if claim else None

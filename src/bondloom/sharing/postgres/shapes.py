@@ -80,7 +80,9 @@ def found_shapes(postgres: Postgres, schema: str) -> dict[str, Shape]:
     return shapes
 
 
-def wanted_shape(source: Source, table: Table, name: str, stamp: str | None, notes: list[str]) -> Shape:
+def wanted_shape(
+    source: Source, table: Table, name: str, stamp: str | None, notes: list[str]
+) -> Shape:
     names = POSTGRES_COLUMN.fit((c.name for c in table.columns), notes, f"{table.name}.")
     key = tuple(names[column] for column in table.key if column in names)
     if table.key and not _key_holds(source, table):
