@@ -215,3 +215,8 @@ def the_effects_add_up_to_the_cut_in_intensity(answer, demo):
     same([answer.active_weight_pct.abs().sum() / 200], [year.active_share])
     facts = demo.file("country_facts").query("year == 2020").set_index("country")
     same(answer.intensity, (1e6 * facts.consumption_mt / facts.population)[answer.country])
+
+
+@checks("past day")
+def as_of_now_it_is_the_published_levels(answer, demo):
+    same(answer.hedged_level, demo.daily("hedged_level")["green_hy"].dropna())

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from bondloom.importers.run import run_import
+from support.mishaps import run
 from support.releases import releases
-from support.workspaces import command, query, shared, values
+from support.workspaces import command, levels_of_build, query, shared, values
 
 RELEASED = releases()["0.1.0"]["tables"]
 HISTORY = ("builds", "build_files", "index_restatements")
@@ -89,6 +90,34 @@ def test_the_history_is_kept_exactly(stored, rebuilt, table):
 @pytest.mark.parametrize("table", ["build_files", "index_restatements"])
 def test_no_changed_file_or_restatement_is_recorded(rebuilt, table):
     assert query(rebuilt, f"FROM {table} WHERE build_id >= 3").to_dict("records") == []
+
+
+def test_the_level_history_has_what_both_builds_published(stored, rebuilt):
+    key = ["index_id", "level_date"]
+    columns = ["local_level", "unhedged_level", "hedged_level"]
+    second = query(stored, "FROM index_levels").set_index(key)[columns].sort_index()
+    pd.testing.assert_frame_equal(levels_of_build(rebuilt, 2).set_index(key), second)
+    restated = query(stored, "FROM index_restatements").set_index(key)
+    (last_day,) = values(stored, "SELECT last_day FROM builds WHERE build_id = 1")
+    first = second[second.index.get_level_values("level_date") <= last_day].copy()
+    first.update(restated.rename(columns=lambda name: name.removesuffix("_before")))
+    assert not first.equals(second.loc[first.index])
+    pd.testing.assert_frame_equal(levels_of_build(rebuilt, 1).set_index(key), first)
+
+
+def test_the_migration_survives_a_kill_at_each_step(stored, rebuilt, tmp_path):
+    root = shutil.copytree(stored, tmp_path / "format-1")
+    for move in (1, 2, 1):
+        assert run("build", root, kill_at_move=move).was_killed
+        assert (root / ".bondloom" / "format_version").read_text() == "1\n"
+        assert (root / "warehouse.duckdb").read_bytes() == (
+            stored / "warehouse.duckdb"
+        ).read_bytes()
+    assert run("build", root, kill_at_move=2).was_killed
+    assert (root / ".bondloom" / "format_version").read_text() == "2\n"
+    shutil.copyfile(root / "bondloom-history.duckdb", root / "warehouse.duckdb")
+    for table in (*HISTORY, "index_levels_history"):
+        assert_rows_kept(root, rebuilt, table, ["ALL"], where="build_id < 3")
 
 
 def test_the_inputs_and_the_import_are_untouched(stored, rebuilt):

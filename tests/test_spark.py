@@ -41,7 +41,11 @@ def build_both(root, *options, settings='[engine]\nname = "spark"'):
     assert done.returncode == 0, done.stderr
     built(root, as_of=date.fromisoformat(options[1]) if options else None)
     assert values(twin, "SHOW TABLES") == values(root, "SHOW TABLES")
-    for table in set(values(root, "SHOW TABLES")) - {"builds", "build_files", "index_levels_history"}:
+    for table in set(values(root, "SHOW TABLES")) - {
+        "builds",
+        "build_files",
+        "index_levels_history",
+    }:
         frames = [query(each, f"FROM {table} ORDER BY ALL") for each in (twin, root)]
         for frame in frames:
             frame[[column for column in frame if column.endswith("_bp")]] /= 1e4

@@ -48,7 +48,7 @@ class BadNights:
         write(self.root, {"i": RULEBOOK}, settings=SETTINGS, bonds=bonds)
         (self.root / "inputs" / "prices").mkdir()
         self.prices = pd.DataFrame(flat_prices("ABC", last="2024-02-26"))
-        self.prices.to_csv(self.root / "inputs" / "prices" / "old.csv", index=False)
+        self.prices.to_csv(self.root / "inputs" / "prices" / "past.csv", index=False)
         self.do("import")
         self.do("build")
         self.look()
@@ -98,7 +98,7 @@ class BadNights:
         pd.DataFrame(rows).to_csv(folder / f"{day}.csv", index=False)
         if self.rng.random() < 0.5:
             self.prices.loc[self.rng.randrange(len(self.prices)), "price"] += 0.25
-            self.prices.to_csv(folder / "old.csv", index=False)
+            self.prices.to_csv(folder / "past.csv", index=False)
 
     def do(self, job, is_new=True, **mishap):
         arguments = ["export" if job == "export" else "build", self.root]

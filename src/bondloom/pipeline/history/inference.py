@@ -3,7 +3,8 @@
 from bondloom.database import Connection
 
 # The figures are exact: each was either restated or is still there. Only the build that first
-# published one is inferred, as the first that had both the rulebook and prices up to that day.
+# published one is inferred, as the first that had the rulebook, and prices up to that day and, for
+# a sub-index, up to its first bond.
 _INFERRED = """
 INSERT INTO index_levels_history
 WITH sightings AS (
@@ -29,8 +30,8 @@ WITH sightings AS (
 ), levels AS (
   SELECT coalesce(min(build_id), until_build - 1) AS build_id,
     index_id, level_date, local_level, unhedged_level, hedged_level
-  FROM appearances LEFT JOIN rulebooks
-    ON parent_id = split_part(index_id, '/', 1) AND last_day >= level_date
+  FROM appearances LEFT JOIN ({first_holdings}) AS starts USING (index_id) LEFT JOIN rulebooks
+    ON parent_id = split_part(index_id, '/', 1) AND last_day >= greatest(level_date, first_day)
     AND build_id > after_build AND build_id < until_build
   GROUP BY index_id, level_date, until_build, local_level, unhedged_level, hedged_level
   UNION ALL
@@ -41,7 +42,13 @@ SELECT build_id, started_at, index_id, level_date, local_level, unhedged_level, 
 FROM levels JOIN builds USING (build_id)
 ORDER BY build_id, index_id, level_date"""
 
+_FIRST_HOLDINGS = """
+SELECT index_id, min(rebalance_date) AS first_day FROM warehouse.index_constituents
+WHERE contains(index_id, '/') GROUP BY index_id"""
+_NO_HOLDINGS = "SELECT NULL::TEXT AS index_id, NULL::DATE AS first_day"
 
-def infer_level_history(connection: Connection) -> None:
-    """The store in use has the other history tables, from the attached `warehouse`."""
-    connection.execute(_INFERRED)
+
+def infer_level_history(connection: Connection, tables: set[str]) -> None:
+    """The store in use has the other history tables. `warehouse` has those, which can be read."""
+    starts = _FIRST_HOLDINGS if "index_constituents" in tables else _NO_HOLDINGS
+    connection.execute(_INFERRED.format(first_holdings=starts))

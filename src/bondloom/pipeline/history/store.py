@@ -48,7 +48,7 @@ def restore_store(connection: Connection, workspace: Workspace, tables: set[str]
         for name in tables.intersection(table.name for table in HISTORY_TABLES):
             connection.execute(f"INSERT INTO {name} BY NAME FROM warehouse.{name}")
         if "index_levels_history" not in tables:
-            infer_level_history(connection)
+            infer_level_history(connection, tables)
         if "data_quality" in tables:
             connection.execute(
                 "CREATE OR REPLACE TABLE last_warnings AS FROM warehouse.data_quality"
