@@ -39,6 +39,12 @@ def sum_if_whole(evaluator: MacroEvaluator, value: exp.Expr) -> exp.Expr:
 
 
 @macro()
+def sorted_sum(evaluator: MacroEvaluator, value: exp.Expr) -> exp.Expr:
+    """On DuckDB, the same to the last bit in any order of rows. A solver would magnify that bit."""
+    return fill("SUM($x)" if is_spark(evaluator) else "SUM($x ORDER BY $x)", x=value)
+
+
+@macro()
 def quantile(evaluator: MacroEvaluator, value: exp.Expr, share: exp.Expr) -> exp.Expr:
     """The exact one, interpolated between neighbours."""
     name = "PERCENTILE" if is_spark(evaluator) else "QUANTILE_CONT"

@@ -23,6 +23,11 @@ BEFORE = """
     INSERT INTO raw.rulebooks (index_id, base_date, calendar, definition)
         VALUES ('i', '2024-01-31', 'weekdays', '{}');
 """
+SPANS = """
+    CREATE SCHEMA delivered;
+    CREATE TABLE delivered.price_spans AS
+        SELECT min(price_date) AS first_day, max(price_date) AS last_day FROM raw.prices
+"""
 FIRST_DAY, DAY, LAST_DAY = date(2024, 1, 2), date(2024, 4, 2), date(2024, 6, 3)
 EVERYTHING, NOTHING = FIRST_DAY, date.max
 DATED = {
@@ -67,6 +72,7 @@ def stale_after(statement):
         for name in RAW_TABLES:
             connection.execute(f"CREATE TABLE old.{name} AS FROM raw.{name}")
         connection.execute(statement)
+        connection.execute(SPANS)
         differing = differing_days(connection, "old")
         changes = find_changes(connection, "old", differing)
         stale = find_stale(connection, "old", differing, changes)

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -144,3 +145,11 @@ def test_json_and_the_log(root):
     )
     (fault,) = json.loads(command("check", root / "nowhere", "--json").stdout)["faults"]
     assert fault["cause"] == "is not a folder"
+
+
+def test_a_first_build_with_no_study_does_not_load_sqlmesh(root, tmp_path):
+    copy = shutil.copytree(root, tmp_path / "copy", ignore=shutil.ignore_patterns("studies"))
+    arguments = [sys.executable, "-X", "importtime", "-m", "bondloom", "build", copy, "--full"]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    assert re.search(r"\| +pandas$", done.stderr, re.MULTILINE)
+    assert not re.search(r"\| +sqlmesh$", done.stderr, re.MULTILINE)

@@ -107,7 +107,9 @@ def test_a_missing_price_is_the_latest_earlier_one(root):
     stale = """SELECT level_date::TEXT FROM index_statistics
                WHERE index_id = 'pair' AND stale_price_count = 1"""
     assert values(root, stale) == ["2024-02-15"]
-    assert "has no new price for any of its bonds, on 2024-02-15" in warnings(root, "zero")[0]
+    assert "has no new price for any of its bonds, on 2024-02-15" in " ".join(
+        warnings(root, "zero")
+    )
 
 
 def test_weights_are_dirty_market_values(root):

@@ -41,7 +41,7 @@ def test_the_command_says_where_the_page_is_and_leaves_the_warehouse_alone(
 
 @pytest.mark.parametrize(
     ("warehouse", "cause"),
-    [("none", "does not exist yet"), ("junk", "not a readable database"), ("old", "this version")],
+    [("none", "does not exist yet"), ("junk", "not a readable DuckDB"), ("old", "this version")],
 )
 def test_no_usable_warehouse_exits_with_2(demo_workspace, tmp_path, warehouse, cause):
     write(tmp_path)

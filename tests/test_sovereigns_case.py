@@ -263,4 +263,6 @@ def test_removing_later_data_changes_no_earlier_weight(root, tmp_path):
     for name in ("net_zero_weights", "carbon_hrp_weights"):
         assert_same_rows(root, earlier, f"FROM {name} WHERE rebalance_date <= '2017-12-31'")
         assert values(earlier, f"SELECT max(year(rebalance_date)) FROM {name}") == [2017]
+    shares = "SELECT benchmark_weight FROM net_zero_weights WHERE rebalance_date <= '2017-12-31'"
+    assert sorted(values(root, shares)) == sorted(values(earlier, shares))
     assert path(earlier, "baseline")["status"].tolist() == ["met"] * 3 + ["no_data"] * 3

@@ -14,13 +14,18 @@ WITH stated AS (
   JOIN raw.country_weights AS weights ON YEAR(weights.weight_date) <= years.year
   WHERE studies.benchmark IS NULL
   QUALIFY weight_date = MAX(weights.weight_date) OVER (PARTITION BY years.study_id, years.year)
+), held AS (
+  SELECT study_id, year, country, weight_date, weights.weight
+  FROM @union_of('_country_weights', stated) AS weights
+  JOIN raw.study_years USING (study_id, year)
+  WHERE weights.weight > 0
+), totals AS (
+  SELECT study_id, year, @sorted_sum(weight) AS total FROM held GROUP BY study_id, year
 )
 SELECT
   study_id::TEXT, -- The study.
   year::INT, -- The year at whose end the weight holds.
   country::TEXT, -- The country.
   weight_date::DATE, -- The day for which it was given.
-  (weights.weight / SUM(weights.weight) OVER (PARTITION BY study_id, year))::DOUBLE AS weight -- Its share.
-FROM @union_of('_country_weights', stated) AS weights
-JOIN raw.study_years USING (study_id, year)
-WHERE weights.weight > 0
+  (held.weight / total)::DOUBLE AS weight -- Its share.
+FROM held JOIN totals USING (study_id, year)

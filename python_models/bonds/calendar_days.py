@@ -1,10 +1,11 @@
+from pkgutil import resolve_name
 from typing import Any
 
-import pandas as pd
 from sqlmesh import ExecutionContext, model
 
 from bondloom.pipeline.python_models import as_result, declare, fetch
 
+FUNCTION = "bondloom.quant.calendars:day_tables"
 INPUTS = ["raw.calendars", "raw.holidays"]
 COLUMNS = {
     "calendar": ("TEXT", "The calendar's name."),
@@ -23,12 +24,5 @@ COLUMNS = {
     **declare(["calendar", "calendar_date"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:
-    from bondloom.quant.calendars import named_calendar
-
     context.var("code_hash")  # Ties this model's fingerprint to the library's code.
-    spans, holidays = (fetch(context, name) for name in INPUTS)
-    tables = [
-        named_calendar(name, holidays).day_table(range(first, last + 1))
-        for name, first, last in spans.itertuples(index=False)
-    ]
-    yield as_result(pd.concat(tables, ignore_index=True) if tables else [], COLUMNS)
+    yield as_result(resolve_name(FUNCTION)(*(fetch(context, name) for name in INPUTS)), COLUMNS)

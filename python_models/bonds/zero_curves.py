@@ -1,9 +1,11 @@
+from pkgutil import resolve_name
 from typing import Any
 
 from sqlmesh import ExecutionContext, model
 
 from bondloom.pipeline.python_models import as_result, declare, fetch
 
+FUNCTION = "bondloom.quant.curves:with_zero_rates"
 COLUMNS = {
     "curve_date": ("DATE", "The day of the curve."),
     "currency": ("TEXT", "Its currency."),
@@ -22,7 +24,5 @@ COLUMNS = {
     **declare(["curve_date", "currency", "curve", "tenor_years"], COLUMNS),
 )
 def execute(context: ExecutionContext, **kwargs: Any) -> Any:
-    from bondloom.quant.curves import with_zero_rates
-
     context.var("code_hash")  # Ties this model's fingerprint to the library's code.
-    yield as_result(with_zero_rates(fetch(context, "raw.curves")), COLUMNS)
+    yield as_result(resolve_name(FUNCTION)(fetch(context, "raw.curves")), COLUMNS)

@@ -13,7 +13,7 @@ WITH years AS (
   SELECT
     years.study_id,
     years.year,
-    @sum_if_whole(benchmark_weight * intensity) AS benchmark_intensity,
+    IF(COUNT(intensity) = COUNT(*), @sorted_sum(benchmark_weight * intensity), NULL) AS benchmark_intensity,
     CASE
       WHEN COUNT(country) = 0 THEN CONCAT('the benchmark has no weights by the end of ', years.year)
       WHEN COUNT(gap) > 1 THEN CONCAT(MIN(gap), ', and ', COUNT(gap) - 1, ' more countries lack a figure')

@@ -73,14 +73,12 @@ class CellReader:
     def read(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array, pa.Array]:
         """The values, the text of the cells that could not be read, and where N/A was written."""
         cells, column = chunk.columns[place], self._columns[place]
+        no_text = pa.nulls(len(cells), pa.string())
         if _is_typed(cells, column):
-            is_nan = pc.is_nan(cells).fill_null(False) if column.kind is kinds.NUMBER else None
-            values = cells if is_nan is None else pc.if_else(is_nan, None, cells)
-            return (
-                values,
-                pa.nulls(len(cells), pa.string()),
-                pa.repeat(False, len(cells)) if is_nan is None else is_nan,
-            )
+            if column.kind is not kinds.NUMBER:
+                return cells, no_text, pa.repeat(False, len(cells))
+            is_nan = pc.is_nan(cells).fill_null(False)
+            return pc.if_else(is_nan, None, cells) if is_nan.true_count else cells, no_text, is_nan
         text, is_marked = self._text(chunk, place)
         style = self._styles.get(place)
         is_point = style == "." or (style is None and self._sheet.point_is_decimal)
@@ -92,7 +90,8 @@ class CellReader:
                 self._value(word, place, chunk, text) for word in distinct.dictionary.to_pylist()
             ]
             values = pa.array(parsed, column.kind.arrow_type).take(distinct.indices)
-        return values, pc.if_else(pc.is_null(values), text, _NO_TEXT), is_marked
+        unread = pc.if_else(pc.is_null(values), text, _NO_TEXT) if values.null_count else no_text
+        return values, unread, is_marked
 
     def finish(self) -> None:
         if self._unsettled:

@@ -98,7 +98,7 @@ class FileReader:
                 for row in rows.filter(read["maturity_date"][2]).to_pylist()
             )
         observed = [read[name] for name in self._table.observed if name in read]
-        if not observed:
+        if not any(marked.true_count for _, _, marked in observed):
             return pa.table(typed)
         is_marked = reduce(pc.or_, [marked for _, _, marked in observed])
         is_empty = reduce(pc.and_, [pc.is_null(part) for cells in observed for part in cells[:2]])

@@ -21,7 +21,8 @@ IN_USE = "in_use"
 class Step:
     """A model. `sources` are the tables that it reads, and `audits` select the rows that fail.
 
-    A Python model has no query. `feed` is the query whose quotes the kernel values.
+    `feed` is the query whose quotes the kernel values. A Python model has no query, but the types
+    of its `columns`, and perhaps the name of a `function` that makes its rows from its raw tables.
     """
 
     name: str
@@ -33,6 +34,8 @@ class Step:
     audits: list[tuple[str, str]]
     query: str = ""
     feed: str = ""
+    function: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
     dated_by: str | None = None
     before: list[str] = field(default_factory=list)
     after: list[str] = field(default_factory=list)

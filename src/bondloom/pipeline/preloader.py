@@ -5,26 +5,19 @@ from importlib import import_module
 
 from bondloom.inputs.settings import Engine
 from bondloom.pipeline.manifest import Manifest
-from bondloom.workspace import Workspace
 
-# These lead to Python models, or to a user's own.
-_NEED_SQLMESH = ("studies/", "models/", "inputs/curves")
+# These lead to models that SQLMesh runs.
+_NEED_SQLMESH = ("studies/", "models/")
 
 
 class Preloader:
     """Whatever fails here fails again, and is reported, where it is needed."""
 
-    def __init__(
-        self, workspace: Workspace, manifest: Manifest, engine: Engine, full: bool
-    ) -> None:
+    def __init__(self, manifest: Manifest, engine: Engine) -> None:
         self._pool = ThreadPoolExecutor(1)
-        self._needs_sqlmesh = (
-            full
-            or not workspace.work_database.exists()
-            or any(label.startswith(_NEED_SQLMESH) for label in manifest.hashes)
-        )
+        self._needs_sqlmesh = any(label.startswith(_NEED_SQLMESH) for label in manifest.hashes)
         if self._needs_sqlmesh:
-            self._pool.submit(import_module, "bondloom.pipeline.python_runner")
+            self._pool.submit(import_module, "bondloom.pipeline.project")
         if engine.name == "duckdb":
             self._pool.submit(lambda: import_module("bondloom.engines.valuing").warm_up())
 

@@ -49,6 +49,8 @@ class _Renderer:
             python_key(model),
             model.kwargs.get("tags", []),
             list(self._audits(model.name, model.kwargs["audits"], None)),
+            function=model.func.__globals__.get("FUNCTION", ""),
+            columns={name: str(sql_type) for name, sql_type in model.kwargs["columns"].items()},
         )
 
     def _sql_step(self, name: str, path: Path) -> Step:

@@ -11,6 +11,7 @@ from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.pipeline.batches import batches_of, room_for
 from bondloom.pipeline.job import Job
 from bondloom.pipeline.plan import Step, on_days
+from bondloom.pipeline.python_runner import run_python
 from bondloom.terminal import Progress, counted
 
 
@@ -115,7 +116,9 @@ class Runner:
             with self.engine.in_batches(room_for(self.job)):
                 self._run_days(step, step.dated_by, day)
         else:
-            self.engine.replace(step.name, self._in_order(step, step.query or self._python(step)))
+            self.engine.replace(
+                step.name, self._in_order(step, step.query or run_python(step, self.engine))
+            )
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
         for statement in step.after:
             self.engine.execute(statement)
@@ -140,11 +143,6 @@ class Runner:
             return query
         order = ", ".join(f'"{name}"' for name in filter(None, [step.dated_by, *step.key]))
         return f"SELECT * FROM ({query}) ORDER BY {order}"
-
-    def _python(self, step: Step) -> str:
-        from bondloom.pipeline.python_runner import run_model
-
-        return run_model(step.file, self.engine)
 
     def _audit(self, step: Step, first: date, last: date) -> None:
         counts = ((name, self.engine.count(on_days(sql, first, last))) for name, sql in step.audits)

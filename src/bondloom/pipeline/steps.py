@@ -62,7 +62,7 @@ class BuildSteps:
             _emptied_scratch(workspace),
             closing(PlanCache(workspace.plan, self._engine.name)) as plans,
             closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
-            closing(Preloader(workspace, self._manifest, self._engine, self._full)) as preloader,
+            closing(Preloader(self._manifest, self._engine)) as preloader,
         ):
             job, state = self._load(validator, preloader)
             self._progress("Loading the models")

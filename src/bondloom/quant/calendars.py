@@ -85,6 +85,15 @@ def named_calendar(name: str, holiday_table: pd.DataFrame) -> Calendar:
     return Calendar(name, frozenset(pd.to_datetime(extra).dt.date))
 
 
+def day_tables(spans: pd.DataFrame, holiday_table: pd.DataFrame) -> pd.DataFrame:
+    """The days of each calendar, first year and last year in `spans`."""
+    tables = [
+        named_calendar(name, holiday_table).day_table(range(first, last + 1))
+        for name, first, last in spans.itertuples(index=False)
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
 @cache
 def _exchanges() -> frozenset[str]:
     # Some exchanges' short names (SET, JSE) could be taken for countries' three-letter codes.
