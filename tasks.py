@@ -33,7 +33,11 @@ def install(extras: str = "") -> None:
         return
     print(f"Installing into {ENVIRONMENT}; this takes a minute or two, once.", flush=True)
     venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    run("pip", "install", "--quiet", "--constraint=requirements.lock", f"--editable=.{extras}")
+    options = ["--quiet", "--no-compile", "--constraint=requirements.lock"]
+    run("pip", "install", *options, f"--editable=.{extras}")
+    # pip would use one core for this. Some packages ship files that do not compile.
+    compile_all = [SCRIPTS / "python", "-W", "ignore", "-m", "compileall", "-qq", "-j0"]
+    subprocess.run([*compile_all, *ENVIRONMENT.glob("[Ll]ib"), ROOT / "src"])
     stamp.write_text(wanted.hexdigest())
 
 
@@ -49,6 +53,8 @@ def demo(arguments: list[str]) -> None:
 
 def test(arguments: list[str]) -> None:
     install("[dev]")
+    # Or each of the many processes that the tests start would compile the source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     in_parallel = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
     run("pytest", *(arguments or in_parallel))
 

@@ -55,7 +55,8 @@ def install(package, scripts, tmp_path):
     source = copy_checkout(tmp_path / "source")
     pip = [scripts / "python", "-m", "pip"]
     run(*pip, "uninstall", "--yes", "bondloom")
-    run(*pip, "install", "--constraint", CHECKOUT / "requirements.lock", package(source))
+    options = ["--no-compile", "--constraint", CHECKOUT / "requirements.lock"]
+    run(*pip, "install", *options, package(source))
     source.rename(tmp_path / "gone")
     (tmp_path / "sitecustomize.py").write_text(NETWORK_GUARD)
     guarded = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
