@@ -36,8 +36,8 @@ def install(extras: str = "") -> None:
     options = ["--quiet", "--no-compile", "--constraint=requirements.lock"]
     run("pip", "install", *options, f"--editable=.{extras}")
     # pip would use one core for this. Some packages ship files that do not compile.
-    compile_all = [SCRIPTS / "python", "-W", "ignore", "-m", "compileall", "-qq", "-j0"]
-    subprocess.run([*compile_all, *ENVIRONMENT.glob("[Ll]ib"), ROOT / "src"])
+    folders = [*ENVIRONMENT.glob("[Ll]ib"), ROOT / "src"]
+    subprocess.run([SCRIPTS / "python", "-Wignore", "-m", "compileall", "-qq", "-j0", *folders])
     stamp.write_text(wanted.hexdigest())
 
 

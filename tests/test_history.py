@@ -7,7 +7,6 @@ import subprocess
 import sys
 from datetime import timedelta
 from pathlib import Path
-from random import Random
 
 import duckdb
 import pandas as pd
@@ -18,7 +17,7 @@ from bondloom.errors import InputError
 from bondloom.pipeline.build import build
 from bondloom.pipeline.history import store, tables
 from bondloom.workspace import Workspace
-from support.mishaps import damage, run
+from support.mishaps import run
 from support.workspaces import (
     CHECKOUT,
     RULEBOOK,
@@ -180,12 +179,19 @@ def test_a_level_that_another_program_changed_is_put_back_and_is_no_restatement(
     assert_nothing_lost(built(root), past)
 
 
-@pytest.mark.parametrize("name", ["work.duckdb", "store.duckdb"])
-def test_damage_deep_in_a_working_database_is_mended(past, root, name):
-    path = root / ".bondloom" / name
-    for seed in range(5):
-        damage(path, "overwritten", Random(seed))
-    assert_same_tables(built(write(root, settings="[warnings]\nprice_jump_pct = 9")), past[0])
+@pytest.mark.parametrize(("name", "table"), [("work", "bonds.cash_flows"), ("store", "prices")])
+def test_damage_deep_in_a_working_database_is_mended(past, root, name, table):
+    path = root / ".bondloom" / f"{name}.duckdb"
+    with duckdb.connect(path, read_only=True) as connection:
+        sql = "SELECT max(block_id) FROM pragma_storage_info(?)"
+        (block,) = connection.execute(sql, [table]).fetchone()
+    with path.open("rb+") as file:
+        file.seek(3 * 4096 + block * 2**18 + 100)
+        file.write(b"damage")
+    (root / "indices" / "gone.toml").write_text(RULEBOOK)
+    assert "A database was damaged" in notices(root)
+    assert set(values(root, "SELECT DISTINCT build_id FROM index_restatements")) == {3}
+    assert query(root, LEVELS).shape == past[1][2].shape
 
 
 def test_format_1_gets_the_levels_that_each_build_published(past, root):

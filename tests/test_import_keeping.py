@@ -79,6 +79,7 @@ def root(tmp_path):
         ),
         (("owid", EMISSIONS), ("world-bank", GDP)),
         (("world-bank", f"{BANK}N,NZL,NY.GDP.MKTP.CD,2e11\n"), ("owid", EMISSIONS)),
+        (("world-bank", GDP), ("owid", EMISSIONS)),
         (("uk-dmo", ISSUES, LONG), ("uk-dmo", LATER_PRICE)),
         (("uk-dmo", ISSUES, LONG), ("uk-dmo", listing("2016-03-15"))),
         (("uk-dmo", listing("2016-03-15")), ("uk-dmo", f"{HISTORY}{GILT},20/04/2016,6000\n")),
@@ -301,3 +302,14 @@ def test_a_first_coupon_that_the_user_fills_in_stays_until_prices_say_otherwise(
     assert "not determined" not in bring(root, "uk-dmo", LATER_PRICE)
     assert first_coupon(root) == ["2015-01-22"]
     assert "from 2015-01-22 to 2014-07-22" in bring(root, "uk-dmo", SHORT)
+
+
+def test_a_term_that_no_file_gives_stays_as_the_user_set_it(root):
+    bring(root, "uk-dmo", ISSUES, LONG)
+    path = root / "inputs/bonds/uk-dmo.csv"
+    pd.read_csv(path).assign(calendar="XLON", settlement_days=2, sector="").to_csv(
+        path, index=False
+    )
+    bring(root, "uk-dmo", LATER_PRICE)
+    terms = pd.read_csv(path).loc[0, ["calendar", "settlement_days", "sector"]]
+    assert terms.tolist() == ["XLON", 2, "Government"]

@@ -39,8 +39,10 @@ def test_released_tables_and_json_keys_are_kept(tmp_path):
     assert_kept(observed(tmp_path))
 
 
-def test_this_version_has_a_list_of_every_kind():
-    filled = {kind for kind, things in RELEASES[__version__].items() if things}
+@pytest.mark.parametrize("version", sorted({*RELEASES, __version__}))
+def test_each_release_has_a_list_of_every_kind(version):
+    released = RELEASES[max(RELEASES) if ".dev" in version else version]
+    filled = {kind for kind, things in released.items() if things}
     assert filled == {*declared(), "json_keys", "tables"}
 
 

@@ -6,7 +6,7 @@ from bondloom.api import build, query
 from bondloom.errors import BuildError, Fault, InputError
 
 __all__ = ["BuildError", "Fault", "InputError", "build", "query"]
-__version__ = "0.1.0"
+__version__ = "0.2.0.dev0"
 
 # SQLMesh and Great Expectations read these when they are imported, and phone home otherwise.
 os.environ["SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"] = "true"

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bondloom.errors import Fault, InputError
 from bondloom.importers.downloads import Download
+from bondloom.importers.ledgers import merged
 from bondloom.importers.source import Frames, PublisherFile, Report, Source
 from bondloom.inputs.kinds import COUNTRY, NUMBER, TEXT, WHOLE_NUMBER
 
@@ -17,6 +18,8 @@ _GASES = ["co2", "methane", "nitrous_oxide"]
 _OWID_SERIES = ("consumption_co2", "co2", "population")
 # It is in the ledgers that 0.1.0 wrote, and is no longer read.
 _WITHOUT_AGRICULTURE = "total_ghg_excluding_lucf"
+# A population that no ledger explains. It may be the World Bank's, so OWID's does not replace it.
+_UNEXPLAINED = "population of unknown source"
 _INDICATORS = {
     "NY.GDP.MKTP.CD": "gdp_usd",
     "NY.GDP.MKTP.PP.CD": "gdp_ppp_usd",
@@ -26,7 +29,7 @@ _INDICATORS = {
 _SERIES_OF = {
     "consumption_mt": ["consumption_co2"],
     "production_mt": ["three_gases", _WITHOUT_AGRICULTURE, "co2"],
-    "population": ["SP.POP.TOTL", "population"],
+    "population": ["SP.POP.TOTL", _UNEXPLAINED, "population"],
     "gdp_usd": ["NY.GDP.MKTP.CD"],
     "gdp_ppp_usd": ["NY.GDP.MKTP.PP.CD"],
 }
@@ -35,6 +38,8 @@ _NOTES = {
     "three_gases": "production_mt is co2 + methane + nitrous_oxide, which is approximate: it has "
     "no fluorinated gases, and OWID's estimates differ from countries' own.",
     "co2": "production_mt is co2, which covers CO2 only, for {} countries with no other gases.",
+    _UNEXPLAINED: "population keeps figures of unknown source for {} countries, which only the "
+    "World Bank's replace.",
     "NY.GDP.MKTP.CD": "gdp_usd is at current prices, so inflation lowers intensities.",
 }
 
@@ -75,6 +80,15 @@ def _read_world_bank(download: Download, report: Report) -> Frames:
     rows = report.skip(rows, is_other, "an indicator that fills no input", "series")
     rows = only_countries(rows, report, "name")
     return _as_ledger(rows.melt(["country", "series"], list(years), var_name="year"))
+
+
+def _adopt(stored: Frames, tables: Frames) -> Frames:
+    cells = tables["country_facts"].rename(columns={"population": "value"})
+    found = _as_ledger(cells.assign(series=_UNEXPLAINED))["facts"]
+    if "facts" in stored:
+        known = _with_columns(stored["facts"]).query("column == 'population'").set_index(_KEY)
+        found = found[~found.index.droplevel("series").isin(known.index)]
+    return merged(stored, {"facts": found})
 
 
 def _recall(ledgers: Frames, tables: Frames) -> Frames:
@@ -139,5 +153,5 @@ def _warn_of_kept_emissions(chosen: pd.DataFrame, written: pd.DataFrame, report:
         )
 
 
-OWID = Source(_NAME, ("country_facts",), _read_owid, _recall, _derive)
-WORLD_BANK = Source(_NAME, ("country_facts",), _read_world_bank, _recall, _derive)
+OWID = Source(_NAME, ("country_facts",), _read_owid, _recall, _derive, _adopt)
+WORLD_BANK = Source(_NAME, ("country_facts",), _read_world_bank, _recall, _derive, _adopt)

@@ -104,8 +104,9 @@ def _take_in(
         remove_unfinished(workspace.inputs / name, f"{source.name}*.csv")
     inputs = {name: InputFiles(workspace, source.name, name, report) for name in source.tables}
     ledgers = Ledgers(folder, workspace.label(folder), any(inputs.values()), report)
-    known = merged(ledgers.stored, *read)
-    recalled = source.recall(known, {name: files.rows() for name, files in inputs.items()})
+    written = {name: files.rows() for name, files in inputs.items()}
+    known = merged(source.adopt(ledgers.stored, written), *read)
+    recalled = source.recall(known, written)
     derived = source.derive(merged(recalled, *read), report)
     contents, tables = dict(ledgers.changes(known)), []
     for name, files in inputs.items():

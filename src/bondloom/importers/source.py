@@ -50,7 +50,8 @@ class Source:
     """It fills files called `name` in its `tables`, of which none refers to a later one.
 
     `read` gives a file's ledger rows. `recall` makes the ledgers agree with the tables as they
-    stand, and `derive` gives the tables' rows from the ledgers.
+    stand, and `derive` gives the tables' rows from the ledgers. Before all that, `adopt` can add
+    to the stored ledgers what only the tables have.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Source:
     read: Callable[[Download, Report], Frames]
     recall: Callable[[Frames, Frames], Frames]
     derive: Callable[[Frames, Report], Frames]
+    adopt: Callable[[Frames, Frames], Frames] = lambda stored, _: stored
 
 
 def as_written(ledger: pd.DataFrame, rows: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -88,9 +88,15 @@ def _derive(ledgers: Frames, report: Report) -> Frames:
             f"For {len(late)} gilts the first amount known is later than their issue, and stands "
             "for the days before it. A current issuance history gives the true ones."
         )
+    # No file gives these, so they fill only empty cells.
+    written = written.reindex(bonds["bond_id"]).reset_index()
+    terms = {
+        name: pd.Series(term, bonds.index).where(written[name].isna())
+        for name, term in _TERMS.items()
+    }
     is_waiting = ~prices["bond_id"].isin(bonds["bond_id"])
     return {
-        "bonds": bonds.assign(**_TERMS),
+        "bonds": bonds.assign(**terms),
         "amounts": amounts[amounts["bond_id"].isin(bonds["bond_id"])],
         "prices": report.skip(prices, is_waiting, "prices of those gilts, kept until then", "name")
         if len(prices)

@@ -78,7 +78,7 @@ def _accepting(warning: _Warning, accepted: Mapping[str, Acceptance]) -> list[st
 
 def _fault(warning: _Warning) -> Fault:
     keys = dict(zip(_Warning._fields, warning.subject, strict=False))
-    if not any(warning.subject[1:]):
+    if not (warning.index_id or warning.bond_id):
         keys["words"] = warning.message.partition(". ")[0]
     lines = (
         f"{key} = {value if isinstance(value, date) else json.dumps(value, ensure_ascii=False)}"
