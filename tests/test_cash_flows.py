@@ -1,5 +1,7 @@
 """bond_cash_flows, worked by hand, and what analytics and indices make of the same flows."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -117,3 +119,10 @@ def test_explain_lists_them_unless_a_repayment_is_ex_dividend(root):
     assert "original face: 2.7 on 2024-02-15" in " ".join(said.split())
     said = " ".join(command("explain", root, "i", "EX_DIVIDEND", "2024-02-29").stdout.split())
     assert said.count("original face") == 1 and "original face: 50 on 2024-02-13" in said
+
+
+def test_explain_says_why_a_repayment_at_the_last_settlement_is_not_listed(root, tmp_path):
+    copy = shutil.copytree(root, tmp_path / "copy")
+    built(write(copy, events=f"{EVENTS}CALLABLE,2024-03-29,call,101,\n"))
+    said = " ".join(command("explain", copy, "i", "CALLABLE").stdout.split())
+    assert "not yet in bond_cash_flows" in said

@@ -16,6 +16,8 @@ from bondloom.pipeline.changes import (
 
 BEFORE = """
     INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('OLD', '2010-01-01'), ('NEW', '2024-05-01');
+    UPDATE raw.bonds SET calendar = 'SHUT';
+    INSERT INTO raw.holidays SELECT 'SHUT', DATE '2024-05-01' + range::INT FROM range(10);
     INSERT INTO raw.bond_attributes VALUES ('NEW', 'desk', 'a');
     INSERT INTO raw.prices (price_date, bond_id, price)
         VALUES ('2024-01-02', 'OLD', 99), ('2024-04-02', 'OLD', 99), ('2024-06-03', 'OLD', 99),
@@ -52,6 +54,9 @@ CHANGES = {
     "UPDATE raw.bonds SET issue_date = '2024-06-01' WHERE bond_id = 'OLD'": EVERYTHING,
     "DELETE FROM raw.bonds WHERE bond_id = 'NEW'": date(2024, 4, 29),
     "INSERT INTO raw.calls (bond_id, call_date) VALUES ('NEW', '2030-01-01')": date(2024, 4, 29),
+    f"INSERT INTO raw.calls (bond_id, call_date) VALUES ('UNPRICED', '{DAY}')": DAY,
+    "INSERT INTO raw.rates (rate_date) VALUES ('2024-03-31')": date(2024, 3, 29),
+    "INSERT INTO raw.events (bond_id, event_date) VALUES ('OLD', '2024-05-16')": date(2024, 4, 12),
     "INSERT INTO raw.coupon_steps (bond_id, from_date) VALUES ('OLD', '2030-01-01')": EVERYTHING,
     "INSERT INTO raw.holidays VALUES ('GB', '2030-01-02')": EVERYTHING,
     "UPDATE raw.bond_attributes SET value = 'b'": date(2024, 5, 1),

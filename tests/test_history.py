@@ -124,6 +124,12 @@ def test_either_file_mends_the_other(past, root, name, how):
     assert notices(root) == ""
 
 
+def test_an_export_names_a_warehouse_that_cannot_be_read(root, tmp_path):
+    SPOILERS["cut short"](root / WAREHOUSE)
+    done = run("export", root, "--to", tmp_path / "lake")
+    assert (done.status, "Run `bondloom build`" in done.output) == (2, True)
+
+
 def test_an_older_store_is_caught_up(past, root):
     shutil.copyfile(past[0].parent / "first-store", root / STORE)
     assert "lacked the latest builds" in notices(root)
@@ -210,12 +216,11 @@ def test_a_newer_format_is_refused_untouched(root, has_stamp):
         connection.execute("UPDATE format SET version = 3")
 
     def files():
-        paths = root.rglob("*") if has_stamp else root.glob("*")
-        return {path: path.read_bytes() for path in paths if path.is_file()}
+        return {path: path.read_bytes() for path in root.rglob("*") if path.is_file()}
 
     before = files()
-    for _ in range(2):
-        done = run("build", root)
+    for name in ("build", "export"):
+        done = run(name, root)
         assert (done.status, "Upgrade bondloom" in done.output) == (2, True)
     assert files() == before
 

@@ -313,3 +313,10 @@ def test_a_term_that_no_file_gives_stays_as_the_user_set_it(root):
     bring(root, "uk-dmo", LATER_PRICE)
     terms = pd.read_csv(path).loc[0, ["calendar", "settlement_days", "sector"]]
     assert terms.tolist() == ["XLON", 2, "Government"]
+
+
+def test_a_cell_that_the_user_emptied_is_not_refilled_by_another_publishers_import(root):
+    bring(root, "owid", EMISSIONS)
+    pd.read_csv(root / FACTS).assign(production_mt=[80, None]).to_csv(root / FACTS, index=False)
+    bring(root, "world-bank", GDP)
+    assert column(root, FACTS, "production_mt") == ["80.0", ""]

@@ -159,6 +159,7 @@ def test_a_name_marked_as_a_backup_is_not_read(tmp_path):
     backups = [
         *("prices.old.csv", "prices.csv.bak", "bonds.ORIG.xlsx", "prices - Copy (2).csv"),
         *("prices/Copy of jan.csv", "prices/jan_backup2.csv", "prices/2024/janOld.csv"),
+        *("prices/janBackUp.csv", "prices/feb back-up.csv"),
     ]
     sound = {"prices.2024.csv", "prices/gold.csv", "prices/HOLDINGS.csv", "prices/Baker_origin.csv"}
     used, warnings = discover(tmp_path, [*backups, *sound, "prices/old/a.csv", "rates.bak/a.csv"])
@@ -192,6 +193,7 @@ def test_a_vendors_or_a_formulas_error_is_no_value(tmp_path):
     assert [warning.partition(" is an error")[0] for warning in warnings] == [
         f"bonds.csv, row 6, column {name}: '#N/A Requesting Data...'" for name in ("sector", "desk")
     ]
+    assert all("(5 such cells)" in warning for warning in warnings)
 
 
 def test_a_formulas_error_is_still_refused_as_a_number(tmp_path):

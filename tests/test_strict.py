@@ -69,6 +69,19 @@ def test_a_published_warning_is_known_while_it_goes_on(root):
     assert values(root, "SELECT last_date::TEXT FROM data_quality") == ["2024-02-27"]
 
 
+def test_a_rulebooks_warning_is_known_on_another_line(root):
+    built(write(root, {"i": f'{RULEBOOK}calendar = "US"'}))
+    built(write(root, {"i": f'# A note\n{RULEBOOK}calendar = "US"'}), strict=True)
+    assert "line 4" in values(root, "SELECT message FROM data_quality")[0]
+
+
+def test_it_starts_no_new_history_in_place_of_a_lost_one(root):
+    for path in root.glob("*.duckdb"):
+        path.unlink()
+    (fault,) = refusals(root)
+    assert "history of past builds is lost" in fault.cause
+
+
 def test_a_warning_of_a_file_stops_it_too(root):
     (root / "inputs" / "prices_2024.csv").write_text("price_date,bond_id,price\n")
     (fault,) = refusals(root)

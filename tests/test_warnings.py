@@ -112,7 +112,7 @@ def with_slips(root):
         {"i": RULEBOOK},
         bonds=bonds,
         prices=prices,
-        fx_rates=rates.assign(forward_1m=rates["spot"]),
+        fx_rates=rates.assign(forward_1m=rates["spot"].replace(1.1, 1.0)),
         amounts="""bond_id,effective_date,amount_outstanding
             TAPPED,2024-02-01,6e9\nTAPPED,2024-02-02,0\nMILLIONS,2024-02-01,1500.5""",
         coupon_steps="""bond_id,from_date,coupon_pct,margin_pct
@@ -159,6 +159,7 @@ def test_slips_are_still_told_once_their_files_are_old_and_have_thresholds(tmp_p
     under_thresholds = [
         ("fx_jump", "CAD in EUR jumps by 96.0% on 2024-02-05, from 0.714286 to 1.4. Its base"),
         ("fx_jump", "EUR in CAD jumps by 96.0% on 2024-02-06"),
+        ("fx_jump", "forward of EUR in USD is -9.1% from the spot on 2023-06-01"),
         ("fx_jump", "CHF in EUR jumps by 10.3% on 2023-12-29"),
         ("level_jump", "Index i jumps by 96.1% in its unhedged level, on 2024-02-05."),
         ("level_jump", "Index i jumps by -49.0% in its unhedged level, on 2024-02-06."),

@@ -12,7 +12,7 @@ WITH quotes AS (
     LEAST(base_currency, quote_currency) AS one,
     GREATEST(base_currency, quote_currency) AS other,
     IF(base_currency < quote_currency, spot, 1 / spot) AS turned_spot,
-    base_currency, quote_currency, rate_date, spot
+    base_currency, quote_currency, rate_date, spot, forward_1m
   FROM raw.fx_rates
   WHERE base_currency <> quote_currency
 ), own_currencies AS (
@@ -31,7 +31,7 @@ WITH quotes AS (
   GROUP BY via
   HAVING COUNT(*) > 1
 ), fx_moves AS (
-  SELECT base_currency, quote_currency, rate_date, spot,
+  SELECT base_currency, quote_currency, rate_date, spot, forward_1m,
     LAG(rate_date) OVER by_day AS last_date,
     IF(base_currency = one, LAG(turned_spot) OVER by_day, 1 / LAG(turned_spot) OVER by_day) AS last_spot
   FROM quotes
@@ -54,6 +54,14 @@ WITH quotes AS (
     ) AS message
   FROM judged CROSS JOIN raw.thresholds
   WHERE ABS(move) > IF(is_inverse, fx_jump_pct / 100, @move_limit(fx_jump_pct, last_date, rate_date))
+  UNION ALL
+  SELECT 'fx_jump', rate_date,
+    CONCAT(
+      'The forward of ', base_currency, ' in ', quote_currency, ' is ', ROUND(100 * (forward_1m / spot - 1), 1),
+      '% from the spot on ', rate_date, ', at ', ROUND(forward_1m, 6), ' against ', ROUND(spot, 6), '.'
+    )
+  FROM fx_moves CROSS JOIN raw.thresholds
+  WHERE ABS(forward_1m / spot - 1) > fx_jump_pct / 100
   UNION ALL
   SELECT 'level_jump', level_date,
     CONCAT(

@@ -1,7 +1,7 @@
 """A workspace folder: where everything in it lives, its format stamp and its build lock."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -55,6 +55,8 @@ class Workspace:
             raise InputError(Fault(str(folder), cause, remedy))
         if stamp := workspace._stamped:
             refuse_newer_format(workspace.label(workspace._stamp_file), stamp)
+        elif stamp := workspace._format_of_history:
+            refuse_newer_format(workspace.history.name, stamp)
         return workspace
 
     @classmethod
@@ -187,6 +189,19 @@ class Workspace:
             return ""
         stamp = self._stamp_file.read_bytes().strip().decode("latin-1")
         return stamp if stamp.isascii() and stamp.isprintable() else ""
+
+    @property
+    def _format_of_history(self) -> str:
+        """It is all that a backup has to show. Nothing, if it cannot be read."""
+        if not self.history.is_file():
+            return ""
+        import duckdb
+
+        from bondloom.database import read_warehouse
+
+        with suppress(duckdb.Error, OSError), read_warehouse(self.history) as connection:
+            return "".join(str(version) for (version,) in connection.sql("FROM format").fetchall())
+        return ""
 
     @property
     def _has_published(self) -> bool:

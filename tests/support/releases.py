@@ -1,6 +1,6 @@
 """The lists in tests/releases of what each release offers, and what breaks one.
 
-For a new release, take `.dev0` off `__version__` and write its list, leaving the older ones as they are:
+For a new release, take `.dev0` off `__version__` and write its list. The older ones stay:
 
     PYTHONPATH=tests .venv/bin/python -m support.releases
 """

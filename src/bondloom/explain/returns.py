@@ -28,7 +28,10 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Re
     sheet.give(
         "interest", held["interest"], f"received, per 100{repaid}{_listed(flows, 'interest')}"
     )
-    sheet.give("principal", held["principal"], f"received, per 100{_listed(flows, 'principal')}")
+    due = _listed(flows, "principal")
+    if flows and held["principal"] and not due:
+        due = "; it is due after the last price date, and so is not yet in bond_cash_flows"
+    sheet.give("principal", held["principal"], f"received, per 100{due}")
     for name, formula in _LOCAL_RETURNS.items():
         sheet.work_out(name, formula, held[name])
     if subject.bond["currency"] == subject.index["base_currency"]:

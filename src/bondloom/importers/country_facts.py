@@ -92,12 +92,14 @@ def _adopt(stored: Frames, tables: Frames) -> Frames:
 
 
 def _recall(ledgers: Frames, tables: Frames) -> Frames:
-    """A cell that is none of the ledger's figures is newer than they are, so they are left out."""
-    cells = tables["country_facts"].melt(_KEY, list(_SERIES_OF), "column", "cell").dropna()
-    both = _with_columns(ledgers["facts"]).merge(cells, "left", [*_KEY, "column"])
-    both["agrees"] = both["cell"].isna() | np.isclose(both["cell"], both["value"], 1e-13, 0)
+    """A cell that is none of the ledger's figures, or was emptied, is newer than they are."""
+    cells = tables["country_facts"].melt(_KEY, list(_SERIES_OF), "column", "cell")
+    both = _with_columns(ledgers["facts"]).merge(cells, "left", [*_KEY, "column"], indicator=True)
+    both["agrees"] = (both["_merge"] != "both") | np.isclose(both["cell"], both["value"], 1e-13, 0)
     is_current = both.groupby([*_KEY, "column"])["agrees"].transform("any")
-    emissions = cells[cells["column"] == "production_mt"].astype({"year": int}).set_index(_KEY)
+    emissions = (
+        cells[cells["column"] == "production_mt"].dropna().astype({"year": int}).set_index(_KEY)
+    )
     return _as_ledger(both[is_current]) | {"written_emissions": emissions}
 
 

@@ -5,7 +5,7 @@ elsewhere, or else the rest of its file, or else the workspace's setting. With n
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pyarrow as pa
@@ -55,10 +55,11 @@ class CellReader:
     ) -> None:
         self._sheet, self._columns, self._reading, self._past = sheet, columns, reading, past
         self._is_year_first = reading.date_order == "ymd"
-        self.warnings: list[Fault] = []
+        self._warnings: list[Fault] = []
         self.dates_in_figures: dict[str, tuple[int, set[str]]] = {}
         self._unsettled: dict[str, Fault] = {}
-        self._with_errors: set[str] = set()
+        # For each column with errors such as #REF!, the first one, its row, and their count.
+        self._errors: dict[str, tuple[str, int, int]] = {}
         self._proofs: dict[int, Counter[str]] = {place: Counter() for place in columns}
         for chunk in sheet.chunks():
             styled = [
@@ -80,6 +81,8 @@ class CellReader:
             is_nan = pc.is_nan(cells).fill_null(False)
             return pc.if_else(is_nan, None, cells) if is_nan.true_count else cells, no_text, is_nan
         text, is_marked = self._text(chunk, place)
+        if is_marked.true_count:
+            self._count_errors(chunk, place, is_marked)
         style = self._styles.get(place)
         is_point = style == "." or (style is None and self._sheet.point_is_decimal)
         if column.kind is kinds.NUMBER and is_point and _all_plain(text):
@@ -92,6 +95,13 @@ class CellReader:
             values = pa.array(parsed, column.kind.arrow_type).take(distinct.indices)
         unread = pc.if_else(pc.is_null(values), text, _NO_TEXT) if values.null_count else no_text
         return values, unread, is_marked
+
+    def warnings(self) -> Iterator[Fault]:
+        yield from self._warnings
+        for name, (word, row, count) in self._errors.items():
+            cause = f"{word!r} is an error, so it was read as N/A ({count:,} such cells)"
+            remedy = "Fetch or work out those cells again, or empty them."
+            yield Fault(self._sheet.label, cause, remedy, row, name)
 
     def finish(self) -> None:
         if self._unsettled:
@@ -127,10 +137,7 @@ class CellReader:
         lower = pc.utf8_lower(text)
         is_marked = pc.is_in(lower, _NOT_AVAILABLE)
         if pc.any(pc.starts_with(lower, "#")).as_py():
-            is_error = pc.and_not(_is_error(lower, column), is_marked)
-            if (at := pc.index(is_error, True).as_py()) >= 0:
-                self._warn_of_error(column, text[at].as_py(), row_at(at))
-            is_marked = pc.or_(is_marked, is_error)
+            is_marked = pc.or_(is_marked, _is_error(lower, column))
         if column.description and column.name not in _CODES:
             is_marked = pc.or_(is_marked, pc.is_in(lower, _ALSO_MISSING))
         is_empty = pc.or_(is_marked, pc.equal(lengths, 0))
@@ -138,12 +145,14 @@ class CellReader:
             is_empty = pc.or_(is_empty, pc.is_in(lower, _PERPETUAL))
         return pc.if_else(is_empty, _NO_TEXT, text), is_marked
 
-    def _warn_of_error(self, column: Column, word: str, row: int) -> None:
-        if column.name not in self._with_errors:
-            self._with_errors.add(column.name)
-            cause = f"{word!r} is an error, not a value, so each such cell was read as N/A"
-            remedy = "Fetch or work out those cells again, or empty them."
-            self.warnings.append(Fault(self._sheet.label, cause, remedy, row, column.name))
+    def _count_errors(self, chunk: Chunk, place: int, is_marked: pa.Array) -> None:
+        column, text = self._columns[place], _as_text(chunk.columns[place].filter(is_marked))
+        lower = pc.utf8_lower(text)
+        is_error = pc.and_not(_is_error(lower, column), pc.is_in(lower, _NOT_AVAILABLE))
+        if (at := pc.index(is_error, True).as_py()) >= 0:
+            first = text[at].as_py(), chunk.rows.filter(is_marked)[at].as_py(), 0
+            word, row, count = self._errors.get(column.name, first)
+            self._errors[column.name] = word, row, count + is_error.true_count
 
     def _readings(self, word: str, column: Column) -> dict[str, Any]:
         if column.kind is not kinds.DATE:
@@ -170,7 +179,7 @@ class CellReader:
         if column.kind is kinds.DATE and self._reading.date_order not in (None, proven[0]):
             cause = f"its dates can only be {proven[0]}, and were read so, against date_order"
             remedy = "Check other files from this source; [files] in bondloom.toml sets them apart."
-            self.warnings.append(Fault(label, cause, remedy, None, column.name))
+            self._warnings.append(Fault(label, cause, remedy, None, column.name))
         return proven[0]
 
     def _value(self, word: str, place: int, chunk: Chunk, text: pa.Array) -> object:

@@ -69,7 +69,7 @@ def _place_for(entry: Path) -> str:
 
 def _words(name: str) -> list[str]:
     """pricesOld2.csv has the words prices, old and csv."""
-    return [word.lower() for word in _WORD.findall(name)]
+    return " ".join(_WORD.findall(name)).lower().replace("back up", "backup").split()
 
 
 def _natural_order(path: Path) -> list[str]:

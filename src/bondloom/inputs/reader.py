@@ -70,7 +70,7 @@ class FileReader:
             part = self._assemble(chunk.rows, read)
             cells.finish()
             yield part
-        self.findings.warnings += cells.warnings
+        self.findings.warnings += cells.warnings()
         if self._reading.date_order is None:
             self.short_dates = short_dates(label, cells.dates_in_figures)
         if rows := self._not_available:

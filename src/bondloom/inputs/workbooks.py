@@ -46,9 +46,10 @@ def workbook_records(
                 if sheet_name not in (None, chosen):
                     cause += f", and there is no sheet {sheet_name!r} as bondloom.toml says"
                 remedy = (
-                    "If it has rows of this table, save it as a file of its own, with a header. "
-                    f'If it has only notes, set sheet = "{chosen}" in bondloom.toml.'
+                    "If it has rows of this table, save it as a file of its own, with a header."
                 )
+                if sheet_name != chosen:
+                    remedy += f' If it has only notes, set sheet = "{chosen}" in bondloom.toml.'
                 unread.append(Fault(label, cause, remedy))
         yield from _records(sheets[chosen], label)
 

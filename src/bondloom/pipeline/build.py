@@ -73,7 +73,7 @@ def _build(
 ) -> Findings | None:
     last, findings = None if full else Manifest.load(workspace), None
     is_untouched = last and last.published == published_stamps(workspace)
-    if not (is_untouched or recover(workspace)):
+    if not (is_untouched or recover(workspace, strict)):
         last = None
     manifest = Manifest.take(workspace, as_of, last)
     if not (last and manifest.gives_same_warehouse_as(last)):

@@ -14,14 +14,19 @@ from bondloom.terminal import counted
 _BONDS_FIRST_DAY = """(
     SELECT least(min(issue_date), min(price_date)) FROM terms LEFT JOIN raw.prices USING (bond_id)
     WHERE bond_id = rows.bond_id)"""
-# A repayment counts once a settlement reaches it, which holidays can put two weeks further on.
+# A repayment counts once a settlement reaches it. Built-in holidays can put that two weeks further
+# on, and those that the user lists any length.
 _SETTLEMENT_LEAD = """(
-    SELECT 14 + 2 * coalesce(max(settlement_days), 0) FROM terms WHERE bond_id = rows.bond_id)"""
+    SELECT 14 + 2 * (coalesce(max(settlement_days), 0) + count(DISTINCT holiday_date)
+        FILTER (holiday_date BETWEEN rows.event_date - 90 AND rows.event_date)::INT)
+    FROM terms LEFT JOIN raw.holidays ON holidays.calendar = terms.calendar
+    WHERE bond_id = rows.bond_id)"""
 # The first day that a row can affect, for the tables where that is not its own date. A holiday
 # can move any future coupon, and so every yield.
 _FIRST_AFFECTED = {
     "bonds": _BONDS_FIRST_DAY,
-    "calls": "(SELECT min(price_date) FROM raw.prices WHERE bond_id = rows.bond_id)",
+    "calls": """least(
+        call_date, (SELECT min(price_date) FROM raw.prices WHERE bond_id = rows.bond_id))""",
     "coupon_steps": _BONDS_FIRST_DAY,
     "events": f"event_date - if(event_type = 'default', 0, {_SETTLEMENT_LEAD})",
     "holidays": f"DATE '{EARLIEST_DATE}'",
@@ -117,6 +122,7 @@ def find_stale(
     before, now = price_span(connection, old), price_span(connection)
     if before and now and now[1] > before[1]:
         stale["raw.prices"] = before[1] + timedelta(1)
+        # Their projections go once there are later days.
         stale[LAST_REVIEW] = _last_review(connection, old, before[1])
     if "bases" in differing:
         query = f"""SELECT min(first_day) FROM (FROM raw.bases EXCEPT FROM {old}.bases
@@ -132,7 +138,7 @@ def find_stale(
 
 
 def _last_review(connection: Connection, old: str, last_day: date) -> date:
-    """The earliest of the indices' last days. Their projections go once there are later days."""
+    """The earliest of the indices' last business days up to that day."""
     calendars = Calendars(connection)
     names = connection.sql(f"SELECT DISTINCT calendar FROM {old}.rulebooks").fetchall()
     years = (last_day.year - 1, last_day.year)
@@ -162,8 +168,8 @@ def _table_changes(
     now, before = f"FROM raw.{name} {where}", f"FROM {old}.{name} {where}"
     first, changed, late, removed = connection.execute(
         f"""WITH terms AS (
-                SELECT bond_id, issue_date, settlement_days FROM raw.bonds
-                UNION ALL SELECT bond_id, issue_date, settlement_days FROM {old}.bonds
+                SELECT bond_id, issue_date, settlement_days, calendar FROM raw.bonds
+                UNION ALL SELECT bond_id, issue_date, settlement_days, calendar FROM {old}.bonds
             ), rows AS (
                 SELECT *, true AS is_new FROM ({now} EXCEPT {before})
                 UNION ALL SELECT *, false FROM ({before} EXCEPT {now})
@@ -185,6 +191,9 @@ def _table_changes(
     }
     words = ", ".join(f"{counted(count, 'row')} {verb}" for verb, count in counts.items() if count)
     since = f", the earliest dated {first}" if table.dated_by else ""
+    if first and name == "rates":
+        # A month end settles on the 1st, and a repayment then has interest at a later fixing.
+        first = _last_review(connection, old, first)
     return [Change(first, f"{name}: {words}{since}", name)] if first else []
 
 

@@ -38,7 +38,7 @@ class _File:
     builds: list[tuple[int, datetime]] | None = None
 
 
-def recover(workspace: Workspace) -> bool:
+def recover(workspace: Workspace, strict: bool = False) -> bool:
     """Leaves a whole store, or none if there is no history. Says if the warehouse has all of it.
 
     A warehouse that is left is whole too, and has no build that the store lacks.
@@ -50,7 +50,7 @@ def recover(workspace: Workspace) -> bool:
             refuse_newer_format(store.path.name, str(version))
         warehouse = _examine(connection, stack, workspace.warehouse, "warehouse")
         if store.builds is None and warehouse.builds is None:
-            _start_history(workspace, store, warehouse)
+            _start_history(workspace, store, warehouse, strict)
         elif store.builds is None or _goes_on_from(warehouse, store):
             connection.execute("DETACH DATABASE IF EXISTS store")
             _restore(connection, workspace, store, warehouse)
@@ -124,7 +124,7 @@ def _goes_on_from(file: _File, other: _File) -> bool:
     return _is_part_of(other, file) and file.builds != other.builds
 
 
-def _start_history(workspace: Workspace, store: _File, warehouse: _File) -> None:
+def _start_history(workspace: Workspace, store: _File, warehouse: _File, strict: bool) -> None:
     """Only where no history can be lost by it."""
     if store.is_there or warehouse.is_damaged:
         file, other = (store, warehouse) if store.is_there else (warehouse, store)
@@ -135,7 +135,11 @@ def _start_history(workspace: Workspace, store: _File, warehouse: _File) -> None
         raise InputError(Fault(file.path.name, cause, remedy))
     if workspace.manifest.exists():
         names = f"neither {store.path.name} nor {warehouse.path.name} has it"
-        give_notice(workspace, f"The history of past builds is lost, as {names}. A new one starts.")
+        cause = f"The history of past builds is lost, as {names}"
+        if strict:
+            remedy = "Restore one from a backup, or build once without --strict."
+            raise InputError(Fault("Nothing was published", cause, remedy))
+        give_notice(workspace, f"{cause}. A new one starts.")
 
 
 def _restore(connection: Connection, workspace: Workspace, store: _File, warehouse: _File) -> None:

@@ -1,6 +1,7 @@
 """Finds the warnings that stop a strict build: those that are neither known nor accepted."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date, timedelta
@@ -12,6 +13,7 @@ from bondloom.inputs.settings import Acceptance
 
 # A warning that ended this shortly before the last price may only have paused for a weekend.
 _PAUSE = timedelta(4)
+_LINE = re.compile(r"(?<=\.toml), line \d+")
 
 
 class _Warning(NamedTuple):
@@ -62,7 +64,9 @@ def _new_warnings(connection: Connection) -> list[_Warning]:
 
 def _read(connection: Connection, table: str) -> list[_Warning]:
     query = f"SELECT {', '.join(_Warning._fields)} FROM {table} ORDER BY message"
-    return [_Warning(*row) for row in connection.sql(query).fetchall()]
+    # A warning is no other for moving to another line of a rulebook.
+    rows = connection.sql(query).fetchall()
+    return [_Warning(*row)._replace(message=_LINE.sub("", row[-1])) for row in rows]
 
 
 def _accepting(warning: _Warning, accepted: Mapping[str, Acceptance]) -> list[str]:

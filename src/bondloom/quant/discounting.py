@@ -19,7 +19,9 @@ def _record(floats: str, places: str = "") -> np.dtype[np.void]:
 
 
 # A quote's bond has the flows from `first_flow` to before `end_flow`, in the order of payment.
-# Its two curves' points are found likewise. bonds.cash_flows says what a flow's fields mean.
+# Its two curves' points are found likewise. `year_length` is the real years in one of the day
+# count's, and `is_on_swaps` says that the zero curve is a swap curve. macros/accruals.py makes a
+# quote, and models/bonds/cash_flows.sql says what a flow's fields mean.
 QUOTE = _record(
     "valuation_date settlement_date dirty_price years_since_issue projected_fixing_pct "
     "compounding_years is_street year_length is_on_swaps",
@@ -168,6 +170,7 @@ def _solve_rate(
     first two derivatives. The log of that sum is nearly a straight line in r, so it is solved for.
     """
     rate = 0.0
+    # Under 30/360 a last payment can be no time away, and then no rate changes its worth.
     for _ in range(MOST_STEPS if times[count - 1] > 1e-9 else 0):
         worth = timed = squared = 0.0
         for i in range(count):

@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import duckdb
+
 from bondloom.database import Connection, identifier, literal, read_warehouse
 from bondloom.errors import Fault, InputError, did_you_mean
+from bondloom.machine import usable_cores
+from bondloom.queries import unreadable_warehouse
 from bondloom.workspace import Workspace
 
 _BATCH_ROWS = 20_000
@@ -108,10 +112,15 @@ class Source:
 def open_source(workspace: Workspace, selection: Selection) -> Iterator[Source]:
     """It stays the same build, even if another replaces the file meanwhile."""
     workspace.require_warehouse()
-    with TemporaryDirectory() as spill, read_warehouse(workspace.warehouse) as connection:
+    with TemporaryDirectory() as spill, ExitStack() as stack:
+        try:
+            connection = stack.enter_context(read_warehouse(workspace.warehouse))
+        except duckdb.IOException as error:
+            raise unreadable_warehouse(workspace) from error
         # DuckDB would otherwise keep all that it scans, up to most of the machine's memory.
         connection.execute(f"SET temp_directory = {literal(spill)}")
-        connection.execute("SET memory_limit = '500MB'; SET threads = 2; SET TimeZone = 'UTC'")
+        connection.execute("SET memory_limit = '500MB'; SET TimeZone = 'UTC'")
+        connection.execute(f"SET threads = {min(2, usable_cores())}")
         query = f"SELECT table_name, comment FROM duckdb_tables() WHERE {_PUBLISHED} ORDER BY ALL"
         comments = dict(connection.sql(query).fetchall())
         if faults := selection.faults(list(comments)):

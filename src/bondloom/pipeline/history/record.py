@@ -63,7 +63,8 @@ def record_build(connection: Connection, record: BuildRecord) -> int:
             record.first_day_rebuilt,
         ],
     )
-    _record_levels(connection, build_id, changes, otherwise=f"files changed: {_listed(files)}")
+    otherwise = f"files changed: {_listed(files)}" if files else "the build has later days' data"
+    _record_levels(connection, build_id, changes, otherwise)
     connection.execute("CREATE OR REPLACE TABLE last_warnings AS FROM warehouse.data_quality")
     return build_id
 
