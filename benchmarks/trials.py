@@ -78,9 +78,18 @@ class Trials:
             shutil.rmtree(site.root)
 
     def ten_times(self, tables: Tables) -> None:
+        """A machine's speed can wander, so the usual size is built just before and after."""
         by = self._checkout
         site = _written(Site(by, by.folder / "large", 10, CAP_BYTES), tables)
+
+        def usual() -> None:
+            small = _written(Site(by, by.folder / "usual"), tables)
+            self._first_build(scores.AROUND, small)
+            shutil.rmtree(small.root)
+
+        usual()
         self._first_build(scores.LARGE, site)
+        usual()
         self._nights([(f"{scores.LARGE}, one more day", site)], tables)
         shutil.rmtree(site.root)
 

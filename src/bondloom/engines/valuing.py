@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from bondloom.database import Connection
 from bondloom.engines.local import VALUED
+from bondloom.quant.compiling import without_blas
 from bondloom.quant.discounting import FIGURES, FLOW, POINT, QUOTE, Records, value
 
 # What the kernel reads of SOURCES. These sort a bond's flows, or a curve's points, into order.
@@ -87,7 +88,8 @@ def value_joined(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
 def warm_up() -> None:
     """Compiles the kernel, or loads it, by valuing no quotes."""
     quotes, flows, points = (np.empty(0, kind) for kind in (QUOTE, FLOW, POINT))
-    value(quotes, flows, points, np.empty((4, 0)), np.empty((len(FIGURES), 0)))
+    with without_blas():
+        value(quotes, flows, points, np.empty((4, 0)), np.empty((len(FIGURES), 0)))
 
 
 def _valued(

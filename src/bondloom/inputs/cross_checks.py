@@ -139,7 +139,8 @@ def _check_base_date(
     connection: Connection, index: Index, as_of: date | None, findings: Findings
 ) -> None:
     base_date, file = index.rules.base_date, index.file
-    delivered, known = price_span(connection, "delivered"), price_span(connection)
+    known = price_span(connection)
+    delivered = price_span(connection, "delivered") if as_of else known
     if delivered is None:
         remedy = "Add inputs/bonds.csv and inputs/prices.csv."
         findings.faults.append(Fault(file.label, "an index needs bonds and prices", remedy))

@@ -65,7 +65,9 @@ class Store:
         kept = [label for label in files if label in self._details]
         target = f"stored.{table.name}"
         if kept:
-            self._keep_only(target, FILE, kept)
+            # Counting the rows is far quicker than reading the name of each one's file.
+            if len(self._connection.table(target)) != sum(self._details[k]["rows"] for k in kept):
+                self._keep_only(target, FILE, kept)
         elif files or not self._is_empty(table):
             self._connection.execute(f"DROP TABLE IF EXISTS {target}")
             self._with_rows(f"CREATE TABLE {target} AS", row_schema(table).empty_table())
@@ -132,8 +134,12 @@ class Store:
                 self._append(f"stored.{table.name}", pending)
         self._new.append(label)
         warnings = [asdict(warning) for warning in reader.findings.warnings]
-        self._details[label] = {"warnings": warnings, "own_columns": reader.own_columns}
-        self._details[label]["dates"] = reader.short_dates
+        self._details[label] = {
+            "rows": count,
+            "warnings": warnings,
+            "own_columns": reader.own_columns,
+            "dates": reader.short_dates,
+        }
         self._findings.files_read[label] = count
         self._findings.notes += reader.findings.notes
         self._findings.faults += reader.findings.faults

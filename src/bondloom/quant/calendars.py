@@ -9,6 +9,7 @@ from functools import cache
 import holidays
 import numpy as np
 import pandas as pd
+from holidays.registry import EntityLoader
 
 from bondloom.quant.bond_markets import BOND_MARKETS, BondMarket
 
@@ -24,7 +25,7 @@ def canonical_name(text: str) -> str:
 
 @cache
 def built_in_names() -> frozenset[str]:
-    return frozenset({WEEKDAYS, *holidays.list_supported_countries(), *_exchanges(), *BOND_MARKETS})
+    return frozenset({WEEKDAYS, *EntityLoader.get_country_codes(), *_exchanges(), *BOND_MARKETS})
 
 
 @cache
@@ -97,7 +98,7 @@ def day_tables(spans: pd.DataFrame, holiday_table: pd.DataFrame) -> pd.DataFrame
 @cache
 def _exchanges() -> frozenset[str]:
     # Some exchanges' short names (SET, JSE) could be taken for countries' three-letter codes.
-    return frozenset(holidays.list_supported_financial()) - set(holidays.list_supported_countries())
+    return frozenset(EntityLoader.get_financial_codes()) - set(EntityLoader.get_country_codes())
 
 
 def _days(year: int) -> list[date]:

@@ -1,9 +1,10 @@
 """Compiles numerics with numba, and keeps the machine code wherever it is allowed to."""
 
 import os
+import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -32,6 +33,19 @@ def compiled(function: Function) -> Function:
         vars(numba.config)["CACHE_DIR"] = str(_private_folder())
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@contextmanager
+def without_blas() -> Iterator[None]:
+    """At its first call numba would import scipy.linalg, which is slow, only to see if it can."""
+    probed = "scipy.linalg.cython_blas"
+    if "scipy.linalg" not in sys.modules:
+        sys.modules[probed] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if sys.modules.get(probed) is None:
+            sys.modules.pop(probed, None)
 
 
 def _private_folder() -> Path:
