@@ -26,9 +26,9 @@ BEFORE = """
         VALUES ('i', '2024-01-31', 'weekdays', '{}');
 """
 SPANS = """
-    CREATE SCHEMA delivered;
-    CREATE TABLE delivered.price_spans AS
-        SELECT min(price_date) AS first_day, max(price_date) AS last_day FROM raw.prices
+    CREATE OR REPLACE TABLE raw.price_spans AS
+        SELECT bond_id, min(price_date) AS first_day, max(price_date) AS last_day
+        FROM raw.prices GROUP BY ALL
 """
 FIRST_DAY, DAY, LAST_DAY = date(2024, 1, 2), date(2024, 4, 2), date(2024, 6, 3)
 EVERYTHING, NOTHING = FIRST_DAY, date.max
@@ -73,7 +73,7 @@ CHANGES = {
 def stale_after(statement):
     """None if the build must start afresh."""
     with connect() as connection:
-        connection.execute(";".join([*raw_definitions(), BEFORE, "CREATE SCHEMA old"]))
+        connection.execute(";".join([*raw_definitions(), BEFORE, SPANS, "CREATE SCHEMA old"]))
         for name in RAW_TABLES:
             connection.execute(f"CREATE TABLE old.{name} AS FROM raw.{name}")
         connection.execute(statement)
@@ -102,11 +102,11 @@ def test_two_bonds_that_swap_prices_are_a_change():
         "INSERT INTO {}.prices (price_date, bond_id, price) VALUES ('{}', 'A', {}), ('{}', 'B', {})"
     )
     swapped = f"{setup.format('old', DAY, 1, DAY, 2)}; {setup.format('raw', DAY, 2, DAY, 1)}"
-    assert stale_after(swapped) == {"raw.prices": DAY}
+    assert stale_after(swapped) == {"raw.prices": DAY, "raw.price_spans": DAY}
 
 
 def test_a_new_day_reopens_the_last_business_day_before_a_weekend_price():
     weekend = "INSERT INTO {}.prices (price_date) VALUES ('2024-06-08');"
     later = "INSERT INTO raw.prices (price_date) VALUES ('2024-06-10')"
     stale = stale_after(weekend.format("old") + weekend.format("raw") + later)
-    assert stale == {"raw.prices": date(2024, 6, 9), LAST_REVIEW: date(2024, 6, 7)}
+    assert (stale["raw.prices"], stale[LAST_REVIEW]) == (date(2024, 6, 9), date(2024, 6, 7))

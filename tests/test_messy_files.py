@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 
 from bondloom.inputs import limits
-from bondloom.inputs.reader import FILE, ROW, FileReader, row_schema
+from bondloom.inputs.reader import FILE_NUMBER, ROW, FileReader, row_schema
 from bondloom.inputs.settings import Reading
 from bondloom.inputs.tables import BONDS, FX_RATES, PRICES, TABLES
 from bondloom.pipeline.build import check
@@ -39,7 +39,7 @@ def read(table, path, **settings):
     )
     rows = rows.to_pandas()
     unread = rows.filter(like="unreadable").stack().tolist()
-    return rows.drop(columns=[FILE, ROW]), [*map(str, reader.findings.faults), *unread]
+    return rows.drop(columns=[FILE_NUMBER, ROW]), [*map(str, reader.findings.faults), *unread]
 
 
 def as_text(

@@ -13,7 +13,7 @@ WITH gaps AS (
   FROM bonds.price_breaks
   WHERE follows_gap AND price_date > @start_date
   UNION ALL
-  SELECT bond_id, MAX(price_date), DATE '9999-12-31' FROM staging.prices GROUP BY bond_id
+  SELECT bond_id, last_day, DATE '9999-12-31' FROM raw.price_spans
 ), in_life AS (
   SELECT gaps.bond_id, price_date, @days_between(price_date, LEAST(next_date, valued_until, @end_date + 1)) AS life_days
   FROM gaps

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import pyarrow as pa
 
 from bondloom.database import Connection, identifier, literal
-from bondloom.inputs.duplicates import IS_CONTESTED, POSITION
+from bondloom.inputs.duplicates import IS_CONTESTED, POSITION, is_newly_read
 from bondloom.inputs.findings import Findings
-from bondloom.inputs.reader import FILE, ROW, unreadable
+from bondloom.inputs.reader import ROW, unreadable
 from bondloom.inputs.schema import Column, Rule, Table
 
 SAMPLE_ROWS = 50_000
@@ -56,7 +56,7 @@ def batches_to_check(
             doubts += f" OR {is_unknown}"
             rules += f', CASE WHEN {is_unknown} THEN {match} END AS "{unknown_column(column.name)}"'
     # An old row that a later file replaced was never checked, and can come back.
-    is_new = f'"{FILE}" IN ({", ".join(map(literal, new_files))})' if new_files else "false"
+    is_new = is_newly_read(table, findings)
     step = math.ceil(sum(findings.files_read[file] for file in new_files) / SAMPLE_ROWS) or 1
     is_suspect = f'"{IS_CONTESTED}" {doubts} OR {" OR ".join(_failures(table))}'
     wanted = f'({is_new} AND "{ROW}" % {step} = 0) OR {is_suspect}'

@@ -24,7 +24,7 @@ _BOND_NEEDS = f"""
              WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
              WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
         maturity_date, business_day_convention = 'following'
-    FROM delivered.bonds LEFT JOIN delivered.price_spans AS spans USING (bond_id)
+    FROM delivered.bonds LEFT JOIN raw.price_spans AS spans USING (bond_id)
     WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'
     ORDER BY "{POSITION}" """
 

@@ -41,7 +41,7 @@ _CHECKS = (
     _CrossCheck(
         "reference_rate",
         f"""SELECT {_SOURCE}, bond_id, reference_rate, spans.first_day
-            FROM delivered.bonds AS checked JOIN delivered.price_spans AS spans USING (bond_id)
+            FROM delivered.bonds AS checked JOIN raw.price_spans AS spans USING (bond_id)
             WHERE coupon_type = 'floating' AND maturity_date > spans.first_day
                 AND reference_rate IS NOT NULL
                 AND reference_rate NOT IN (SELECT DISTINCT rate_name FROM delivered.rates)""",

@@ -1,10 +1,12 @@
 """Makes the `delivered` schema: the stored rows, less repeats and replaced rows."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from bondloom.database import Connection, identifier, literal
 from bondloom.inputs.findings import Findings
-from bondloom.inputs.reader import FILE, ROW, row_schema
+from bondloom.inputs.reader import FILE, FILE_NUMBER, ROW, row_schema
 from bondloom.inputs.schema import Table
 
 # A row's place among all the table's rows: by its file's turn, then by its number.
@@ -24,12 +26,15 @@ def deliver(
     """`labels` are the table's files, the latest last."""
     name, key = table.name, ", ".join(map(identifier, table.key))
     columns = [identifier(column) for column in (*row_schema(table).names, *own_columns)]
-    turn = f'enum_code("{FILE}"::ENUM({", ".join(map(literal, labels or [""]))}))::BIGINT'
-    placed = f"""(SELECT {", ".join(columns)}, ({turn} << 32) + "{ROW}" AS "{POSITION}"
+    turns = {findings.file_numbers[label]: place for place, label in enumerate(labels)}
+    in_order = [turns.get(number, 0) for number in range(1, max(turns, default=1) + 1)]
+    turn = f'{in_order}["{FILE_NUMBER}"]::BIGINT'
+    file = f"[{', '.join(map(literal, labels or ['']))}][{turn} + 1]"
+    placed = f"""(SELECT {", ".join(columns)}, {file} AS "{FILE}",
+                      ({turn} << 32) + "{ROW}" AS "{POSITION}"
                   FROM stored.{name})"""
     rows = f'SELECT *, false AS "{IS_CONTESTED}" FROM {placed}'
-    new_files = [label for label in labels if label in findings.files_read]
-    if labels and _find_doubled_keys(connection, table, new_files):
+    if labels and _find_doubled_keys(connection, table, is_newly_read(table, findings)):
         same_key = " AND ".join(
             f"rows.{part} IS NOT DISTINCT FROM doubled.{part}"
             for part in map(identifier, table.key)
@@ -45,7 +50,7 @@ def deliver(
                     ) > 1 AS "is repeat"
                     FROM with_replaced
                 )
-                SELECT "{FILE}", "{ROW}", "is replaced", "is repeat",
+                SELECT "{FILE}", "{FILE_NUMBER}", "{ROW}", "is replaced", "is repeat",
                     count(*) FILTER (NOT ("is replaced" OR "is repeat")) OVER (PARTITION BY {key})
                         > 1 AS "{IS_CONTESTED}"
                 FROM with_repeats""",
@@ -53,14 +58,24 @@ def deliver(
         )
         rows = f"""SELECT rows.*, coalesce("{IS_CONTESTED}", false) AS "{IS_CONTESTED}"
                    FROM {placed} AS rows
-                   LEFT JOIN delivered."{name} doubles" USING ("{FILE}", "{ROW}")
+                   LEFT JOIN delivered."{name} doubles" USING ("{FILE_NUMBER}", "{ROW}")
                    WHERE NOT coalesce("is replaced" OR "is repeat", false)"""
         _note_dropped(connection, name, findings)
     connection.execute(f"CREATE VIEW delivered.{name} AS {rows}")
     findings.rows[name] = len(connection.sql(f"FROM delivered.{name}"))
 
 
-def _find_doubled_keys(connection: Connection, table: Table, new_files: list[str]) -> bool:
+def is_newly_read(table: Table, findings: Findings) -> str:
+    """SQL for whether a stored row's file was read this time."""
+    new = (label for label in findings.versions[table.name] if label in findings.files_read)
+    return is_in_files(findings.file_numbers[label] for label in new)
+
+
+def is_in_files(numbers: Iterable[int]) -> str:
+    return f'"{FILE_NUMBER}" IN ({", ".join(map(str, numbers)) or 0})'
+
+
+def _find_doubled_keys(connection: Connection, table: Table, is_new: str) -> bool:
     """Stores the keys that several rows have, and says whether there are any.
 
     Among the files read on earlier nights, they can only be on days that had some then.
@@ -76,8 +91,8 @@ def _find_doubled_keys(connection: Connection, table: Table, new_files: list[str
     )
     if day in table.key:
         conditions.append(
-            f"""{day} IN (SELECT {day} FROM {doubled} UNION SELECT {day} FROM stored.{name}
-                          WHERE "{FILE}" IN ({", ".join(map(literal, new_files or [""]))}))"""
+            f"""{day} IN (SELECT {day} FROM {doubled}
+                          UNION SELECT {day} FROM stored.{name} WHERE {is_new})"""
         )
     rows = f"FROM stored.{name} WHERE {' AND '.join(conditions)}"
     # Most deliveries have none, which sorting the keys' hashes shows far sooner than grouping.

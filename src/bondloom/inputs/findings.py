@@ -18,6 +18,8 @@ class Findings:
     # For each table, what tells each of its files from another version of it.
     versions: dict[str, dict[str, str]] = field(default_factory=dict)
     files_read: dict[str, int] = field(default_factory=dict)
+    # The number under which each file's rows are stored.
+    file_numbers: dict[str, int] = field(default_factory=dict)
     # Tables with a file that could not be read, against which nothing else can be checked.
     incomplete: set[str] = field(default_factory=set)
     # Whether SQL has found a row that Great Expectations is likely to refuse.

@@ -9,15 +9,15 @@ from bondloom.inputs.batches import batches_to_check
 from bondloom.inputs.calendar_checks import check_calendars
 from bondloom.inputs.cross_checks import check_across_tables
 from bondloom.inputs.discovery import find_files
-from bondloom.inputs.duplicates import deliver
+from bondloom.inputs.duplicates import deliver, is_newly_read
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.future_dates import check_future_dates
-from bondloom.inputs.raw import store_inputs, store_needs
+from bondloom.inputs.raw import store_inputs, store_needs, store_spans
 from bondloom.inputs.rulebook_tables import read_rulebooks, store_rulebooks
 from bondloom.inputs.settings import read_settings
 from bondloom.inputs.store import Store
 from bondloom.inputs.studies import store_studies
-from bondloom.inputs.tables import TABLES
+from bondloom.inputs.tables import PRICES, TABLES
 from bondloom.inputs.validator import Validator
 from bondloom.workspace import Workspace
 
@@ -52,6 +52,8 @@ def load_workspace(
         for batch in batches_to_check(connection, table, new_files, old_are_sound, findings):
             validator.submit(table.name, batch)
     store_inputs(connection, as_of)
+    has_spans = store.has_earlier_spans() and not as_of
+    store_spans(connection, is_newly_read(PRICES, findings) if has_spans else None)
 
     indices = read_rulebooks(workspace, findings)
     store_rulebooks(connection, indices, findings)
@@ -65,7 +67,7 @@ def load_workspace(
         validator.collect(findings)
     if findings.faults:
         raise InputError(*findings.faults)
-    store.commit()
+    store.commit(keeps_spans=not as_of)
     store_needs(connection)
     thresholds = settings.warnings.model_dump()
     connection.execute("INSERT INTO raw.thresholds BY NAME SELECT unnest(?)", [thresholds])

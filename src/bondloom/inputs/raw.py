@@ -8,6 +8,7 @@ from bondloom.inputs.settings import Thresholds
 from bondloom.inputs.tables import BONDS, TABLES
 
 _DERIVED_TABLES = {
+    "price_spans": "bond_id VARCHAR, first_day DATE, last_day DATE",
     "bond_extras": "bond_id VARCHAR",
     "bond_attributes": "bond_id VARCHAR, attribute VARCHAR, value VARCHAR",
     "rulebooks": """
@@ -81,11 +82,6 @@ def store_inputs(connection: Connection, as_of: date | None) -> None:
         else:
             connection.execute(f"INSERT INTO raw.{table.name} {rows}")
     connection.execute(
-        """CREATE TABLE delivered.price_spans AS
-           SELECT bond_id, min(price_date) AS first_day, max(price_date) AS last_day
-           FROM raw.prices GROUP BY bond_id"""
-    )
-    connection.execute(
         """UPDATE raw.bonds SET isin_country = upper(left(bond_id, 2))
            WHERE isin_country IS NULL
              AND regexp_full_match(upper(bond_id), '[A-Z]{2}[A-Z0-9]{9}[0-9]')"""
@@ -98,6 +94,18 @@ def store_inputs(connection: Connection, as_of: date | None) -> None:
     connection.execute(
         f"""CREATE OR REPLACE TABLE raw.bond_extras AS
             SELECT {", ".join(map(identifier, ["bond_id", *extras]))} FROM delivered.bonds"""
+    )
+
+
+def store_spans(connection: Connection, is_new: str | None) -> None:
+    """Finds each bond's first and last price. `is_new` picks those that the store's spans lack."""
+    days = "SELECT bond_id, price_date AS first_day, price_date AS last_day"
+    rows = f"{days} FROM raw.prices"
+    if is_new:
+        rows = f"FROM stored.price_spans UNION ALL {days} FROM delivered.prices WHERE {is_new}"
+    connection.execute(
+        f"""INSERT INTO raw.price_spans
+            SELECT bond_id, min(first_day), max(last_day) FROM ({rows}) GROUP BY bond_id"""
     )
 
 
@@ -114,7 +122,7 @@ def store_needs(connection: Connection) -> None:
         """INSERT INTO raw.calendars
            WITH years AS (
                SELECT year(unnest([issue_date, maturity_date])) AS year FROM raw.bonds
-               UNION SELECT year(unnest([first_day, last_day])) FROM delivered.price_spans
+               UNION SELECT year(unnest([first_day, last_day])) FROM raw.price_spans
                UNION SELECT year(first_day) FROM raw.bases
            )
            SELECT calendar, min(year) - 2, max(year) + 1
@@ -126,7 +134,7 @@ def store_needs(connection: Connection) -> None:
 
 def price_span(connection: Connection, schema: str | None = None) -> tuple[date, date] | None:
     """The first and last price dates in that schema, or else of what has just been loaded."""
-    query = "SELECT min(first_day), max(last_day) FROM delivered.price_spans"
+    query = "SELECT min(first_day), max(last_day) FROM raw.price_spans"
     if schema:
         query = f"SELECT min(price_date), max(price_date) FROM {schema}.prices"
     first, last = connection.sql(query).fetchall()[0]

@@ -19,6 +19,8 @@ from bondloom.inputs.year_first import ShortDates, short_dates
 
 # A heading's spaces become underscores, so no user's column can take these names.
 FILE = "source file"
+# Stored rows have this in place of their file's name: it is quicker to write and to search.
+FILE_NUMBER = "source file number"
 ROW = "source row"
 
 
@@ -28,7 +30,7 @@ def unreadable(column: str) -> str:
 
 
 def row_schema(table: Table) -> pa.Schema:
-    fields = [(FILE, pa.string()), (ROW, pa.int64())]
+    fields = [(FILE_NUMBER, pa.int32()), (ROW, pa.int64())]
     fields += [(column.name, column.kind.arrow_type) for column in table.columns]
     fields += [(unreadable(c.name), pa.string()) for c in table.columns if c.kind.remedy]
     return pa.schema(fields)
@@ -37,8 +39,11 @@ def row_schema(table: Table) -> pa.Schema:
 class FileReader:
     """`findings`, `own_columns` and `short_dates` are whole once `parts` has run out."""
 
-    def __init__(self, table: Table, path: Path, label: str, reading: Reading) -> None:
+    def __init__(
+        self, table: Table, path: Path, label: str, reading: Reading, number: int = 1
+    ) -> None:
         self._table, self._path, self._label, self._reading = table, path, label, reading
+        self._number = pa.scalar(number, pa.int32())
         self.findings = Findings()
         self.own_columns: list[str] = []
         self.short_dates: list[ShortDates] = []
@@ -80,7 +85,7 @@ class FileReader:
     def _assemble(
         self, rows: pa.Array, read: dict[str, tuple[pa.Array, pa.Array, pa.Array]]
     ) -> pa.Table:
-        typed = {FILE: pa.repeat(self._label, len(rows)), ROW: rows}
+        typed = {FILE_NUMBER: pa.repeat(self._number, len(rows)), ROW: rows}
         for name, (values, unread, _) in read.items():
             typed |= {name: values, unreadable(name): unread}
         fields = [*row_schema(self._table), *(pa.field(n, pa.string()) for n in self.own_columns)]

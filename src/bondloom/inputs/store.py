@@ -6,9 +6,10 @@ file are thrown away at the next start, so an interruption at any point does no 
 
 import json
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ import pyarrow as pa
 from bondloom.database import Connection, identifier
 from bondloom.errors import Fault
 from bondloom.inputs.findings import Findings
-from bondloom.inputs.reader import FILE, FileReader, row_schema
+from bondloom.inputs.reader import FILE_NUMBER, FileReader, row_schema
 from bondloom.inputs.schema import Table
 from bondloom.inputs.settings import Settings
+from bondloom.inputs.tables import PRICES
 from bondloom.inputs.year_first import ShortDates, check_year_first
 from bondloom.resources import code_hash
 from bondloom.workspace import Workspace
@@ -50,7 +52,7 @@ class Store:
             for label, version, details in entries
             if label in hashes and version == self._version(label)
         }
-        self._keep_only("stored.files", "label", list(self._details))
+        self._keep_only("stored.files", "label", self._details)
         self._new: list[str] = []
         connection.execute("CREATE TABLE IF NOT EXISTS stored.passed (versions TEXT)")
         passed = connection.sql("FROM stored.passed").fetchone()
@@ -63,18 +65,20 @@ class Store:
             label: f"{self._version(label)} {self._settings.duplicates}" for label in files
         }
         kept = [label for label in files if label in self._details]
-        target = f"stored.{table.name}"
+        target, taken = f"stored.{table.name}", {self._details[label]["number"] for label in kept}
+        free_numbers = (number for number in count(1) if number not in taken)
         if kept:
             # Counting the rows is far quicker than reading the name of each one's file.
             if len(self._connection.table(target)) != sum(self._details[k]["rows"] for k in kept):
-                self._keep_only(target, FILE, kept)
+                self._keep_only(target, FILE_NUMBER, taken)
         elif files or not self._is_empty(table):
             self._connection.execute(f"DROP TABLE IF EXISTS {target}")
             self._with_rows(f"CREATE TABLE {target} AS", row_schema(table).empty_table())
         pending: list[pa.Table] = []
         for label in files:
             if label not in kept:
-                self._read(table, files[label], label, pending)
+                self._read(table, files[label], label, next(free_numbers), pending)
+            self._findings.file_numbers[label] = self._details[label]["number"]
             self._findings.warnings += (Fault(**each) for each in self._details[label]["warnings"])
         self._append(target, pending)
         short = [ShortDates(*each) for label in files for each in self._details[label]["dates"]]
@@ -95,16 +99,26 @@ class Store:
             and all(passed[name] == now[name] for name in referred)
         )
 
-    def commit(self) -> None:
-        """Records that the files just read are valid."""
+    def has_earlier_spans(self) -> bool:
+        """Whether `stored.price_spans` covers every price but those of the files just read."""
+        return self.has_only_grown(PRICES) and "price_spans" in self._passed
+
+    def commit(self, keeps_spans: bool) -> None:
+        """Records that the files just read are valid, and perhaps each bond's span of prices."""
         entries = {
             "label": self._new,
             "version": [self._version(label) for label in self._new],
             "details": [json.dumps(self._details[label]) for label in self._new],
         }
+        passed = self._findings.versions | ({"price_spans": {}} if keeps_spans else {})
+        self._connection.begin()
         self._with_rows("INSERT INTO stored.files", pa.table(entries))
-        statement = "CREATE OR REPLACE TABLE stored.passed AS SELECT ? AS versions"
-        self._connection.execute(statement, [json.dumps(self._findings.versions)])
+        self._connection.execute(
+            """CREATE OR REPLACE TABLE stored.price_spans AS FROM raw.price_spans;
+               CREATE OR REPLACE TABLE stored.passed AS SELECT ? AS versions""",
+            [json.dumps(passed)],
+        )
+        self._connection.commit()
 
     def _is_empty(self, table: Table) -> bool:
         """Whether it is there with today's columns, and no rows."""
@@ -114,9 +128,9 @@ class Store:
             return False
         return not len(rows) and rows.schema == row_schema(table)
 
-    def _keep_only(self, target: str, column: str, labels: list[str]) -> None:
+    def _keep_only(self, target: str, column: str, wanted: Iterable[object]) -> None:
         found = self._connection.sql(f"SELECT DISTINCT {identifier(column)} FROM {target}")
-        if gone := list({label for (label,) in found.fetchall()}.difference(labels)):
+        if gone := list({value for (value,) in found.fetchall()}.difference(wanted)):
             self._connection.execute(
                 f"DELETE FROM {target} WHERE {identifier(column)} IN ?", [gone]
             )
@@ -125,22 +139,25 @@ class Store:
         reading = self._settings.for_file(label).model_dump_json()
         return f"{self._hashes.get(label)} {code_hash()} {reading}"
 
-    def _read(self, table: Table, path: Path, label: str, pending: list[pa.Table]) -> None:
-        reader, count = FileReader(table, path, label, self._settings.for_file(label)), 0
+    def _read(
+        self, table: Table, path: Path, label: str, number: int, pending: list[pa.Table]
+    ) -> None:
+        reader, rows = FileReader(table, path, label, self._settings.for_file(label), number), 0
         for part in _read_ahead(reader.parts()):
             pending.append(part)
-            count += len(part)
+            rows += len(part)
             if sum(map(len, pending)) >= APPEND_ROWS:
                 self._append(f"stored.{table.name}", pending)
         self._new.append(label)
         warnings = [asdict(warning) for warning in reader.findings.warnings]
         self._details[label] = {
-            "rows": count,
+            "number": number,
+            "rows": rows,
             "warnings": warnings,
             "own_columns": reader.own_columns,
             "dates": reader.short_dates,
         }
-        self._findings.files_read[label] = count
+        self._findings.files_read[label] = rows
         self._findings.notes += reader.findings.notes
         self._findings.faults += reader.findings.faults
         if reader.findings.faults:

@@ -39,6 +39,7 @@ _DERIVED = {
     "rulebooks": (),
     "filters": ("rulebooks",),
     "breakdowns": ("rulebooks",),
+    "price_spans": ("prices",),
     "bond_attributes": ("rulebooks", "bonds"),
     "calendars": ("rulebooks", "bonds", "prices"),
 }

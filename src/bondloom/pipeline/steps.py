@@ -95,8 +95,8 @@ class BuildSteps:
                 price_files=self._findings.versions["prices"],
                 as_of=self._as_of,
             )
-            work = workspace.work_database
-            return job, update_work(connection, work, self._scratch, first, self._full)
+            work, numbers = workspace.work_database, self._findings.file_numbers
+            return job, update_work(connection, work, self._scratch, first, self._full, numbers)
 
     def _read_inputs(self, connection: Connection, validator: Validator) -> None:
         self._attach_store(connection)
@@ -119,7 +119,8 @@ class BuildSteps:
             for note in self._findings.notes:
                 log.info("%s", note)
             if touched := self._manifest.touched_since(workspace):
-                connection.execute("DELETE FROM stored.files WHERE label IN ?", [touched])
+                forget = "DELETE FROM stored.passed; DELETE FROM stored.files WHERE label IN ?"
+                connection.execute(forget, [touched])
                 message = "changed while it was being read. Build again once it is whole."
                 raise BuildError(f"{touched[0]} {message}")
 

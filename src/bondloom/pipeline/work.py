@@ -1,14 +1,15 @@
 """Brings the working database's raw tables up to date, and records what that makes stale."""
 
 import logging
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
 import duckdb
 
 from bondloom.database import Connection, attach, replace_database
+from bondloom.inputs.duplicates import is_in_files
 from bondloom.inputs.raw import RAW_TABLES, price_span
-from bondloom.inputs.reader import FILE
 from bondloom.pipeline.changes import can_carry_on, differing_days, find_changes, find_stale
 from bondloom.pipeline.state import WorkState
 
@@ -16,7 +17,12 @@ log = logging.getLogger(__name__)
 
 
 def update_work(
-    connection: Connection, work: Path, scratch: Path, state: WorkState, full: bool
+    connection: Connection,
+    work: Path,
+    scratch: Path,
+    state: WorkState,
+    full: bool,
+    file_numbers: Mapping[str, int],
 ) -> WorkState:
     """Rows and record change together, or not at all.
 
@@ -30,7 +36,7 @@ def update_work(
         earlier = WorkState.load(connection, "work")
         state.changes = earlier.changes
         days = differing_days(
-            connection, "work.raw", _first_doubtful_day(connection, earlier, state)
+            connection, "work.raw", _first_doubtful_day(connection, earlier, state, file_numbers)
         )
         changes = find_changes(connection, "work.raw", days)
         state.add(changes, {})
@@ -54,14 +60,16 @@ def update_work(
     return state
 
 
-def _first_doubtful_day(connection: Connection, earlier: WorkState, now: WorkState) -> date:
+def _first_doubtful_day(
+    connection: Connection, earlier: WorkState, now: WorkState, numbers: Mapping[str, int]
+) -> date:
     """If files of prices have only been added, the days before theirs need no comparing."""
     is_kept = earlier.price_files and earlier.price_files.items() <= now.price_files.items()
     if not (is_kept and earlier.is_settled and earlier.as_of == now.as_of):
         return date.min
-    added = list(now.price_files.keys() - earlier.price_files.keys())
-    query = f'SELECT min(price_date) FROM stored.prices WHERE "{FILE}" IN ?'
-    return connection.execute(query, [added]).fetchall()[0][0] or date.max
+    added = is_in_files(numbers[label] for label in now.price_files.keys() - earlier.price_files)
+    query = f"SELECT min(price_date) FROM stored.prices WHERE {added}"
+    return connection.sql(query).fetchall()[0][0] or date.max
 
 
 def _write(connection: Connection, state: WorkState, differing: dict[str, list[date]]) -> None:
