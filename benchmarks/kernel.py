@@ -18,7 +18,11 @@ from bondloom.workspace import Workspace
 
 MODEL = "bonds.bond_analytics"
 # The SQL for one kind still joins some rows of the other, so `all` is the fairest to it.
-KINDS = {"fixed": "fixing_pct IS NULL", "floating": "fixing_pct IS NOT NULL", "all": "TRUE"}
+KINDS = {
+    "fixed": "quote.fixing_pct IS NULL",
+    "floating": "quote.fixing_pct IS NOT NULL",
+    "all": "TRUE",
+}
 BATCH_DAYS = 183
 
 

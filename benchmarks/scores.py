@@ -8,6 +8,7 @@ FIRST, CURVES = "First build", "First build with curves and calls"
 NIGHT, YEAR_NIGHT = "One more day", "One more day on one year of history"
 COLD_DEMO, WARM_DEMO = "Demo, first ever run", "Demo, warm"
 LARGE, AROUND = "Ten times the prices", "First build, just before and after that"
+KINDS, BESIDE = "First build with special terms", "First build, just before and after this"
 SECONDS, PEAK, DISK, SPEED = "s", "MB at peak", "MB on disk", "prices a second"
 
 # The least that the release's figure may be, over the checkout's.
@@ -22,7 +23,7 @@ LEAST_GAINS = {
 }
 MOST_MB = {(FIRST, PEAK): 2500, (CURVES, PEAK): 2500, (LARGE, PEAK): 8000}
 # The most that one of the checkout's times may be, over another.
-MOST_MULTIPLES = {(NIGHT, YEAR_NIGHT): 1.5, (LARGE, AROUND): 11}
+MOST_MULTIPLES = {(NIGHT, YEAR_NIGHT): 1.5, (LARGE, AROUND): 11, (KINDS, BESIDE): 1.5}
 
 
 class Scores:

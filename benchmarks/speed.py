@@ -1,6 +1,6 @@
 """Measures the checkout beside the release and a QuantLib loop, on a synthetic universe.
 
-python -m benchmarks.speed [--with-curves] [--ten-times] [--bonds N] [--runs N]
+python -m benchmarks.speed [--with-curves] [--with-kinds] [--ten-times] [--bonds N] [--runs N]
     [--release-python PATH]
 """
 
@@ -22,6 +22,9 @@ from bondloom.machine import usable_cores
 def main(
     with_curves: Annotated[
         bool, Option(help="Also build with curves and calls, and compare the results.")
+    ] = False,
+    with_kinds: Annotated[
+        bool, Option(help="Also build, once, with special terms on a quarter of the bonds.")
     ] = False,
     ten_times: Annotated[
         bool, Option(help="Also build ten times the prices, once, under a memory cap.")
@@ -48,6 +51,8 @@ def main(
             if with_curves:
                 trials.with_curves(tables, compare=run == 1)
             trials.swap_turns()
+        if with_kinds:
+            trials.with_kinds(make_tables(False, bonds, with_kinds=True), plain)
         try:
             if ten_times:
                 print(f"\nUnder a cap of {CAP_BYTES / 1e9:g} GB, with default settings")

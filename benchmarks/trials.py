@@ -78,20 +78,27 @@ class Trials:
             shutil.rmtree(site.root)
 
     def ten_times(self, tables: Tables) -> None:
-        """A machine's speed can wander, so the usual size is built just before and after."""
-        by = self._checkout
-        site = _written(Site(by, by.folder / "large", 10, CAP_BYTES), tables)
-
-        def usual() -> None:
-            small = _written(Site(by, by.folder / "usual"), tables)
-            self._first_build(scores.AROUND, small)
-            shutil.rmtree(small.root)
-
-        usual()
-        self._first_build(scores.LARGE, site)
-        usual()
+        site = _written(
+            Site(self._checkout, self._checkout.folder / "large", 10, CAP_BYTES), tables
+        )
+        self._between_usual_builds(scores.LARGE, site, scores.AROUND, tables)
         self._nights([(f"{scores.LARGE}, one more day", site)], tables)
         shutil.rmtree(site.root)
+
+    def with_kinds(self, special: Tables, tables: Tables) -> None:
+        site = _written(Site(self._checkout, self._checkout.folder / "kinds"), special)
+        self._between_usual_builds(scores.KINDS, site, scores.BESIDE, tables)
+        self._nights([(f"{scores.KINDS}, one more day", site)], special)
+        shutil.rmtree(site.root)
+
+    def _between_usual_builds(self, label: str, site: Site, usual: str, tables: Tables) -> None:
+        """A machine's speed can wander, so the usual universe is built just before and after."""
+        for is_before in (True, False):
+            small = _written(Site(site.by, site.by.folder / "usual"), tables)
+            self._first_build(usual, small)
+            shutil.rmtree(small.root)
+            if is_before:
+                self._first_build(label, site)
 
     def _first_build(self, label: str, site: Site) -> None:
         cost = site.by.measure("build", site.root, cap_bytes=site.cap_bytes)

@@ -10,6 +10,7 @@ import pandas as pd
 from bondloom.demo.economy import curves_table, fx_table, make_economy, rates_table
 from bondloom.demo.histories import Histories
 from bondloom.demo.issuance import company_bonds
+from bondloom.demo.special_terms import SpecialTerms, inflation_table, overnight_rates
 
 Tables = dict[str, pd.DataFrame]
 
@@ -36,7 +37,10 @@ exclude = {is_private_placement = [true]}""",
 }
 
 
-def make_tables(with_curves: bool, bond_count: int = BOND_COUNT) -> Tables:
+def make_tables(
+    with_curves: bool, bond_count: int = BOND_COUNT, with_kinds: bool = False
+) -> Tables:
+    """`with_kinds` gives every fourth bond special terms, and leaves the prices as they are."""
     rng = np.random.default_rng(SEED)
     days = pd.bdate_range(FIRST_DAY, LAST_DAY)
     economy = make_economy(rng, pd.bdate_range(days[0] - pd.DateOffset(years=4), days[-1]))
@@ -47,14 +51,19 @@ def make_tables(with_curves: bool, bond_count: int = BOND_COUNT) -> Tables:
         life = pd.DateOffset(years=int(rng.choice(LIVES_IN_YEARS)))
         bond |= {"maturity_date": bond["issue_date"] + life, "greenium_pct": 0.0}
         histories.add(bond)
+    special, rates = SpecialTerms(days[-1], with_linkers=True), rates_table(economy)
+    for bond in bonds[::4] if with_kinds else ():
+        special.add(bond)
     tables = {
         "bonds": pd.DataFrame(bonds).drop(columns=["spread_pct", "greenium_pct"]).convert_dtypes(),
-        "rates": rates_table(economy),
+        "rates": pd.concat([rates, overnight_rates(rates)]) if with_kinds else rates,
         "fx_rates": fx_table(economy, days),
         "curves": curves_table(economy, days),
         **histories.tables(),
     }
-    return tables if with_curves else without_curves(tables)
+    if with_kinds:
+        tables["inflation"] = inflation_table(rng, economy, days[-1])
+    return special.joined_to(tables if with_curves else without_curves(tables))
 
 
 def without_curves(tables: Tables) -> Tables:

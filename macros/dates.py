@@ -24,6 +24,22 @@ def months_after(evaluator: MacroEvaluator, day: exp.Expr, months: exp.Expr) -> 
 
 
 @macro()
+def rolled(
+    evaluator: MacroEvaluator, day: exp.Expr, convention: exp.Expr, days: exp.Expr
+) -> exp.Expr:
+    """A day after a business day convention. `days` is that day's row of calendar_days."""
+    return fill(
+        """CASE WHEN $convention = 'none' THEN $day
+             WHEN $convention = 'following' OR MONTH($later) = MONTH($day) THEN $later
+             ELSE $earlier END""",
+        day=day,
+        convention=convention,
+        later=exp.column("following_date", days.name),
+        earlier=exp.column("preceding_date", days.name),
+    )
+
+
+@macro()
 def valid_until(evaluator: MacroEvaluator, day: exp.Expr, *series: exp.Expr) -> exp.Expr:
     """The date of the series' next row, on which this row stops being the latest."""
     return fill(

@@ -1,4 +1,4 @@
-"""Year fractions and accrued interest under the six day counts."""
+"""Year fractions and accrued interest under the day counts."""
 
 from sqlglot import exp
 from sqlmesh import macro
@@ -11,78 +11,108 @@ IS_FEBRUARY_END = "MONTH($day) = 2 AND $day = LAST_DAY($day)"
 # The part of its own year that has passed. Its differences are ACT/ACT ISDA.
 PART_OF_YEAR = "(DAYOFYEAR($day) - 1) / DAYOFYEAR(MAKE_DATE(YEAR($day), 12, 31))"
 
-YEAR_FRACTION = """
-CASE $day_count
-  WHEN 'ACT/ACT ICMA' THEN $icma
-  WHEN 'ACT/ACT ISDA' THEN YEAR($b) - YEAR($a) + $part_b - $part_a
-  WHEN 'ACT/360' THEN DATE_DIFF('day', $a, $b) / 360
-  WHEN 'ACT/365F' THEN DATE_DIFF('day', $a, $b) / 365
-  WHEN '30E/360' THEN ($whole_months + LEAST(DAY($b), 30) - LEAST(DAY($a), 30)) / 360
-  WHEN '30/360 US' THEN (
-    $whole_months
-    + CASE
-        WHEN $february_a AND $february_b THEN 30
-        WHEN $february_a OR DAY($a) >= 30 THEN LEAST(DAY($b), 30)
-        ELSE DAY($b)
-      END
-    - CASE WHEN $february_a THEN 30 ELSE LEAST(DAY($a), 30) END
-  ) / 360
+# Time, as yields count it.
+YEARS_BETWEEN = """
+CASE
+  WHEN $day_count IN ('ACT/ACT ICMA', 'ACT/365 Canadian') THEN $icma
+  WHEN $day_count = 'ACT/360' THEN DATE_DIFF('day', $a, $b) / 360
+  WHEN $day_count = 'ACT/365F' THEN DATE_DIFF('day', $a, $b) / 365
+  WHEN $day_count = 'ACT/ACT ISDA' THEN YEAR($b) - YEAR($a) + $part_b - $part_a
+  WHEN $day_count = '30E/360' THEN ($whole_months + LEAST(DAY($b), 30) - LEAST(DAY($a), 30)) / 360
+  WHEN $day_count IN ('30/360 US', '30/360 bond basis') THEN IF(
+    $february_a, ($whole_months + IF($february_b, 30, LEAST(DAY($b), 30)) - 30) / 360, $bond_basis)
 END
 """
+# 30/360 US without its rules for the end of February.
+BOND_BASIS = """
+($whole_months + IF(DAY($a) >= 30, LEAST(DAY($b), 30), DAY($b)) - LEAST(DAY($a), 30)) / 360
+"""
+# Canada counts days over 365, and counts back from the coupon once that would overtake it.
+YEARS_ACCRUED = """
+CASE $day_count
+  WHEN '30/360 bond basis' THEN $bond_basis
+  WHEN 'ACT/365 Canadian' THEN IF(
+    $is_regular AND DATE_DIFF('day', $period_start, $day) / 365 >= $period_years,
+    $period_years - DATE_DIFF('day', $day, $period_end) / 365,
+    DATE_DIFF('day', $period_start, $day) / 365)
+  ELSE $years_gone
+END
+"""
+
+
+@macro()
+def years_between(
+    evaluator: MacroEvaluator, day_count: exp.Expr, start: exp.Expr, end: exp.Expr, icma: exp.Expr
+) -> exp.Expr:
+    """Time from start to end. ACT/ACT ICMA needs the schedule, so the caller supplies it."""
+    return fill(
+        YEARS_BETWEEN,
+        day_count=day_count,
+        a=start,
+        b=end,
+        icma=icma,
+        part_a=fill(PART_OF_YEAR, day=start),
+        part_b=fill(PART_OF_YEAR, day=end),
+        february_a=fill(IS_FEBRUARY_END, day=start),
+        february_b=fill(IS_FEBRUARY_END, day=end),
+        whole_months=_whole_months(start, end),
+        bond_basis=_bond_basis(start, end),
+    )
 
 
 @macro()
 def year_fraction(
     evaluator: MacroEvaluator, day_count: exp.Expr, start: exp.Expr, end: exp.Expr, icma: exp.Expr
 ) -> exp.Expr:
-    """Years from start to end. ACT/ACT ICMA needs the schedule, so the caller supplies it."""
-    return _year_fraction(day_count, start, end, icma)
+    """The same as interest counts it, which differs only under 30/360 bond basis."""
+    return fill(
+        "IF($day_count = '30/360 bond basis', $bond_basis, $time)",
+        day_count=day_count,
+        bond_basis=_bond_basis(start, end),
+        time=years_between(evaluator, day_count, start, end, icma),
+    )
+
+
+@macro()
+def years_gone(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp.Expr:
+    """Time from the start of the coupon period to a day in a row of accrual_pieces."""
+    row = _columns(piece)
+    template = "$icma_years_before + DATE_DIFF('day', $valid_from, $day) / $icma_days_in_year"
+    icma = fill(template, day=day, **row)
+    return years_between(evaluator, row["day_count"], row["period_start"], day, icma)
 
 
 @macro()
 def years_accrued(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp.Expr:
-    """Years from the start of the coupon period to a day in a row of accrual_pieces."""
-    return _years_accrued(_columns(piece), day)
+    """What the rate is multiplied by to give accrued interest. The row also has years_gone."""
+    row = _columns(piece)
+    return fill(YEARS_ACCRUED, day=day, bond_basis=_bond_basis(row["period_start"], day), **row)
 
 
 @macro()
-def interest_years(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp.Expr:
-    """What the rate is multiplied by to give accrued interest: negative when ex-dividend."""
+def years_left(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp.Expr:
+    """The same for the interest still to run, which an ex-dividend buyer is owed."""
     row = _columns(piece)
-    accrued = _years_accrued(row, day)
-    icma_left = fill("$period_years - $icma", icma=_icma_years(row, day), **row)
-    left = _year_fraction(row["day_count"], day, row["period_end"], icma_left)
-    template = "CASE WHEN $day >= $entitlement_date THEN -$years_left ELSE $accrued END"
-    return fill(template, day=day, years_left=left, accrued=accrued, **row)
+    icma = fill("$period_years - $years_gone", **row)
+    return fill(
+        "IF($day_count = 'ACT/365 Canadian', DATE_DIFF('day', $day, $period_end) / 365, $others)",
+        day=day,
+        others=year_fraction(evaluator, row["day_count"], day, row["period_end"], icma),
+        **row,
+    )
 
 
 def _columns(piece: exp.Expr) -> dict[str, exp.Expr]:
     names = (
-        "day_count period_start period_end period_years entitlement_date "
-        "valid_from icma_years_before icma_days_in_year"
+        "day_count period_start period_end period_years is_regular "
+        "valid_from icma_years_before icma_days_in_year years_gone"
     )
     return {name: exp.column(name, piece.name) for name in names.split()}
 
 
-def _icma_years(row: dict[str, exp.Expr], day: exp.Expr) -> exp.Expr:
-    template = "$icma_years_before + DATE_DIFF('day', $valid_from, $day) / $icma_days_in_year"
-    return fill(template, day=day, **row)
+def _whole_months(a: exp.Expr, b: exp.Expr) -> exp.Expr:
+    return fill("360 * (YEAR($b) - YEAR($a)) + 30 * (MONTH($b) - MONTH($a))", a=a, b=b)
 
 
-def _years_accrued(row: dict[str, exp.Expr], day: exp.Expr) -> exp.Expr:
-    return _year_fraction(row["day_count"], row["period_start"], day, _icma_years(row, day))
-
-
-def _year_fraction(day_count: exp.Expr, a: exp.Expr, b: exp.Expr, icma: exp.Expr) -> exp.Expr:
-    return fill(
-        YEAR_FRACTION,
-        day_count=day_count,
-        a=a,
-        b=b,
-        icma=icma,
-        part_a=fill(PART_OF_YEAR, day=a),
-        part_b=fill(PART_OF_YEAR, day=b),
-        february_a=fill(IS_FEBRUARY_END, day=a),
-        february_b=fill(IS_FEBRUARY_END, day=b),
-        whole_months=fill("360 * (YEAR($b) - YEAR($a)) + 30 * (MONTH($b) - MONTH($a))", a=a, b=b),
-    )
+def _bond_basis(a: exp.Expr, b: exp.Expr) -> exp.Expr:
+    return fill(BOND_BASIS, a=a, b=b, whole_months=_whole_months(a, b))

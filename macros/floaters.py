@@ -1,4 +1,4 @@
-"""A floater's fixing, and the figures that only a floater has."""
+"""From a floater's fixings to its rate."""
 
 from sqlglot import exp
 from sqlmesh import macro
@@ -8,16 +8,17 @@ from macros.templates import fill
 
 
 @macro()
-def floored(evaluator: MacroEvaluator, fixing: exp.Expr, floor: exp.Expr) -> exp.Expr:
-    """Unlike GREATEST, this keeps a missing fixing missing."""
-    return fill("CASE WHEN $x < $lowest THEN $lowest ELSE $x END", x=fixing, lowest=floor)
+def lowest_rate(evaluator: MacroEvaluator, margin: exp.Expr) -> exp.Expr:
+    """The higher of the floor under the fixing, with the margin, and that under the whole rate."""
+    return fill("GREATEST(floor_pct + $margin, coupon_floor_pct)", margin=margin)
 
 
 @macro()
-def rate_duration(evaluator: MacroEvaluator) -> exp.Expr:
-    return fill("COALESCE(years_to_reset, modified_duration)")
-
-
-@macro()
-def discount_margin_bp(evaluator: MacroEvaluator) -> exp.Expr:
-    return fill("100 * (yield_pct - fixing_pct)")
+def floating_rate(evaluator: MacroEvaluator, fixing: exp.Expr) -> exp.Expr:
+    """With a row's margin_pct, between its lowest_pct and highest_pct. NULL stays NULL."""
+    return fill(
+        """CASE WHEN $x + margin_pct > highest_pct OR ($x IS NOT NULL AND lowest_pct > highest_pct)
+               THEN highest_pct
+             WHEN $x + margin_pct < lowest_pct THEN lowest_pct ELSE $x + margin_pct END""",
+        x=fixing,
+    )

@@ -46,7 +46,7 @@ def _stand_in(quotes: exp.Expr) -> exp.Expr:
     Its unit tests get this too, so in them every figure is NULL.
     """
     from bondloom.engines.local import SOURCES
-    from bondloom.quant.discounting import FIGURES
+    from bondloom.quant.flow_records import FIGURES
 
     figures = (exp.cast(exp.null(), "DOUBLE").as_(name) for name in FIGURES)
     reads = (exp.Exists(this=exp.select("1").from_(name)) for name in SOURCES)

@@ -8,9 +8,10 @@ from macros.templates import fill
 
 RECEIPTS = """
 SELECT holder, level_date, held.bond_id,
-  MIN(face_after) / MAX(face_before) AS face,
-  SUM(payments.interest) / MAX(face_before) AS interest,
-  SUM(payments.principal) / MAX(face_before) AS principal,
+  MAX_BY(face_after, place) / MIN_BY(face_before, place) AS face,
+  SUM(payments.interest) / MIN_BY(face_before, place) AS interest,
+  SUM(payments.principal) / MIN_BY(face_before, place) AS principal,
+  SUM(payments.in_kind) / MIN_BY(face_before, place) AS in_kind,
   MAX(price) FILTER (WHERE face_after = 0) AS redemption_price
 FROM held
 JOIN bonds.payments AS payments

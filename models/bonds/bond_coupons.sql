@@ -1,5 +1,6 @@
--- One row for each coupon of a bond's terms, per 100 of face, whatever calls or defaults follow.
--- A zero has coupons of 0. A floater's future coupons are projected at its latest fixing.
+-- One row for each coupon of a bond's terms, per 100 of the face then outstanding, whatever calls or
+-- defaults follow. A zero has coupons of 0, and a linked bond's are real. A floater's future coupons
+-- are projected at its latest fixing. A perpetual's are listed for a few years past its last call.
 MODEL (
   name bonds.bond_coupons,
   kind FULL,
@@ -8,26 +9,18 @@ MODEL (
   audits (is_key(columns := (bond_id, period_number)))
 );
 
-WITH with_rates AS (
-  SELECT periods.*,
-    COALESCE(fixed_pct, @floored(rates.rate_pct, floor_pct) + periods.margin_pct) AS period_rate_pct
-  FROM bonds.coupon_periods AS periods
-  JOIN staging.bonds AS bonds ON bonds.bond_id = periods.bond_id
-  CROSS JOIN (SELECT MAX(calendar_date) AS last_day FROM staging.days) AS today
-  LEFT JOIN staging.daily_rates AS rates
-    ON rates.rate_name = bonds.reference_rate
-    AND rates.calendar_date = CASE WHEN fixing_date > last_day THEN last_day ELSE fixing_date END
-)
 SELECT
-  bond_id::TEXT, -- The bond.
+  periods.bond_id::TEXT, -- The bond.
   period_number::INT, -- 1 for its first coupon.
-  period_start::DATE, -- The first day of the period.
+  periods.period_start::DATE, -- The first day of the period.
   coupon_date::DATE, -- The day on which the coupon is due.
-  entitlement_date::DATE, -- The first settlement date on which a buyer misses it.
-  fixing_date::DATE, -- The day on which a floater's rate is set.
-  margin_pct::DOUBLE, -- A floater's margin, per cent.
-  period_rate_pct::DOUBLE AS rate_pct, -- The period's rate, per cent a year; NULL if its fixing is older than the rates.
+  periods.entitlement_date::DATE, -- The first settlement date on which a buyer misses it.
+  periods.fixing_date::DATE, -- The day on which a floater's rate is set: for an overnight rate, that of its last fixing.
+  periods.margin_pct::DOUBLE, -- A floater's margin, per cent.
+  rate_pct::DOUBLE, -- The period's rate, per cent a year; NULL if its fixing is older than the rates.
   year_fraction::DOUBLE, -- The period's length under the bond's day count.
-  years_from_issue::DOUBLE, -- The year fractions so far, summed.
-  (period_rate_pct * paid_years)::DOUBLE AS coupon -- The amount, per 100 of face.
-FROM with_rates
+  periods.years_from_issue::DOUBLE, -- The periods so far, summed as yields count time.
+  (rate_pct * paid_years)::DOUBLE AS coupon -- The amount, per 100 of face, whether it is paid in cash or in kind.
+FROM bonds.coupon_periods AS periods
+JOIN bonds.cash_flows AS flows ON flows.bond_key = periods.bond_key AND due_date = coupon_date
+WHERE turn = 1

@@ -1,45 +1,42 @@
--- One row for each date counted back from a bond's maturity, down to just before its issue.
+-- One row for each regular date of a leg, from before its first day to its last or beyond. Those
+-- in an odd first or last period, and those outside the leg, are quasi-coupon dates, and pay nothing.
 MODEL (
   name bonds.schedule_dates,
   kind FULL,
-  grain (bond_id, scheduled_date),
+  grain (bond_id, leg, scheduled_date),
   audits (
-    is_key(columns := (bond_id, scheduled_date)),
+    is_key(columns := (bond_id, leg, scheduled_date)),
     not_null(columns := (rolled_date))
   )
 );
 
-WITH counted_back AS (
-  SELECT
-    bonds.bond_id,
-    bonds.calendar,
-    bonds.business_day_convention,
-    bonds.issue_date,
-    bonds.maturity_date = LAST_DAY(bonds.maturity_date) AS is_month_end,
-    @months_after(bonds.maturity_date, -numbers.n * CAST(12 / bonds.frequency AS INT)) AS same_day
-  FROM staging.bonds AS bonds
-  JOIN staging.counting_numbers AS numbers
-    ON numbers.n <= 1 + bonds.frequency
-      * (@month_number(bonds.maturity_date) - @month_number(bonds.issue_date)) / 12
+WITH reach AS (
+  SELECT legs.*, CAST(12 / frequency AS INT) AS months,
+    CAST(FLOOR(frequency * (@month_number(anchor_date) - @month_number(leg_start)) / 12) AS INT) + 2 AS steps_back,
+    CASE
+      WHEN is_listed THEN -1
+      WHEN anchor_date >= leg_end THEN 0
+      ELSE CAST(FLOOR(frequency * (@month_number(leg_end) - @month_number(anchor_date)) / 12) AS INT) + 2
+    END AS steps_on
+  FROM bonds.legs AS legs
+), counted AS (
+  SELECT bond_id, leg, is_month_end, @months_after(anchor_date, (n - steps_back) * months) AS same_day
+  FROM reach
+  JOIN staging.counting_numbers ON n <= steps_back + steps_on
 ), scheduled AS (
-  SELECT
-    bond_id,
-    calendar,
-    business_day_convention,
-    issue_date,
-    CASE WHEN is_month_end THEN LAST_DAY(same_day) ELSE same_day END AS scheduled_date
-  FROM counted_back
+  SELECT bond_id, leg, IF(is_month_end, LAST_DAY(same_day), same_day) AS scheduled_date FROM counted
+  UNION ALL
+  SELECT bond_id, leg, coupon_date FROM raw.coupon_dates JOIN bonds.legs USING (bond_id)
 )
 SELECT
   scheduled.bond_id::TEXT, -- The bond.
-  scheduled.scheduled_date::DATE, -- The date before any roll.
+  scheduled.leg::INT, -- Its leg.
+  scheduled_date::DATE, -- The date before any roll.
   CASE
-    WHEN business_day_convention = 'none' OR scheduled_date = issue_date THEN scheduled_date
-    WHEN days.calendar_date IS NULL AND scheduled_date < issue_date THEN scheduled_date
-    WHEN business_day_convention = 'following' THEN days.following_date
-    WHEN MONTH(days.following_date) = MONTH(scheduled_date) THEN days.following_date
-    ELSE days.preceding_date
-  END::DATE AS rolled_date -- The date after the bond's business day convention.
+    WHEN scheduled_date = leg_start THEN scheduled_date
+    WHEN days.calendar_date IS NULL AND scheduled_date NOT BETWEEN leg_start AND leg_end THEN scheduled_date
+    ELSE @rolled(scheduled_date, business_day_convention, days)
+  END::DATE AS rolled_date -- The date after the leg's business day convention.
 FROM scheduled
-LEFT JOIN staging.calendar_days AS days
-  ON days.calendar = scheduled.calendar AND days.calendar_date = scheduled.scheduled_date
+JOIN bonds.legs AS legs ON legs.bond_id = scheduled.bond_id AND legs.leg = scheduled.leg
+LEFT JOIN staging.calendar_days AS days ON days.calendar = legs.calendar AND days.calendar_date = scheduled_date

@@ -14,7 +14,7 @@ WITH reviews AS (
   SELECT * FROM indices.index_days
   WHERE (is_rebalance OR is_last_day) AND level_date BETWEEN @start_date AND @end_date
 ), valuations AS (
-  SELECT basis_key, valuation_date, bond_id, price_date, clean_price, dirty_price, quote
+  SELECT basis_key, valuation_date, bond_id, price_date, clean_price, dirty_price, index_ratio, quote
   FROM indices.quotes
   WHERE is_reviewed
 ), in_life AS (
@@ -37,10 +37,10 @@ WITH reviews AS (
   LEFT JOIN staging.amounts AS amounts
     ON amounts.bond_id = bonds.bond_id AND @as_of(days.level_date, amounts)
 ), paid_down AS (
-  SELECT index_id, level_date, in_life.bond_id, EXP(SUM(LN(1 - fraction))) AS face_left
+  SELECT index_id, level_date, in_life.bond_id, EXP(SUM(LN(factor))) AS face_left
   FROM in_life
-  JOIN staging.events AS events ON events.bond_id = in_life.bond_id
-  WHERE event_type = 'paydown' AND event_date > stated_date AND event_date <= settlement_date
+  JOIN bonds.face_changes AS changes ON changes.bond_id = in_life.bond_id
+  WHERE due_date > stated_date AND due_date <= settlement_date
   GROUP BY index_id, level_date, in_life.bond_id
 )
 SELECT
@@ -54,6 +54,7 @@ SELECT
   valuations.price_date::DATE, -- The day of its latest price.
   valuations.clean_price::DOUBLE, -- That price, on the index's side.
   valuations.dirty_price::DOUBLE, -- The same with accrued interest.
+  valuations.index_ratio::DOUBLE, -- A linked bond's uplift, which that includes.
   valuations.quote, -- What the kernel needs to value it at that price.
   fx.spot::DOUBLE, -- Units of the base currency for one of its own.
   (fx.forward_1m IS NOT NULL OR fx.base_rate_pct + fx.bond_rate_pct IS NOT NULL)::BOOLEAN AS has_forward, -- Whether a forward is quoted or implied.

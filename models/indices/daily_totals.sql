@@ -10,7 +10,7 @@ MODEL (
 
 WITH rated AS (
   SELECT index_id, level_date, holdings.bond_id, weight, drifted, market_value, local_return, unhedged_return,
-    hedged_return, price_date, coupon_pct, relative_spread_pct, fixing_pct, years_to_reset, score, quote
+    hedged_return, price_date, coupon_pct, relative_spread_pct, score, quote
   FROM indices.holdings AS holdings
   LEFT JOIN (SELECT * FROM bonds.rating_history WHERE valid_until > @start_date AND valid_from <= @end_date) AS ratings
     ON ratings.bond_id = holdings.bond_id
@@ -32,12 +32,12 @@ SELECT
   @weighted_mean(yield_to_worst_pct, drifted * duration_to_worst)::DOUBLE AS yield_to_worst_pct, -- By drifted weight times duration to the worst date.
   @weighted_mean(macaulay_duration, drifted)::DOUBLE AS macaulay_duration, -- By drifted weight.
   @weighted_mean(modified_duration, drifted)::DOUBLE AS modified_duration, -- By drifted weight.
-  @weighted_mean(@rate_duration(), drifted)::DOUBLE AS rate_duration, -- By drifted weight.
+  @weighted_mean(rate_duration, drifted)::DOUBLE AS rate_duration, -- By drifted weight.
   @weighted_mean(convexity, drifted)::DOUBLE AS convexity, -- By drifted weight.
   @weighted_mean(g_spread_bp, drifted)::DOUBLE AS g_spread_bp, -- By drifted weight.
   @weighted_mean(z_spread_bp, drifted)::DOUBLE AS z_spread_bp, -- By drifted weight.
   @weighted_mean(asw_spread_bp, drifted)::DOUBLE AS asw_spread_bp, -- By drifted weight.
-  @weighted_mean(@discount_margin_bp(), drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
+  @weighted_mean(discount_margin_bp, drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
   @weighted_mean(relative_spread_pct, drifted)::DOUBLE AS relative_spread_pct, -- By drifted weight.
   @weighted_mean(score, drifted)::DOUBLE AS rating_score, -- By drifted weight.
   (ARRAY_AGG(bond_id) FILTER (WHERE yield_pct > 100))::TEXT[] AS extreme_bond_ids -- The bonds that yield over 100%.

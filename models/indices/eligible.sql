@@ -15,6 +15,7 @@ SELECT
   price_date::DATE, -- The day of its latest price.
   clean_price::DOUBLE, -- Its price, on the index's side.
   dirty_price::DOUBLE, -- The same with accrued interest.
+  index_ratio::DOUBLE, -- A linked bond's uplift, which that includes.
   quote, -- What the kernel needs to value it at that price.
   spot::DOUBLE, -- Units of the base currency for one of its own.
   rating_score::INT, -- Its rating under the index's rule.

@@ -10,7 +10,7 @@ WITH days AS (
   -- days_key joins a position to the days of its month in its bond's market.
   SELECT @key_of(CONCAT(days.index_id, days.rebalance_date, market_key)) AS days_key,
     days.level_date AS valuation_date, settlement_date, is_rebalance OR is_last_day AS is_review, price_side, rating_rule,
-    fixing_pct, government_key, zero_key, zero_curve, spot, spot_return, forward_return
+    fixing_pct, lacks_fixing, government_key, zero_key, zero_curve, spot, spot_return, forward_return
   FROM indices.index_days AS days
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = days.index_id
   JOIN bonds.market_days AS market ON market_date = days.level_date
@@ -33,7 +33,8 @@ WITH days AS (
     AND @as_of(settlement_date, accruing)
   JOIN indices.latest_prices AS prices ON prices.bond_id = accruing.bond_id AND prices.valuation_date = days.valuation_date
 ), closed AS (
-  SELECT *, COALESCE(redemption_price, clean_price) AS end_clean, IF(face = 0, 0, accrued) AS end_accrued,
+  SELECT *, COALESCE(redemption_price, clean_price * COALESCE(index_ratio, 1)) AS end_clean,
+    IF(face = 0, 0, accrued) AS end_accrued,
     @worth_with(today, today) / start_dirty AS growth
   FROM @with_accrued(priced) AS today
 ), with_value AS (
@@ -49,21 +50,21 @@ SELECT
   weight::DOUBLE, -- The bond's weight at the rebalance.
   price_date::DATE, -- The day of its latest price.
   coupon_pct::DOUBLE, -- Its current coupon, per cent.
-  fixing_pct::DOUBLE, -- A floater's latest fixing.
-  years_to_reset::DOUBLE, -- For a floater.
   quote, -- What the kernel needs to value it.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   (end_value / 100 * amount * spot)::DOUBLE AS market_value, -- The face left, in the base currency.
   (weight * end_value / start_dirty * (1 + spot_return))::DOUBLE AS drifted, -- The weight, grown with that value.
   ((end_clean - start_clean) / start_dirty)::DOUBLE AS price_return, -- From the clean price.
-  ((interest + face * end_accrued - (start_dirty - start_clean)) / start_dirty)::DOUBLE AS coupon_return, -- From interest received and accrued.
-  ((principal - (1 - face) * end_clean) / start_dirty)::DOUBLE AS paydown_return, -- From principal repaid at another price than the last.
+  ((interest + in_kind * end_clean + face * end_accrued - (start_dirty - start_clean)) / start_dirty)::DOUBLE AS coupon_return, -- From interest received, in cash or in kind, and accrued.
+  ((principal - (1 + in_kind - face) * end_clean) / start_dirty)::DOUBLE AS paydown_return, -- From principal repaid at another price than the last.
   (growth - 1)::DOUBLE AS local_return, -- In its own currency.
   (growth * (1 + spot_return) - 1)::DOUBLE AS unhedged_return, -- In the base currency.
   (growth * (1 + spot_return) - 1 + hedge_size * forward_return)::DOUBLE AS hedged_return, -- The same with the forward.
   settlement_date::DATE, -- The day to which interest is accrued.
-  end_clean::DOUBLE AS clean_price, -- Its latest price on the index's side, or the price at which it was repaid.
+  COALESCE(redemption_price, clean_price)::DOUBLE AS clean_price, -- Its latest price on the index's side, or the price at which it was repaid.
   end_accrued::DOUBLE AS accrued, -- Accrued interest, per 100 of face; 0 once it is repaid.
+  CASE WHEN face > 0 THEN index_ratio END::DOUBLE AS index_ratio, -- A linked bond's uplift, until it is repaid.
+  in_kind::DOUBLE, -- The face received as coupons in kind.
   face::DOUBLE, -- What is left of a face of 1 held at the rebalance.
   interest::DOUBLE, -- The interest received since then, per 100 of that face.
   principal::DOUBLE, -- The principal received since then, per 100 of that face.

@@ -22,8 +22,8 @@ SELECT
   bond_id::TEXT, -- The bond.
   rebalance_date::DATE, -- The day from which the returns run.
   weight::DOUBLE, -- The bond's weight on that day.
-  price_return::DOUBLE, -- From the change in its clean price.
-  coupon_return::DOUBLE, -- From interest received and accrued.
+  price_return::DOUBLE, -- From the change in its clean price, with any uplift for inflation.
+  coupon_return::DOUBLE, -- From interest received, in cash or in kind, and accrued.
   paydown_return::DOUBLE, -- From principal repaid at another price than the last.
   (unhedged_return - local_return)::DOUBLE AS currency_return, -- From the change in the spot rate.
   (hedged_return - unhedged_return)::DOUBLE AS hedge_return, -- From the forward.
@@ -39,7 +39,9 @@ SELECT
   principal::DOUBLE, -- The principal received since then, per 100 of that face.
   spot::DOUBLE, -- Units of the base currency for one of the bond's.
   hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value at the rebalance.
-  forward_return::DOUBLE -- The gain from having sold 1 forward.
+  forward_return::DOUBLE, -- The gain from having sold 1 forward.
+  in_kind::DOUBLE, -- The face received since the rebalance as coupons in kind, which is part of face.
+  index_ratio::DOUBLE -- A linked bond's uplift, which accrued has and clean_price has not; NULL if it is nominal or repaid.
 FROM indices.holdings
 WHERE is_review AND level_date > rebalance_date;
 

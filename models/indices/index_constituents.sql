@@ -17,10 +17,11 @@ SELECT
   selections.price_date::DATE, -- The day of its latest price.
   selections.settlement_date::DATE, -- The day to which interest is accrued.
   selections.clean_price::DOUBLE, -- That price, on the index's side.
-  (selections.dirty_price - selections.clean_price)::DOUBLE AS accrued, -- Accrued interest, per 100 of face.
+  (selections.dirty_price - selections.clean_price * COALESCE(index_ratio, 1))::DOUBLE AS accrued, -- Accrued interest, per 100 of face.
   selections.spot::DOUBLE, -- Units of the base currency for one of the bond's.
   selections.yield_pct::DOUBLE, -- Its yield to maturity at that price, per cent.
-  selections.rating_score::INT -- Its rating under the index's rule, from 1 (AAA) to 22 (D); NULL if unrated.
+  selections.rating_score::INT, -- Its rating under the index's rule, from 1 (AAA) to 22 (D); NULL if unrated.
+  index_ratio::DOUBLE -- A linked bond's uplift, which dirty_price and accrued have and clean_price has not; NULL if it is nominal.
 FROM indices.members AS members
 JOIN indices.selections AS selections
   ON selections.index_id = members.parent_id

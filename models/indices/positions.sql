@@ -11,12 +11,12 @@ WITH periods AS (
   WHERE level_date BETWEEN @start_date AND @end_date
 ), bought AS (
   -- No rebalance is over 40 days before a day that it governs.
-  SELECT parent_id, rebalance_date, bond_id, settlement_date, amount, clean_price, dirty_price, hedge_size
+  SELECT parent_id, rebalance_date, bond_id, settlement_date, amount, clean_price, index_ratio, dirty_price, hedge_size
   FROM indices.selections
   JOIN periods ON parent_id = index_id AND rebalance_date = review_date
   WHERE review_date BETWEEN @start_date - 40 AND @end_date
 ), paid AS (
-  SELECT index_id AS parent_id, rebalance_date, bond_id, level_date AS paid_from, face, interest, principal,
+  SELECT index_id AS parent_id, rebalance_date, bond_id, level_date AS paid_from, face, interest, principal, in_kind,
     redemption_price, @valid_until(level_date, index_id, rebalance_date, bond_id) AS paid_until
   FROM indices.receipts
   WHERE level_date BETWEEN @start_date - 40 AND @end_date
@@ -26,10 +26,10 @@ WITH periods AS (
   GROUP BY parent_id, rebalance_date, bond_id
 ), runs AS (
   SELECT bought.*, rebalance_date AS paid_from, COALESCE(first_paid, DATE '9999-12-31') AS paid_until,
-    1 AS face, 0 AS interest, 0 AS principal, NULL AS redemption_price
+    1 AS face, 0 AS interest, 0 AS principal, 0 AS in_kind, NULL AS redemption_price
   FROM bought LEFT JOIN first_receipts USING (parent_id, rebalance_date, bond_id)
   UNION ALL
-  SELECT bought.*, paid_from, paid_until, face, interest, principal, redemption_price
+  SELECT bought.*, paid_from, paid_until, face, interest, principal, in_kind, redemption_price
   FROM bought JOIN paid USING (parent_id, rebalance_date, bond_id)
 ), weights AS (
   SELECT index_id, parent_id, review_date AS rebalance_date, bond_id, weight
@@ -46,12 +46,13 @@ SELECT
   settlement_date::DATE AS bought_date, -- The day on which the purchase settled.
   weight::DOUBLE, -- The bond's weight then.
   amount::DOUBLE, -- Its face outstanding then.
-  clean_price::DOUBLE AS start_clean, -- Its price then.
+  (clean_price * COALESCE(index_ratio, 1))::DOUBLE AS start_clean, -- Its price then, with any uplift.
   dirty_price::DOUBLE AS start_dirty, -- The same with accrued interest.
   hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value then.
   face::DOUBLE, -- The face still held.
   interest::DOUBLE, -- The interest received so far, per 100.
   principal::DOUBLE, -- The principal received so far, per 100.
+  in_kind::DOUBLE, -- The face received so far as coupons in kind.
   redemption_price::DOUBLE -- The price of the last repayment, if all is repaid.
 FROM runs
 JOIN weights USING (parent_id, rebalance_date, bond_id)

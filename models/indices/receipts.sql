@@ -6,7 +6,7 @@ MODEL (
   grain (index_id, level_date, bond_id),
   audits (
     is_key(columns := (index_id, level_date, bond_id)),
-    holds(criterion := face BETWEEN 0 AND 1)
+    holds(criterion := face BETWEEN 0 AND 1 + in_kind + 1e-12)
   )
 );
 
@@ -43,6 +43,7 @@ SELECT
   COALESCE(face, 1)::DOUBLE AS face, -- The face still held.
   COALESCE(interest, 0)::DOUBLE AS interest, -- The interest received, per 100.
   COALESCE(principal, 0)::DOUBLE AS principal, -- The principal received, per 100.
+  COALESCE(in_kind, 0)::DOUBLE AS in_kind, -- The face received as coupons in kind.
   redemption_price::DOUBLE -- The price of the last repayment, if all is repaid.
 FROM held
 LEFT JOIN @receipts_of(held) AS received

@@ -6,11 +6,21 @@ MODEL (
   audits (is_key(columns := (index_id, review_date, bond_id, rule)), holds(criterion := LENGTH(detail) > 0))
 );
 
-WITH facts AS (
+WITH next_calls AS (
+  SELECT level_date, calls.bond_id, MIN(IF(valid_from > level_date, valid_from, level_date + notice_days)) AS next_call_date
+  FROM staging.calls AS calls
+  JOIN bonds.perpetuals AS perpetuals ON perpetuals.bond_id = calls.bond_id
+  JOIN (SELECT DISTINCT level_date FROM indices.index_days WHERE is_rebalance OR is_last_day) AS reviews
+    ON valid_from > level_date OR level_date + notice_days < valid_until
+  WHERE level_date BETWEEN @start_date AND @end_date
+  GROUP BY level_date, calls.bond_id
+), facts AS (
   SELECT
     candidates.*,
-    bonds.maturity_date,
-    lives.final_date,
+    bonds.maturity_date IS NULL AND NOT admits_perpetuals AS is_barred,
+    COALESCE(bonds.maturity_date, next_call_date) AS maturity_date,
+    IF(bonds.maturity_date IS NULL, 'it is perpetual, and can next be called on ', 'it matures on ') AS maturity_words,
+    lives.ending,
     lives.redemption_date,
     lives.default_date,
     rulebooks.base_currency,
@@ -24,13 +34,13 @@ WITH facts AS (
   JOIN staging.bonds AS bonds ON bonds.bond_id = candidates.bond_id
   JOIN bonds.lifetimes AS lives ON lives.bond_id = candidates.bond_id
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = candidates.index_id
+  LEFT JOIN next_calls ON next_calls.bond_id = candidates.bond_id AND next_calls.level_date = review_date
   WHERE review_date BETWEEN @start_date AND @end_date
 ), failures AS (
   SELECT index_id, review_date, bond_id, 'outstanding' AS rule,
     CASE
       WHEN redemption_date > settlement_date THEN 'its amount outstanding is 0'
-      WHEN redemption_date = final_date THEN CONCAT('it matures on ', redemption_date)
-      ELSE CONCAT('it is called on ', redemption_date)
+      ELSE CONCAT('it ', ending, ' on ', redemption_date)
     END AS detail
   FROM facts WHERE redemption_date <= settlement_date OR amount = 0
   UNION ALL
@@ -47,12 +57,13 @@ WITH facts AS (
   UNION ALL
   SELECT index_id, review_date, bond_id, 'maturity',
     CASE
-      WHEN maturity_date IS NULL THEN 'it is perpetual'
-      WHEN maturity_date < earliest_maturity THEN CONCAT('it matures on ', maturity_date, ', before ', earliest_maturity)
-      ELSE CONCAT('it matures on ', maturity_date, ', not before ', too_late_maturity)
+      WHEN is_barred THEN 'it is perpetual'
+      WHEN maturity_date IS NULL THEN 'it is perpetual, with no call ahead'
+      WHEN maturity_date < earliest_maturity THEN CONCAT(maturity_words, maturity_date, ', before ', earliest_maturity)
+      ELSE CONCAT(maturity_words, maturity_date, ', not before ', too_late_maturity)
     END
   FROM facts
-  WHERE maturity_date IS NULL OR maturity_date < earliest_maturity OR maturity_date >= too_late_maturity
+  WHERE is_barred OR maturity_date < earliest_maturity OR COALESCE(maturity_date, DATE '9999-12-31') >= too_late_maturity
   UNION ALL
   SELECT index_id, review_date, bond_id, 'size',
     CONCAT(@in_millions(base_currency, amount * spot), ' is under ', @in_millions(base_currency, min_amount))

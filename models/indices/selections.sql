@@ -63,6 +63,7 @@ SELECT
   price_date::DATE, -- The day of its latest price.
   clean_price::DOUBLE, -- Its price, on the index's side.
   dirty_price::DOUBLE, -- The same with accrued interest.
+  index_ratio::DOUBLE, -- A linked bond's uplift, which that includes.
   yield_pct::DOUBLE, -- Its yield at that price.
   @hedge_size(yield_pct)::DOUBLE AS hedge_size, -- The amount sold forward, for each 1 of its value.
   spot::DOUBLE, -- Units of the base currency for one of its own.

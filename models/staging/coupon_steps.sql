@@ -10,6 +10,7 @@ SELECT
   bond_id::TEXT, -- The bond.
   from_date::DATE AS valid_from, -- The step holds for periods that start on or after this day,
   @valid_until(from_date, bond_id)::DATE AS valid_until, -- and before this one.
-  coupon_pct::DOUBLE, -- A fixed bond's coupon, per cent a year.
-  margin_pct::DOUBLE -- A floater's margin, per cent.
+  (LAST_VALUE(coupon_pct IGNORE NULLS) OVER so_far)::DOUBLE AS coupon_pct, -- The fixed coupon, per cent a year, if a step has changed it.
+  (LAST_VALUE(margin_pct IGNORE NULLS) OVER so_far)::DOUBLE AS margin_pct -- The margin, per cent, if a step has changed it.
 FROM raw.coupon_steps
+WINDOW so_far AS (PARTITION BY bond_id ORDER BY from_date)

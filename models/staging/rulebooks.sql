@@ -19,6 +19,7 @@ SELECT
   @basis_name('weekly')::TEXT AS weekly_basis, -- How a factor study of it values them: at mid, once a week.
   min_months_to_maturity::INT, -- The shortest life allowed.
   max_months_to_maturity::INT, -- The first life that is too long.
+  perpetuals::BOOLEAN AS admits_perpetuals, -- Whether a perpetual's next call counts as its maturity.
   max_price_age_days::INT, -- The oldest price allowed.
   min_amount::DOUBLE, -- The smallest amount allowed, in the base currency.
   grade::TEXT, -- The grade required.

@@ -19,7 +19,7 @@ COLUMNS = {
 
 @model(
     "staging.calendar_days",
-    description="One row for each calendar and day. A year that a calendar lacks has no rows.",
+    description="One row for each calendar and day. Past its last year, only weekends close it.",
     depends_on=INPUTS,
     **declare(["calendar", "calendar_date"], COLUMNS),
 )

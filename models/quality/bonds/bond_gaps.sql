@@ -6,16 +6,12 @@ MODEL (
   audits (is_key(columns := (input_table, cause)))
 );
 
-WITH unfixed AS (
-  SELECT bond_id, price_date AS valuation_date, settlement_date FROM bonds.bond_analytics WHERE status = 'no_fixing'
-  UNION ALL
-  SELECT bond_id, review_date, settlement_date FROM indices.eligible WHERE lacks = 'fixing'
-), fixings AS (
-  SELECT bonds.reference_rate, unfixed.bond_id, LEAST(fixing_date, valuation_date) AS needed_date
-  FROM unfixed
-  JOIN staging.bonds AS bonds ON bonds.bond_id = unfixed.bond_id
-  JOIN bonds.coupon_periods AS periods
-    ON periods.bond_id = unfixed.bond_id AND settlement_date >= period_start AND settlement_date < coupon_date
+WITH fixings AS (
+  SELECT followed_rate AS reference_rate, bond_id, LEAST(fixing_date, valuation_date) AS needed_date
+  FROM bonds.coupon_periods
+  JOIN quality.unfixed_periods USING (bond_id, coupon_date)
+  JOIN bonds.lifetimes USING (bond_id)
+  WHERE NOT is_overnight
 ), currencies AS (
   SELECT eligible.index_id, lacks, currency, base_currency, MIN(review_date) AS needed_date
   FROM indices.eligible AS eligible

@@ -16,14 +16,20 @@ WITH repeats AS (
 ), runs AS (
   SELECT repeats.*, SUM(starts_run) OVER (PARTITION BY bond_id ORDER BY price_date) AS run_number FROM repeats
 ), old_rates AS (
-  SELECT bond_id, reference_rate, calendar_date, stale_curve_days
+  SELECT bond_id, followed_rate AS reference_rate, calendar_date, stale_curve_days
   FROM staging.daily_rates CROSS JOIN raw.thresholds
-  JOIN staging.bonds ON reference_rate = rate_name AND coupon_type = 'floating'
+  JOIN bonds.lifetimes ON followed_rate = rate_name
   WHERE rate_date < calendar_date - stale_curve_days
 ), stated_rates AS (
   SELECT bond_id, 'coupon_pct' AS term, coupon_pct AS pct FROM staging.bonds WHERE coupon_type = 'fixed'
-  UNION SELECT bond_id, 'margin_pct', margin_pct FROM staging.bonds WHERE coupon_type = 'floating'
-  UNION SELECT bond_id, 'coupon step', COALESCE(coupon_pct, margin_pct) FROM staging.coupon_steps
+  UNION SELECT bond_id, 'margin_pct', margin_pct FROM staging.bonds JOIN bonds.lifetimes USING (bond_id) WHERE followed_rate IS NOT NULL
+  UNION SELECT bond_id, 'coupon step', COALESCE(coupon_pct, margin_pct) FROM raw.coupon_steps
+), unsolved AS (
+  SELECT bond_id, price_date, IF(accrued IS NULL, 'fixing', 'yield') AS lacks
+  FROM bonds.bond_analytics
+  WHERE yield_pct IS NULL AND status IN ('no_yield', 'perpetual')
+  UNION ALL
+  SELECT bond_id, price_date, 'Z-spread' FROM bonds.bond_analytics WHERE z_spread_curve IS NOT NULL AND z_spread_bp IS NULL
 ), warnings AS (
   SELECT 'price_jump' AS check_name, bond_id, price_date AS first_date, price_date AS last_date,
     CONCAT(
@@ -53,6 +59,14 @@ WITH repeats AS (
   JOIN bonds.coupon_periods AS coupons
     ON coupons.bond_id = steps.bond_id AND valid_from > period_start AND valid_from <= period_start + 5
   UNION ALL
+  SELECT 'unannounced_event', bond_id, event_date, event_date,
+    CONCAT(
+      'The ', event_type, ' of ', bond_id, ' on ', event_date, ' is after the last price and has no announced_date, ',
+      'so yields ignore it until it happens.'
+    )
+  FROM raw.events
+  WHERE event_type <> 'default' AND announced_date IS NULL AND event_date > (SELECT MAX(calendar_date) FROM staging.days)
+  UNION ALL
   SELECT 'stale_fixing', NULL, MIN(calendar_date), MAX(calendar_date),
     CONCAT('Floaters use a value of ', reference_rate, ' that is over ', stale_curve_days, ' days old, ', @on_days(calendar_date), '.')
   FROM staging.prices AS prices
@@ -67,11 +81,14 @@ WITH repeats AS (
     AND currency IN (SELECT currency FROM staging.bonds)
   GROUP BY currency, stale_curve_days
   UNION ALL
-  SELECT IF(status = 'no_yield', 'no_yield', 'no_z_spread'), bond_id, MIN(price_date), MAX(price_date),
-    CONCAT('No ', IF(status = 'no_yield', 'yield', 'Z-spread'), ' was found that gives the price of ', bond_id, ', ', @on_days(price_date), '.')
-  FROM bonds.bond_analytics
-  WHERE status = 'no_yield' OR (z_spread_curve IS NOT NULL AND z_spread_bp IS NULL)
-  GROUP BY bond_id, status
+  SELECT IF(lacks = 'Z-spread', 'no_z_spread', 'no_yield'), bond_id, MIN(price_date), MAX(price_date),
+    IF(
+      lacks = 'fixing',
+      CONCAT('Perpetual ', bond_id, ' has no accrued interest and no yield, as it lacks a fixing of ', followed_rate, ', ', @on_days(price_date), '.'),
+      CONCAT('No ', lacks, ' was found that gives the price of ', bond_id, ', ', @on_days(price_date), '.')
+    )
+  FROM unsolved JOIN bonds.lifetimes USING (bond_id)
+  GROUP BY bond_id, lacks, followed_rate
 )
 SELECT
   check_name::TEXT, -- The kind of warning.

@@ -1,4 +1,4 @@
--- One row for each term of a bond that has no effect, or that may be in basis points.
+-- One row for each date or row of a bond's schedules that has no effect, and each term that looks like a slip.
 MODEL (
   name quality.term_warnings,
   kind FULL,
@@ -6,42 +6,39 @@ MODEL (
   audits (is_key(columns := (check_name, message)))
 );
 
-WITH steps AS (
-  SELECT steps.*, coupon_type, maturity_date
-  FROM staging.coupon_steps AS steps
-  JOIN staging.bonds AS bonds ON bonds.bond_id = steps.bond_id
-), margins AS (
-  SELECT bond_id, 'margin_pct' AS term, margin_pct AS pct FROM staging.bonds WHERE coupon_type = 'floating'
-  UNION SELECT bond_id, 'floor_pct', floor_pct FROM staging.bonds WHERE coupon_type = 'floating'
-  UNION SELECT bond_id, 'margin step', margin_pct FROM steps WHERE coupon_type = 'floating'
-), of_other_type AS (
-  -- Vendors fill a number that does not apply with 0, and an empty fixing lag is read as 2.
-  SELECT bond_id, coupon_type, 'margin_pct' AS term FROM staging.bonds WHERE coupon_type <> 'floating' AND margin_pct <> 0
-  UNION SELECT bond_id, coupon_type, 'reference_rate' FROM staging.bonds WHERE coupon_type <> 'floating' AND reference_rate IS NOT NULL
-  UNION SELECT bond_id, coupon_type, 'floor_pct' FROM staging.bonds WHERE coupon_type <> 'floating' AND floor_pct <> 0
-  UNION SELECT bond_id, coupon_type, 'fixing_lag_days' FROM staging.bonds WHERE coupon_type <> 'floating' AND fixing_lag_days NOT IN (0, 2)
-  UNION SELECT bond_id, coupon_type, 'coupon_pct' FROM staging.bonds WHERE coupon_type = 'floating' AND coupon_pct <> 0
-  UNION SELECT bond_id, coupon_type, 'margin_pct in coupon_steps' FROM steps WHERE coupon_type <> 'floating' AND margin_pct <> 0
-  UNION SELECT bond_id, coupon_type, 'coupon_pct in coupon_steps' FROM steps WHERE coupon_type = 'floating' AND coupon_pct <> 0
-), last_periods AS (
-  SELECT bond_id, MAX(period_start) AS last_start FROM bonds.coupon_periods GROUP BY bond_id
+WITH periods AS (
+  SELECT bond_id, MIN(coupon_date) AS first_coupon,
+    MAX(period_start) FILTER (WHERE fixed_pct IS NOT NULL) AS last_fixed_start,
+    MAX(period_start) FILTER (WHERE fixed_pct IS NULL) AS last_floating_start
+  FROM bonds.coupon_periods
+  GROUP BY bond_id
+), steps AS (
+  SELECT bond_id, from_date, 'coupon_pct' AS term, coupon_pct AS pct, last_fixed_start AS last_start
+  FROM raw.coupon_steps JOIN periods USING (bond_id) WHERE coupon_pct IS NOT NULL
+  UNION ALL
+  SELECT bond_id, from_date, 'margin_pct', margin_pct, last_floating_start
+  FROM raw.coupon_steps JOIN periods USING (bond_id) WHERE margin_pct IS NOT NULL
 ), unused AS (
-  SELECT bond_id, term, CONCAT('its coupon_type is ', coupon_type) AS reason FROM of_other_type
-  UNION ALL
-  SELECT steps.bond_id, CONCAT('step dated ', valid_from), CONCAT('its last coupon period starts on ', last_start)
-  FROM steps
-  JOIN last_periods ON last_periods.bond_id = steps.bond_id
-  WHERE valid_from > last_start
-  UNION ALL
-  SELECT calls.bond_id, CONCAT('call date ', call_date), 'it is outside the bond''s life'
-  FROM raw.calls AS calls
-  JOIN staging.bonds AS bonds ON bonds.bond_id = calls.bond_id
-  WHERE call_date < issue_date OR call_date > maturity_date + 7
-  UNION ALL
-  SELECT bond_id, CONCAT(IF(price IS NULL, 'fraction', 'price'), ' in the default on ', event_date),
-    'a defaulted bond is valued whole, at its prices'
-  FROM staging.events
-  WHERE event_type = 'default' AND (price IS NOT NULL OR fraction < 1)
+  SELECT bond_id, CONCAT(term, ' in coupon_steps') AS term, CONCAT('its coupon_type is ', coupon_type) AS reason
+  FROM steps JOIN staging.bonds USING (bond_id) WHERE last_start IS NULL AND pct <> 0
+  UNION
+  SELECT bond_id, CONCAT('step dated ', from_date), CONCAT('its last coupon period of that kind starts on ', last_start)
+  FROM steps WHERE from_date > last_start
+  UNION
+  SELECT bond_id, 'payment_in_kind_until', CONCAT('its first coupon is due on ', first_coupon)
+  FROM staging.bonds JOIN periods USING (bond_id) WHERE payment_in_kind_until < first_coupon AND coupon_type <> 'zero'
+  UNION
+  SELECT bond_id, CONCAT('call date ', valid_from), 'it is outside the bond''s life'
+  FROM staging.calls JOIN staging.bonds USING (bond_id) WHERE valid_until <= issue_date OR valid_from > maturity_date + 7
+  UNION
+  SELECT bond_id,
+    CONCAT(CASE WHEN price IS NOT NULL THEN 'price' WHEN fraction < 1 THEN 'fraction' ELSE 'announced_date' END, ' in the default on ', event_date),
+    'a defaulted bond is valued whole, at its prices, from that day'
+  FROM raw.events WHERE event_type = 'default' AND (price IS NOT NULL OR fraction < 1 OR announced_date IS NOT NULL)
+), margins AS (
+  SELECT bond_id, 'margin_pct' AS term, margin_pct AS pct FROM staging.bonds JOIN periods USING (bond_id) WHERE last_floating_start IS NOT NULL
+  UNION SELECT bond_id, 'floor_pct', floor_pct FROM staging.bonds JOIN periods USING (bond_id) WHERE last_floating_start IS NOT NULL
+  UNION SELECT bond_id, 'margin step', pct FROM steps WHERE term = 'margin_pct' AND last_start IS NOT NULL
 ), warnings AS (
   SELECT 'unused_term' AS check_name, bond_id, CONCAT('The ', term, ' of ', bond_id, ' is ignored, because ', reason, '.') AS message
   FROM unused
@@ -50,6 +47,22 @@ WITH steps AS (
     CONCAT('The ', term, ' of ', bond_id, ', ', pct, ', may be in basis points: it is read as ', pct, '%, not ', ROUND(pct / 100, 6), '%.')
   FROM margins CROSS JOIN raw.thresholds
   WHERE pct >= margin_in_bp_from OR pct <= -margin_in_bp_from / 5
+  UNION ALL
+  SELECT 'odd_term', bond_id, CONCAT('The ', flow_type, ' price of ', bond_id, ' on ', due_date, ', ', price, ', is read as per 100 of face, where par is 100.')
+  FROM bonds.repayments WHERE price < 10 AND flow_type IN ('maturity', 'sinking', 'option')
+  UNION ALL
+  SELECT 'odd_term', bond_id,
+    CONCAT('The listed period of ', bond_id, ' from ', period_start, ' to ', coupon_date, ' is far from its frequency, but counts as one regular period.')
+  FROM bonds.coupon_periods
+  WHERE bond_id IN (SELECT bond_id FROM raw.coupon_dates) AND period_number > 1
+    AND ABS(frequency * @days_between(period_start, coupon_date) / 365 - 1) > 0.25
+  UNION ALL
+  SELECT 'odd_term', bond_id, CONCAT('On ', payment_date, ' ', bond_id, ' has both a sinking fund payment and a paydown in events, and both count.')
+  FROM raw.sinking_fund JOIN raw.events USING (bond_id) WHERE event_date = payment_date AND event_type = 'paydown'
+  UNION ALL
+  SELECT DISTINCT 'odd_term', bond_id,
+    CONCAT('The sinking fund of ', bond_id, ' pays on ', payment_date, ' as given, though that day''s coupon is rolled to ', rolled_date, '.')
+  FROM raw.sinking_fund JOIN bonds.schedule_dates USING (bond_id) WHERE scheduled_date = payment_date AND rolled_date <> payment_date
 )
 SELECT
   check_name::TEXT, -- The kind of warning.

@@ -14,7 +14,7 @@ WITH entries AS (
   JOIN staging.rulebooks USING (index_id)
   GROUP BY weekly_basis, bond_id
 ), once_held AS (
-  SELECT basis, valuation_date, bond_id, price_date, status, clean_price, dirty_price, relative_spread_pct,
+  SELECT basis, valuation_date, bond_id, price_date, status, clean_price, index_ratio, dirty_price, relative_spread_pct,
     years_in_all - years_since_issue AS years_to_maturity, quote
   FROM indices.quotes
   JOIN entries USING (basis_key, bond_id)
@@ -27,7 +27,7 @@ SELECT
   bond_id::TEXT, -- The bond.
   price_date::DATE, -- The day of its latest price.
   status::TEXT, -- ok, or why there are no flows to value.
-  clean_price::DOUBLE, -- The mid price, per 100 of face.
+  (clean_price * COALESCE(index_ratio, 1))::DOUBLE AS clean_price, -- The mid price, per 100 of face, with any uplift.
   dirty_price::DOUBLE, -- The same with accrued interest.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   yield_pct::DOUBLE, -- Its yield to maturity, per cent.

@@ -16,11 +16,11 @@ WITH dated AS (
   FROM dated
   JOIN bonds.bond_analytics AS valuations ON valuations.price_date BETWEEN on_date - max_price_age_days AND on_date
   JOIN bonds.lifetimes AS lives USING (bond_id)
-  WHERE status = 'ok' AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
+  WHERE status = 'ok' AND index_ratio IS NULL AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
   QUALIFY ROW_NUMBER() OVER (PARTITION BY study_id, bond_id ORDER BY price_date DESC) = 1
 ), latest AS (
   SELECT last_priced.*,
-    years_in_all - years_from_issue + period_years - @years_accrued(pieces, settlement_date) AS years_to_maturity
+    years_in_all - years_from_issue + pieces.period_years - @years_gone(pieces, settlement_date) AS years_to_maturity
   FROM last_priced
   JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = last_priced.bond_id AND @as_of(settlement_date, pieces)
   JOIN bonds.coupon_periods AS periods ON periods.bond_id = pieces.bond_id AND periods.coupon_date = pieces.period_end

@@ -1,5 +1,5 @@
 -- One row for each green study and bond that has a recent yield on the study's date, and is not in
--- default or repaid. A volatility is NULL if the bond lacks daily prices over its window.
+-- default, repaid, perpetual or linked to inflation. A volatility is NULL if the bond lacks daily prices over its window.
 MODEL (
   name studies.green_cross_section,
   kind FULL,

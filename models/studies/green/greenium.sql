@@ -1,5 +1,6 @@
 -- One row for each green study, day and green bond with a yield, against its issuer's conventional
--- bonds of the same currency and seniority that have a price that day. Floaters meet only floaters.
+-- bonds of the same currency and seniority that have a price that day. Floaters meet only floaters,
+-- and linked bonds only those of their price index.
 MODEL (
   name studies.greenium,
   kind FULL,
@@ -11,8 +12,11 @@ MODEL (
 WITH quoted AS (
   SELECT studies.study_id, price_date, bonds.bond_id, yield_pct, maturity_date, labels.label IS NOT NULL AS is_green,
     IF(coupon_type = 'floating', margin_pct, bonds.coupon_pct) AS coupon,
-    CONCAT_WS(CHR(31), issuer, currency, COALESCE(seniority, ''), coupon_type = 'floating') AS curve,
-    CONCAT(frequency, IF(day_count = 'ACT/360', ' on ACT/360', '')) AS convention
+    CONCAT_WS(CHR(31), issuer, currency, COALESCE(seniority, ''), coupon_type = 'floating', COALESCE(inflation_index, '')) AS curve,
+    CONCAT(
+      COALESCE(yield_frequency, frequency), IF(day_count = 'ACT/360', ' on ACT/360', ''), yield_roll,
+      IF(yield_convention LIKE 'money%' AND maturity_date <= settlement_date + 365, yield_convention, '')
+    ) AS convention
   FROM bonds.bond_analytics AS valuations
   JOIN staging.bonds AS bonds ON bonds.bond_id = valuations.bond_id
   CROSS JOIN raw.green_studies AS studies

@@ -24,7 +24,7 @@ WITH studied AS (
   SELECT
     studied.study_id,
     CASE WHEN is_by_group THEN bond_groups.group_name END AS bond_group,
-    holdings.index_id, level_date, weight, drifted, fixing_pct, quote,
+    holdings.index_id, level_date, weight, drifted, quote,
     @of_series(studied.series, 'return') AS bond_return,
     IF(drifted <> 0, relative_spread_pct, NULL) AS live_spread_pct
   FROM indices.holdings AS holdings
@@ -46,7 +46,7 @@ SELECT
   @weighted_mean(g_spread_bp, drifted)::DOUBLE AS g_spread_bp, -- By drifted weight.
   @weighted_mean(z_spread_bp, drifted)::DOUBLE AS z_spread_bp, -- By drifted weight.
   @weighted_mean(asw_spread_bp, drifted)::DOUBLE AS asw_spread_bp, -- By drifted weight.
-  @weighted_mean(@discount_margin_bp(), drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
+  @weighted_mean(discount_margin_bp, drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
   @weighted_mean(live_spread_pct, drifted)::DOUBLE AS relative_spread_pct, -- By drifted weight.
   COUNT(live_spread_pct)::INT AS quoted_count, -- The bonds with a bid and an ask.
   AVG(live_spread_pct)::DOUBLE AS mean_spread_pct, -- Their relative spreads' plain mean.

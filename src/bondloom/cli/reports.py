@@ -14,10 +14,11 @@ commands = typer.Typer()
 def demo(folder: Folder) -> None:
     """Write a synthetic market, build it, and report on it."""
     from bondloom.demo import write_demo
+    from bondloom.pipeline.preloader import load_libraries
     from bondloom.summary import next_step_lines
 
     with reporting_errors():
-        write_demo(folder)
+        write_demo(folder, meanwhile=load_libraries)
         say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
     build(folder)
     with reporting_errors():

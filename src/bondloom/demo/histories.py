@@ -57,7 +57,7 @@ class Histories:
         """Par, plus an annuity of the coupon's excess over the yield that the market asks."""
         economy, currency = self._economy, bond["currency"]
         years = (bond["maturity_date"] - days).days.to_numpy() / 365.25
-        spread = np.zeros(len(days))
+        spread = np.full(len(days), float(bond["spread_pct"]))
         if bond["sector"] in SECTORS:
             noise = self._green_noise if bond["label"] == "green" else 1
             own = wander(self._rng, len(days), 0.012 * noise, 20)

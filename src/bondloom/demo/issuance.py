@@ -13,26 +13,26 @@ Bond = dict[str, Any]
 _GREEN_SHARES = {"Real estate": 0.6, "Utilities": 0.7, "Industry": 0.2, "Seafood": 0.2}
 _HOMES = {"NO": ("NOR", "NOK"), "SE": ("SWE", "SEK"), "FI": ("FIN", "EUR")}
 _FIXED_TERMS = [(1, "30/360 US"), (2, "30/360 US"), (1, "30E/360"), (1, "ACT/ACT ICMA")]
+_TREASURY = {
+    "issuer": "Synthetic Treasury",
+    "sector": "Government",
+    "country": "NOR",
+    "currency": "NOK",
+    "grade": "investment_grade",
+    "frequency": 1,
+    "calendar": "NO_BONDS",
+    "settlement_days": 2,
+    "is_private_placement": False,
+    "spread_pct": 0.0,
+}
 
 
 def government_bonds(economy: Economy, days: pd.DatetimeIndex) -> Iterator[Bond]:
     """A ten-year bond each year, and a one-year bill each half year."""
-    common = {
-        "issuer": "Synthetic Treasury",
-        "sector": "Government",
-        "country": "NOR",
-        "currency": "NOK",
-        "grade": "investment_grade",
-        "frequency": 1,
-        "calendar": "NO_BONDS",
-        "settlement_days": 2,
-        "is_private_placement": False,
-        "spread_pct": 0.0,
-    }
     for year in range(days[0].year - 9, days[-1].year + 1):
         issued = pd.Timestamp(year, 2, 10) + pd.offsets.BDay(0)
         curve_day = pd.DatetimeIndex([max(issued, economy.short.index[0])])
-        yield common | {
+        yield _TREASURY | {
             "bond_id": f"NOSYNGOV{year}",
             "coupon_type": "fixed",
             "coupon_pct": max(round(4 * economy.zero_pct("NOK", curve_day, 10)[0]) / 4, 0.25),
@@ -44,7 +44,7 @@ def government_bonds(economy: Economy, days: pd.DatetimeIndex) -> Iterator[Bond]
             "amount_issued": 30e9,
         }
     for issued in pd.date_range(days[0] - pd.DateOffset(months=6), days[-1], freq="2BQS"):
-        yield common | {
+        yield _TREASURY | {
             "bond_id": f"NOSYNB{issued:%Y%m}",
             "coupon_type": "zero",
             "day_count": "ACT/365F",
@@ -54,14 +54,34 @@ def government_bonds(economy: Economy, days: pd.DatetimeIndex) -> Iterator[Bond]
         }
 
 
+def linked_bonds(days: pd.DatetimeIndex, price_index: str, inflation_pct: float) -> Iterator[Bond]:
+    """The Treasury's, which yield that inflation less than its other bonds."""
+    for number, years in enumerate((5, 10, 15, 20)):
+        issued = days[0] - pd.DateOffset(months=30 - 12 * number) + pd.offsets.BDay(0)
+        yield _TREASURY | {
+            "bond_id": f"NOSYNLINK{years:03d}",
+            "name": "Synthetic: inflation linked",
+            "coupon_type": "fixed",
+            "coupon_pct": 0.125 * (number + 1),
+            "day_count": "ACT/ACT ICMA",
+            "issue_date": issued,
+            "maturity_date": pd.Timestamp(issued.year + years, 9, 15),
+            "amount_issued": 20e9,
+            "inflation_index": price_index,
+            "deflation_floor": True,
+            "spread_pct": -inflation_pct,
+        }
+
+
 def company_bonds(
     rng: np.random.Generator,
     economy: Economy,
     days: pd.DatetimeIndex,
     count: int,
     floater_share: float,
+    high_yield_share: float = 0.85,
 ) -> Iterator[Bond]:
-    issuers = [_issuer(rng, number) for number in range(max(count // 3, 1))]
+    issuers = [_issuer(rng, number, high_yield_share) for number in range(max(count // 3, 1))]
     issue_days = pd.bdate_range(days[0] - pd.DateOffset(years=3), days[-30])
     for number in range(count):
         issuer = issuers[rng.integers(len(issuers))]
@@ -104,9 +124,9 @@ def yield_at_issue(economy: Economy, bond: Bond) -> float:
     return round(float(base[0] + bond["spread_pct"] + bond["greenium_pct"]), 3)
 
 
-def _issuer(rng: np.random.Generator, number: int) -> Bond:
+def _issuer(rng: np.random.Generator, number: int, high_yield_share: float) -> Bond:
     sector = list(SECTORS)[number % len(SECTORS)]
-    is_high_yield = rng.random() < 0.85
+    is_high_yield = rng.random() < high_yield_share
     return {
         "issuer": f"Synthetic {sector} {number // len(SECTORS) + 1:02d}",
         "sector": sector,

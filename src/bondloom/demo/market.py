@@ -6,9 +6,23 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from bondloom.demo.economy import curves_table, fx_table, make_economy, rates_table
+from bondloom.demo.economy import Economy, curves_table, fx_table, make_economy, rates_table
 from bondloom.demo.histories import Histories
-from bondloom.demo.issuance import company_bonds, government_bonds, twins_of, yield_at_issue
+from bondloom.demo.issuance import (
+    Bond,
+    company_bonds,
+    government_bonds,
+    linked_bonds,
+    twins_of,
+    yield_at_issue,
+)
+from bondloom.demo.special_terms import (
+    INFLATION_PCT,
+    PRICE_INDEX,
+    SpecialTerms,
+    inflation_table,
+    overnight_rates,
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +36,8 @@ class Market:
     # A green bond's own spread moves by this share of another's.
     green_noise: float = 0.25
     has_twins: bool = False
+    # Banks' bonds with special terms. With any, the Treasury has linked bonds too.
+    special_bonds: int = 0
 
 
 def make_market(market: Market) -> dict[str, pd.DataFrame]:
@@ -39,13 +55,37 @@ def make_market(market: Market) -> dict[str, pd.DataFrame]:
         bond["greenium_pct"] = market.greenium_pct if bond.get("label") == "green" else 0.0
         histories.add(bond)
         bond["yield_at_issue_pct"] = yield_at_issue(economy, bond)
+    rates = rates_table(economy)
+    rates = rates[rates["rate_date"] <= days[-1]]
+    tables = {"fx_rates": fx_table(economy, days), "curves": curves_table(economy, days)}
+    special = SpecialTerms(days[-1], with_linkers=False)
+    if market.special_bonds:
+        issued += _special_bonds(rng, economy, days, histories, special, market.special_bonds)
+        rates = pd.concat([rates, overnight_rates(rates)], ignore_index=True)
+        tables["inflation"] = inflation_table(rng, economy, days[-1])
     bonds = pd.DataFrame(issued).drop(columns=["spread_pct", "greenium_pct"]).convert_dtypes()
     first = ["bond_id", "issuer", "currency", "coupon_type"]
-    rates = rates_table(economy)
-    return {
-        "bonds": bonds[first + [column for column in bonds if column not in first]],
-        "rates": rates[rates["rate_date"] <= days[-1]],
-        "fx_rates": fx_table(economy, days),
-        "curves": curves_table(economy, days),
-        **histories.tables(),
-    }
+    bonds = bonds[first + [column for column in bonds if column not in first]]
+    return {"bonds": bonds, "rates": rates, **tables, **special.joined_to(histories.tables())}
+
+
+def _special_bonds(
+    rng: np.random.Generator,
+    economy: Economy,
+    days: pd.DatetimeIndex,
+    histories: Histories,
+    special: SpecialTerms,
+    count: int,
+) -> list[Bond]:
+    banks = list(company_bonds(rng, economy, days, count, 0.25, high_yield_share=0))
+    for number, bond in enumerate(banks):
+        bond["bond_id"] = bond["bond_id"].replace("SYN0", "SYNS")
+        bond |= {"issuer": f"Synthetic Bank {number % 6 + 1:02d}", "sector": "Financials"}
+        bond |= {"label": None, "greenium_pct": 0.0}
+        histories.add(bond)
+        bond["yield_at_issue_pct"] = yield_at_issue(economy, bond)
+        special.add(bond)
+    linked = list(linked_bonds(days, PRICE_INDEX, INFLATION_PCT))
+    for bond in linked:
+        histories.add(bond)
+    return banks + linked

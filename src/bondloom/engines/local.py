@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +33,7 @@ class DuckDBEngine:
     def __init__(self, connection: Connection, settings: Engine) -> None:
         self.connection, self.settings = connection, settings
         self._places: dict[str, str] = {}
+        self._valuer: Valuer | None = None
 
     def execute(self, statement: str) -> None:
         self.connection.execute(statement)
@@ -87,8 +88,13 @@ class DuckDBEngine:
         """Makes them readable as FRAME."""
         self.connection.register(FRAME, rows)
 
-    def offer_valued(self, query: str) -> None:
-        """Makes the query's quotes readable with their figures, as `@valued` expects."""
+    def offer_valued(self, query: str, since: date) -> None:
+        """Makes the query's quotes, of that day or later, readable as `@valued` expects."""
+        from bondloom.engines.valuing import Valuer
+
+        if not self._valuer or self._valuer.since > since:
+            # Another model may start a few days sooner, at an index's last business day.
+            self._valuer = Valuer(self.connection, *SOURCES, since - timedelta(10))
         self._valuer.register(query)
 
     def send(self, stale: Mapping[str, date]) -> None:
@@ -108,9 +114,3 @@ class DuckDBEngine:
         return DuckDBEngineAdapter(
             self.connection.cursor, default_catalog="work", register_comments=False
         )
-
-    @cached_property
-    def _valuer(self) -> "Valuer":
-        from bondloom.engines.valuing import Valuer
-
-        return Valuer(self.connection, *SOURCES)

@@ -76,7 +76,7 @@ class SparkEngine(DuckDBEngine):
     def offer_rows(self, rows: pa.Table) -> None:
         self._spark.createDataFrame(rows).createOrReplaceTempView(FRAME)
 
-    def offer_valued(self, query: str) -> None:
+    def offer_valued(self, query: str, since: date) -> None:
         valued(self._spark, query).createOrReplaceTempView(VALUED)
 
     def send(self, stale: Mapping[str, date]) -> None:

@@ -6,7 +6,7 @@ from pyspark.sql.types import DoubleType, StructField, StructType
 
 from bondloom.engines.local import SOURCES
 from bondloom.engines.valuing import CURVE_COLUMNS, FLOW_COLUMNS, value_joined
-from bondloom.quant.discounting import FIGURES
+from bondloom.quant.flow_records import FIGURES
 
 
 def valued(spark: Any, query: str) -> Any:

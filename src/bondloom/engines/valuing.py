@@ -5,6 +5,7 @@ A batch has a column `quote`, as `@with_accrued` makes it. It comes back with FI
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,24 @@ import pyarrow.compute as pc
 from bondloom.database import Connection
 from bondloom.engines.local import VALUED
 from bondloom.quant.compiling import without_blas
-from bondloom.quant.discounting import FIGURES, FLOW, POINT, QUOTE, Records, value
+from bondloom.quant.discounting import value
+from bondloom.quant.flow_records import (
+    FIGURES,
+    FLOW,
+    PAYMENT,
+    POINT,
+    QUOTE,
+    SPARE_PAYMENTS,
+    Records,
+)
 
 # What the kernel reads of SOURCES. These sort a bond's flows, or a curve's points, into order.
 FLOW_COLUMNS = (
     "due_date",
     "turn",
-    *(name for name in FLOW.names or () if name not in ("due_date", "is_option")),
+    *(name for name in FLOW.names or () if name not in ("due_date", "is_option", "is_reset")),
     "flow_type = 'option' AS is_option",
+    "flow_type = 'reset' AS is_reset",
 )
 CURVE_COLUMNS = POINT.names or ()
 _SLICE_ROWS = 2**14
@@ -31,12 +42,18 @@ Spans = tuple[Any, Any]
 
 
 class Valuer:
-    """On DuckDB, every thread reads one copy of the flows and the curves."""
+    """On DuckDB, every thread reads one copy of the flows and the curves.
 
-    def __init__(self, connection: Connection, flows_table: str, curves_table: str) -> None:
-        self._connection = connection
+    It can value quotes from the day `since` on.
+    """
+
+    def __init__(
+        self, connection: Connection, flows_table: str, curves_table: str, since: date = date.min
+    ) -> None:
+        self._connection, self.since = connection, since
         flows = connection.sql(
-            f"SELECT bond_key, {', '.join(FLOW_COLUMNS)} FROM {flows_table} ORDER BY 1, 2, 3"
+            f"""SELECT bond_key, {", ".join(FLOW_COLUMNS)} FROM {flows_table}
+                WHERE due_date > DATE '{since}' ORDER BY 1, 2, 3"""
         ).to_arrow_table()
         curves = connection.sql(
             f"SELECT curve_key, {', '.join(CURVE_COLUMNS)} FROM {curves_table} ORDER BY 1, 2"
@@ -87,9 +104,9 @@ def value_joined(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
 
 def warm_up() -> None:
     """Compiles the kernel, or loads it, by valuing no quotes."""
-    quotes, flows, points = (np.empty(0, kind) for kind in (QUOTE, FLOW, POINT))
+    quotes, flows, points, payments = (np.empty(0, k) for k in (QUOTE, FLOW, POINT, PAYMENT))
     with without_blas():
-        value(quotes, flows, points, np.empty((4, 0)), np.empty((len(FIGURES), 0)))
+        value(quotes, flows, points, payments, np.empty((len(FIGURES), 0)))
 
 
 def _valued(
@@ -101,9 +118,13 @@ def _valued(
     )
     most_flows = np.max(spans[1] - spans[0], initial=0)
     figures = np.full((len(FIGURES), len(batch)), np.nan)
-    value(quotes, flows, points, np.empty((4, most_flows)), figures)
+    value(quotes, flows, points, np.empty(most_flows + SPARE_PAYMENTS, PAYMENT), figures)
     kept = batch.drop_columns(["quote"])
-    columns = [*kept.columns, *(pa.array(row, from_pandas=True) for row in figures)]
+    are_found = np.packbits(~np.isnan(figures), axis=1, bitorder="little")
+    columns = kept.columns + [
+        pa.Array.from_buffers(pa.float64(), len(batch), [pa.py_buffer(found), pa.py_buffer(row)])
+        for found, row in zip(are_found, figures, strict=True)
+    ]
     return pa.RecordBatch.from_arrays(columns, [*kept.schema.names, *FIGURES])
 
 
@@ -138,5 +159,6 @@ def _records(kind: np.dtype[np.void], column: Callable[[str], Any]) -> Records:
             values = values.cast(pa.int32())
         elif pa.types.is_boolean(values.type):
             values = values.fill_null(False)
-        records[name] = values.to_numpy(zero_copy_only=False)
+        is_empty = values.null_count == len(values) > 0
+        records[name] = np.nan if is_empty else values.to_numpy(zero_copy_only=False)
     return records

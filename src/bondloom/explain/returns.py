@@ -2,15 +2,8 @@
 
 from bondloom.explain.accrual import add_accrued
 from bondloom.explain.subject import Record, Subject
-from bondloom.explain.weight import price_in_words
+from bondloom.explain.weight import add_ratio, price_in_words
 from bondloom.explain.worksheet import Step, Worksheet, figure
-
-_LOCAL_RETURNS = {
-    "price_return": "(end_clean - start_clean) / start_dirty",
-    "coupon_return": "(interest + face * end_accrued - start_accrued) / start_dirty",
-    "paydown_return": "(principal - (1 - face) * end_clean) / start_dirty",
-    "local_return": "price_return + coupon_return + paydown_return",
-}
 
 
 def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Record) -> Worksheet:
@@ -18,21 +11,25 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Re
     sheet = Worksheet(values={step.name: step.value for step in weighed})
     if held["face"]:
         sheet.give("end_clean", held["clean_price"], price_in_words(subject, held))
+        end = add_ratio(sheet, subject, "end", held)
         add_accrued(sheet, subject, "end", held)
     else:
-        sheet.give("end_clean", held["clean_price"], "the price at which it was repaid")
+        end, uplift = "end_clean", ", with its uplift" if "start_ratio" in sheet.values else ""
+        sheet.give(end, held["clean_price"], f"the price at which it was repaid{uplift}")
         sheet.give("end_accrued", held["accrued"], "none is left to accrue")
     sheet.give("face", held["face"], "what is left of a face of 1")
+    if held.get("in_kind"):
+        sheet.give("in_kind", held["in_kind"], "the face that was added in place of a coupon")
     flows = _flows_due(subject, chosen, held)
-    repaid = "" if held["face"] == 1 else ", with any accrued on what was repaid"
+    repaid = "" if not held["principal"] else ", with any accrued on what was repaid"
     sheet.give(
         "interest", held["interest"], f"received, per 100{repaid}{_listed(flows, 'interest')}"
     )
     due = _listed(flows, "principal")
     if flows and held["principal"] and not due:
-        due = "; it is due after the last price date, and so is not yet in bond_cash_flows"
+        due = "; it has no announced_date, and so is not yet in bond_cash_flows"
     sheet.give("principal", held["principal"], f"received, per 100{due}")
-    for name, formula in _LOCAL_RETURNS.items():
+    for name, formula in _local_returns(sheet, end).items():
         sheet.work_out(name, formula, held[name])
     if subject.bond["currency"] == subject.index["base_currency"]:
         for name in ("currency_return", "hedge_return"):
@@ -43,6 +40,20 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Re
     sheet.work_out("hedged_return", "unhedged_return + hedge_return", held["hedged_return"])
     _add_contributions(sheet, subject, held)
     return sheet
+
+
+def _local_returns(sheet: Worksheet, end: str) -> dict[str, str]:
+    """`end` is the last clean price's formula."""
+    start = "start_clean * start_ratio" if "start_ratio" in sheet.values else "start_clean"
+    paid, face = "interest", "1"
+    if "in_kind" in sheet.values:
+        paid, face = f"interest + in_kind * {end}", "1 + in_kind"
+    return {
+        "price_return": f"({end} - {start}) / start_dirty",
+        "coupon_return": f"({paid} + face * end_accrued - start_accrued) / start_dirty",
+        "paydown_return": f"(principal - ({face} - face) * {end}) / start_dirty",
+        "local_return": "price_return + coupon_return + paydown_return",
+    }
 
 
 def _flows_due(subject: Subject, chosen: Record, held: Record) -> list[Record]:

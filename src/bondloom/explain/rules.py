@@ -60,7 +60,7 @@ def _not_alive(subject: Subject, day: date) -> Reason:
         return Reason("outstanding", f"it has been gone for over a month: {found}")
     if bond["maturity_date"] and bond["maturity_date"] < subject.index["base_date"]:
         return Reason("outstanding", f"its maturity, {bond['maturity_date']}, has passed")
-    return Reason("outstanding", "it was called, or its amount fell to 0, before the base date")
+    return Reason("outstanding", "it was repaid, or its amount fell to 0, before the base date")
 
 
 def passes(subject: Subject, chosen: Record) -> Iterator[Reason]:
@@ -77,7 +77,11 @@ def passes(subject: Subject, chosen: Record) -> Iterator[Reason]:
         if (months := rules[f"{key}_months_to_maturity"])
     ]
     life = f", in {' and '.join(limits)}" if limits else ""
-    yield Reason("maturity", f"it matures on {bond['maturity_date']}{life}")
+    if bond["maturity_date"]:
+        yield Reason("maturity", f"it matures on {bond['maturity_date']}{life}")
+    else:
+        ahead = f"; its next call, if any, is{life[1:]}" if life else ""
+        yield Reason("maturity", f"it is perpetual, which the rulebook admits{ahead}")
     if rules["min_amount"]:
         size, least = (
             f"{subject.index['base_currency']} {figure(round(amount / 1e6, 3), ',')}m"

@@ -15,8 +15,9 @@ def weight_sheet(subject: Subject, chosen: Record) -> Worksheet:
     sheet, day = Worksheet(), chosen["rebalance_date"]
     currency, base = subject.bond["currency"], subject.index["base_currency"]
     sheet.give("start_clean", chosen["clean_price"], price_in_words(subject, chosen))
+    clean = add_ratio(sheet, subject, "start", chosen)
     add_accrued(sheet, subject, "start", chosen)
-    sheet.work_out("start_dirty", "start_clean + start_accrued", chosen["dirty_price"])
+    sheet.work_out("start_dirty", f"{clean} + start_accrued", chosen["dirty_price"])
     sheet.give("amount", chosen["amount_outstanding"], f"{currency} of face outstanding")
     value = "start_dirty / 100 * amount"
     if currency != base:
@@ -39,6 +40,15 @@ def weight_sheet(subject: Subject, chosen: Record) -> Worksheet:
     sheet.give("sub_index_share", math.fsum(own), words)
     sheet.work_out("weight", "parent_weight / sub_index_share", chosen["weight"])
     return sheet
+
+
+def add_ratio(sheet: Worksheet, subject: Subject, when: str, row: Record) -> str:
+    """Adds a linked bond's index ratio, and gives the clean price's formula with any uplift."""
+    if not row.get("index_ratio"):
+        return f"{when}_clean"
+    words = f"{subject.bond['inflation_index']} for {row['settlement_date']}, over the bond's base"
+    sheet.give(f"{when}_ratio", row["index_ratio"], words)
+    return f"{when}_clean * {when}_ratio"
 
 
 def price_in_words(subject: Subject, row: Record) -> str:

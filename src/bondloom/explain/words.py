@@ -40,7 +40,24 @@ def _terms(bond: Record) -> str:
         coupon = f"{bond['coupon_pct']:g}%"
     life = f"{bond['issue_date']} to {bond['maturity_date'] or 'perpetuity'}"
     terms = f"{bond['currency']} {coupon}, frequency {bond['frequency']}, {bond['day_count']}"
-    return f"{bond['issuer']}, {terms}, {life}"
+    return ", ".join([bond["issuer"], terms, life, *_special_terms(bond)])
+
+
+def _special_terms(bond: Record) -> Iterator[str]:
+    """A warehouse of version 0.1.0 has none of these columns."""
+    switches = bond["coupon_type"] == "fixed" and bond.get("float_from_date")
+    if switches:
+        yield f"{bond['reference_rate']} {bond['margin_pct']:+g}% from {switches}"
+    if (switches or bond["coupon_type"] == "floating") and bond.get(
+        "rate_method", "term"
+    ) != "term":
+        yield f"{bond['rate_method']} daily"
+    if bond.get("inflation_index"):
+        yield f"linked to {bond['inflation_index']}"
+    if bond.get("payment_in_kind_until"):
+        yield f"paid in kind until {bond['payment_in_kind_until']}"
+    if bond.get("redemption_price", 100) != 100 and bond["maturity_date"]:
+        yield f"repaid at {bond['redemption_price']:g}"
 
 
 def _verdict(found: Explanation) -> Iterator[str]:

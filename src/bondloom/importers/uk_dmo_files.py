@@ -36,7 +36,7 @@ _IN_ISSUE = {
 }
 # What a name shows that rules a line out, in the order of testing.
 _NOT_CONVENTIONAL = {
-    r"(?i)index-linked": "index-linked gilts are not supported",
+    r"(?i)index-linked": "index-linked gilts are not imported",
     r"(?i)\bstrip\b": "strips are parts of other gilts",
     r"\bWI$": "when-issued lines are the same gilt under another ISIN",
     r"(?i)floating": "floating-rate gilts have no fixings here",

@@ -15,15 +15,22 @@ from bondloom.inputs.rulebook_tables import Index
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.quant.calendars import WEEKDAYS, Calendar, built_in_names, named_calendar
 
+_BY_PERIODS = "('ACT/ACT ICMA', 'ACT/365 Canadian')"
 # For each bond, the spans of dates that need its calendar. N business days fit in 1.5 N + 5 days.
 # Terms that are out of range have been reported already, and could overflow here.
+# A perpetual's later dates need only avoid weekends.
 _BOND_NEEDS = f"""
     SELECT "{FILE}", "{ROW}", calendar, spans.first_day, spans.last_day, settlement_days,
-        CASE WHEN business_day_convention <> 'none' AND day_count = 'ACT/ACT ICMA'
-               THEN CAST(issue_date - to_months(12 // frequency) AS DATE)
-             WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
-             WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
-        maturity_date, business_day_convention = 'following'
+        least(
+          CASE WHEN business_day_convention <> 'none' AND day_count IN {_BY_PERIODS}
+                 THEN CAST(issue_date - to_months(12 // frequency) AS DATE)
+               WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
+               WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
+          if(coupon_type = 'fixed', float_from_date - (3 * fixing_lag_days // 2 + 5), NULL),
+          if(yield_roll <> 'none', spans.first_day, NULL),
+          if(yield_convention LIKE 'money%' AND maturity_date <= spans.last_day + 400,
+             spans.first_day, NULL)),
+        coalesce(maturity_date, spans.last_day), business_day_convention = 'following'
     FROM delivered.bonds LEFT JOIN raw.price_spans AS spans USING (bond_id)
     WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'
     ORDER BY "{POSITION}" """

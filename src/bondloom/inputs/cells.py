@@ -34,7 +34,7 @@ _VENDOR_ERROR = "#n/a "
 # Such as #REF! or #NAME?. A column of numbers or dates refuses them, but any text would pass.
 _FORMULA_ERROR = r"^#[\pL/]+0?[!?]$"
 # These can be a country, a ticker or a name, so they mean "missing" only where they cannot.
-_ALSO_MISSING = pa.array(["na", "none", "-", "--", "\u2013", "\u2014", "..", "."])
+_ALSO_MISSING = ("na", "none", "-", "--", "\u2013", "\u2014", "..", ".")
 _CODES = ("bond_id", "issuer", "country", "isin_country", "calendar", "rate_name", "series_id")
 _PERPETUAL = pa.array(["perp", "perpetual", "undated"])
 _PROVES_POINT = r"\.([0-9]{0,2}|[0-9]{4,})$|^[+-]?(0?|[0-9]{4,})\.[0-9]*$"
@@ -139,7 +139,8 @@ class CellReader:
         if pc.any(pc.starts_with(lower, "#")).as_py():
             is_marked = pc.or_(is_marked, _is_error(lower, column))
         if column.description and column.name not in _CODES:
-            is_marked = pc.or_(is_marked, pc.is_in(lower, _ALSO_MISSING))
+            words = [word for word in _ALSO_MISSING if word not in column.kind.choices]
+            is_marked = pc.or_(is_marked, pc.is_in(lower, pa.array(words)))
         is_empty = pc.or_(is_marked, pc.equal(lengths, 0))
         if column.name == "maturity_date":
             is_empty = pc.or_(is_empty, pc.is_in(lower, _PERPETUAL))

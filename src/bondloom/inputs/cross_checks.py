@@ -1,35 +1,21 @@
 """Checks that need more than one table."""
 
-from dataclasses import dataclass
 from datetime import date
 
 from bondloom.database import Connection
 from bondloom.errors import Fault
+from bondloom.inputs.cross_check import SOURCE, CrossCheck
 from bondloom.inputs.duplicates import POSITION
 from bondloom.inputs.findings import Findings
 from bondloom.inputs.raw import price_span
-from bondloom.inputs.reader import FILE, ROW
 from bondloom.inputs.rulebook_tables import Index
-
-_SOURCE = f'checked."{FILE}", checked."{ROW}"'
-
-
-@dataclass(frozen=True)
-class _CrossCheck:
-    """`rows` selects a file, a row number, and the values that fill `cause`."""
-
-    column: str
-    rows: str
-    cause: str
-    remedy: str
-    is_warning: bool = False
-
+from bondloom.inputs.term_checks import TERM_CHECKS
 
 _CHECKS = (
     *(
-        _CrossCheck(
+        CrossCheck(
             "month_end",
-            f"""SELECT {_SOURCE}, country, strftime(month_end, '%Y-%m')
+            f"""SELECT {SOURCE}, country, strftime(month_end, '%Y-%m')
                 FROM delivered.{table} AS checked
                 QUALIFY month_end > min(month_end)
                     OVER (PARTITION BY country, last_day(month_end))""",
@@ -38,53 +24,41 @@ _CHECKS = (
         )
         for table in ("country_returns", "country_yields")
     ),
-    _CrossCheck(
-        "reference_rate",
-        f"""SELECT {_SOURCE}, bond_id, reference_rate, spans.first_day
-            FROM delivered.bonds AS checked JOIN raw.price_spans AS spans USING (bond_id)
-            WHERE coupon_type = 'floating' AND maturity_date > spans.first_day
-                AND reference_rate IS NOT NULL
-                AND reference_rate NOT IN (SELECT DISTINCT rate_name FROM delivered.rates)""",
-        "floater {} has no fixing: rates has no {!r}, which its price of {} needs",
-        "Add that rate's history to rates, or correct its name.",
+    CrossCheck(
+        "month",
+        f"""SELECT {SOURCE}, index_name, strftime(month, '%Y-%m')
+            FROM delivered.inflation AS checked
+            QUALIFY month > min(month) OVER (PARTITION BY index_name, last_day(month))""",
+        "{} has an earlier row for {}",
+        "Keep one row for each month: the figure that was first published.",
     ),
-    _CrossCheck(
-        "coupon_pct",
-        f"""SELECT {_SOURCE}, bond_id, coupon_type
-            FROM delivered.coupon_steps AS checked JOIN raw.bonds AS bonds USING (bond_id)
-            WHERE coupon_type = 'zero'
-               OR (coupon_type = 'fixed' AND checked.coupon_pct IS NULL)
-               OR (coupon_type = 'floating' AND checked.margin_pct IS NULL)""",
-        "the step does not fit {}, whose coupon type is {}",
-        "Give coupon_pct for a fixed bond and margin_pct for a floater.",
-    ),
-    _CrossCheck(
+    CrossCheck(
         "event_date",
-        f"""SELECT {_SOURCE}, event_date, bond_id
+        f"""SELECT {SOURCE}, event_date, bond_id
             FROM delivered.events AS checked JOIN raw.bonds USING (bond_id)
             WHERE event_date < issue_date
                OR (event_type <> 'default' AND event_date > maturity_date + 7)""",
         "{} is outside the life of {}",
         "Correct the date, or the bond's issue or maturity date.",
     ),
-    _CrossCheck(
+    CrossCheck(
         "event_type",
-        f"""SELECT {_SOURCE}, bond_id FROM delivered.events AS checked WHERE event_type = 'call'
+        f"""SELECT {SOURCE}, bond_id FROM delivered.events AS checked WHERE event_type = 'call'
             QUALIFY row_number() OVER (PARTITION BY bond_id ORDER BY event_date) > 1""",
         "{} has been called in full already",
         "Keep one call. A partial call is a paydown, and an issuer's options belong in calls.",
     ),
-    _CrossCheck(
+    CrossCheck(
         "frequency",
-        f"""SELECT {_SOURCE}, currency, curve, curve_date FROM delivered.curves AS checked
+        f"""SELECT {SOURCE}, currency, curve, curve_date FROM delivered.curves AS checked
             QUALIFY frequency <> first_value(frequency)
                 OVER (PARTITION BY curve_date, currency, curve ORDER BY "{POSITION}")""",
         "the {} {} curve of {} has another frequency in an earlier row",
         "Give all of a curve's points the same frequency.",
     ),
-    _CrossCheck(
+    CrossCheck(
         "issuer",
-        f"""SELECT {_SOURCE}, issuer
+        f"""SELECT {SOURCE}, issuer
             FROM delivered.ratings AS checked ANTI JOIN raw.bonds USING (issuer)
             WHERE bond_id IS NULL AND issuer IS NOT NULL
             QUALIFY row_number() OVER (PARTITION BY issuer ORDER BY "{POSITION}") = 1""",
@@ -92,9 +66,9 @@ _CHECKS = (
         "Spell it exactly as in bonds.",
         is_warning=True,
     ),
-    _CrossCheck(
+    CrossCheck(
         "rating",
-        f"""SELECT {_SOURCE}, bond_id, agency, rating_date FROM delivered.ratings AS checked
+        f"""SELECT {SOURCE}, bond_id, agency, rating_date FROM delivered.ratings AS checked
             WHERE bond_id IS NOT NULL
             WINDOW same AS (PARTITION BY bond_id, agency, rating_date ORDER BY "{POSITION}")
             QUALIFY rating <> first_value(rating) OVER same
@@ -102,9 +76,9 @@ _CHECKS = (
         "{} has another rating from {} on {}",
         "Keep the right row and remove the other.",
     ),
-    _CrossCheck(
+    CrossCheck(
         "agency",
-        f"""SELECT {_SOURCE}, checked.agency, others.agency
+        f"""SELECT {SOURCE}, checked.agency, others.agency
             FROM delivered.ratings AS checked
             JOIN (SELECT DISTINCT agency FROM delivered.ratings) AS others
                 ON starts_with(regexp_replace(checked.agency, '[^\\pL\\pN ]', '', 'g'),
@@ -121,12 +95,8 @@ _CHECKS = (
 def check_across_tables(
     connection: Connection, indices: list[Index], as_of: date | None, findings: Findings
 ) -> None:
-    if not findings.incomplete & {"bonds", "rates"}:
-        for check in _CHECKS:
-            found = findings.warnings if check.is_warning else findings.faults
-            for file, row, *values in connection.sql(check.rows).fetchall():
-                cause = check.cause.format(*values)
-                found.append(Fault(file, cause, check.remedy, row, check.column))
+    for check in (*TERM_CHECKS, *_CHECKS):
+        check.run(connection, findings)
     if "prices" not in findings.incomplete:
         for index in indices:
             _check_base_date(connection, index, as_of, findings)

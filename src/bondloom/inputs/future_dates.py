@@ -17,6 +17,7 @@ _OBSERVATIONS = {
     "benchmarks": ("level_date", "level_date"),
     "ratings": ("rating_date", "rating_date"),
     "events": ("event_date", "if(event_type = 'default', event_date, NULL)"),
+    "inflation": ("month", "date_trunc('month', month)"),
     "country_returns": ("month_end", "date_trunc('month', month_end)"),
     "country_yields": ("month_end", "date_trunc('month', month_end)"),
     "country_weights": ("weight_date", "date_trunc('month', weight_date)"),

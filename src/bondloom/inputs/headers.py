@@ -75,9 +75,8 @@ def _headings(table: Table) -> tuple[dict[str, str], dict[str, str]]:
 
 
 def _missing(table: Table, names: Set[str | None]) -> list[str]:
-    missing = [
-        column.name for column in table.columns if column.required and column.name not in names
-    ]
+    there = {*names, *(table.fillings if table.filled_by in names else ())}
+    missing = [c.name for c in table.columns if c.required and c.name not in there]
     if table.one_of and not any(set(group) <= names for group in table.one_of):
         missing.append(table.one_of[0][0])
     return missing

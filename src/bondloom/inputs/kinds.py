@@ -180,11 +180,17 @@ COUNTRY = _choice("country", _country_spellings(), "Use an ISO 3166 code or name
 COUPON_TYPE = _choice(
     "coupon type",
     _spellings("coupon_type"),
-    "Use fixed, floating or zero. Inflation-linked bonds are not supported: remove them.",
+    "Use fixed, floating or zero. An inflation-linked bond is fixed, with an inflation_index.",
 )
 DAY_COUNT = _choice("day count", _spellings("day_count"))
 ROLL = _choice("business day convention", _spellings("business_day_convention"))
 YIELD_CONVENTION = _choice("yield convention", _spellings("yield_convention"))
+YIELD_ROLL = _choice("yield roll", _spellings("yield_roll", "none", "all", "last"))
+RATE_METHOD = _choice("rate method", _spellings("rate_method"))
+CONVENTIONS = _choice(
+    "set of conventions",
+    _spellings("conventions", *(row["conventions"] for row in read_seed("conventions"))),
+)
 GRADE = _choice("grade", _spellings("grade"))
 CURVE = _choice("curve", _spellings("curve"))
 QUOTE = _choice("kind of quote", _spellings("quote"))

@@ -15,9 +15,11 @@ _DERIVED_TABLES = {
         index_id VARCHAR, name VARCHAR, base_currency VARCHAR, base_date DATE, base_level DOUBLE,
         calendar VARCHAR, price VARCHAR, settlement VARCHAR, min_months_to_maturity INTEGER,
         max_months_to_maturity INTEGER, max_price_age_days INTEGER, min_amount DOUBLE,
-        grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE, definition VARCHAR""",
+        grade VARCHAR, rating_rule VARCHAR, cap_by VARCHAR, cap_pct DOUBLE, definition VARCHAR,
+        perpetuals BOOLEAN""",
     "bases": "calendar VARCHAR, price VARCHAR, settlement VARCHAR, first_day DATE",
     "calendars": "calendar VARCHAR, first_year INTEGER, last_year INTEGER",
+    "horizon": "last_day DATE",
     "filters": "index_id VARCHAR, mode VARCHAR, attribute VARCHAR, listed VARCHAR, value VARCHAR",
     "breakdowns": "index_id VARCHAR, attribute VARCHAR",
     "studies": "study_id VARCHAR, kind VARCHAR, settings VARCHAR",
@@ -110,7 +112,10 @@ def store_spans(connection: Connection, is_new: str | None) -> None:
 
 
 def store_needs(connection: Connection) -> None:
-    """Fills the bases and calendars that the models need. Most changes leave both as they were."""
+    """Fills the bases and the years that the models need. Most changes leave them as they were."""
+    connection.execute(
+        "INSERT INTO raw.horizon SELECT make_date(year(max(last_day)), 12, 31) FROM raw.price_spans"
+    )
     connection.execute(
         """INSERT INTO raw.bases
            SELECT calendar, price, settlement, min(base_date) FROM raw.rulebooks GROUP BY ALL
@@ -120,10 +125,21 @@ def store_needs(connection: Connection) -> None:
     )
     connection.execute(
         """INSERT INTO raw.calendars
-           WITH years AS (
+           WITH dates AS (
+               SELECT bond_id, unnest([issue_date, first_coupon_date, float_from_date,
+                   payment_in_kind_until, (FROM raw.horizon)]) AS day
+               FROM raw.bonds WHERE maturity_date IS NULL
+               UNION ALL SELECT bond_id, call_date FROM raw.calls
+               UNION ALL SELECT bond_id, event_date FROM raw.events
+               UNION ALL SELECT bond_id, from_date FROM raw.coupon_steps
+               UNION ALL SELECT bond_id, payment_date FROM raw.sinking_fund
+           ), years AS (
                SELECT year(unnest([issue_date, maturity_date])) AS year FROM raw.bonds
                UNION SELECT year(unnest([first_day, last_day])) FROM raw.price_spans
                UNION SELECT year(first_day) FROM raw.bases
+               -- A perpetual's coupons are listed for some years past all its dates.
+               UNION SELECT year(max(day)) + 4 FROM dates JOIN raw.bonds USING (bond_id)
+                   WHERE maturity_date IS NULL
            )
            SELECT calendar, min(year) - 2, max(year) + 1
            FROM (SELECT calendar FROM raw.bonds UNION SELECT calendar FROM raw.bases

@@ -90,6 +90,8 @@ class FileReader:
             typed |= {name: values, unreadable(name): unread}
         fields = [*row_schema(self._table), *(pa.field(n, pa.string()) for n in self.own_columns)]
         typed = {f.name: typed.get(f.name, pa.nulls(len(rows), f.type)) for f in fields}
+        if self._table.filled_by in read:
+            typed |= self._filled(typed)
         for column in self._table.columns:
             if column.default is not None:
                 typed[column.name] = typed[column.name].fill_null(column.default)
@@ -110,3 +112,10 @@ class FileReader:
         is_absent = pc.and_(is_marked, is_empty)
         self._not_available += rows.filter(is_absent).to_pylist()
         return pa.table(typed).filter(pc.invert(is_absent))
+
+    def _filled(self, typed: dict[str, pa.Array]) -> dict[str, pa.Array]:
+        names = typed[str(self._table.filled_by)].to_pylist()
+        return {
+            column: pc.coalesce(typed[column], pa.array(map(values.get, names), typed[column].type))
+            for column, values in self._table.fillings.items()
+        }

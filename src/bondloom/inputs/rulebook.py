@@ -54,6 +54,11 @@ class Eligibility(Section):
         description="A bond matures before the rebalance date plus this many months.",
         examples=[120],
     )
+    perpetuals: bool = Field(
+        False,
+        description="Perpetuals are admitted, with their next call date as their maturity.",
+        examples=[True],
+    )
     max_price_age_days: int = Field(
         10, ge=0, le=3600, description="Its latest price is at most this many calendar days old."
     )

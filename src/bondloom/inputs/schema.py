@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from bondloom.inputs.kinds import DATE, Kind
+from bondloom.resources import read_seed
 
 EARLIEST_DATE = date(1900, 1, 1)
 LATEST_DATE = date(2199, 12, 31)
@@ -46,7 +48,7 @@ class Column:
     @property
     def per_cent(self) -> float | None:
         """What 1% is in this column, if its cells may have a per cent sign."""
-        if self.name.endswith("_pct") or self.name in ("bid", "ask", "price"):
+        if self.name.endswith("_pct") or self.name in ("bid", "ask", "price", "redemption_price"):
             return 1
         return (
             0.01
@@ -86,6 +88,7 @@ class Table:
 
     `known_when` is SQL that picks the rows which a build on the day `$as_of` could have seen.
     A row whose `observed` columns say N/A is no observation, and is left out.
+    `filled_by` is a column that names a row of the seed of that name, which fills empty cells.
     """
 
     name: str
@@ -98,10 +101,25 @@ class Table:
     dated_by: str | None = None
     known_when: str | None = None
     keeps_other_columns: bool = False
+    filled_by: str | None = None
 
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @cached_property
+    def fillings(self) -> dict[str, dict[str, object]]:
+        """For each column that can be filled, its value under each name."""
+        rows = read_seed(self.filled_by) if self.filled_by else [{}]
+        return {
+            column.name: {
+                row[str(self.filled_by)]: column.kind.parse(row[column.name])
+                for row in rows
+                if row[column.name]
+            }
+            for column in self.columns
+            if column.name in rows[0] and column.name != self.filled_by
+        }
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)

@@ -99,6 +99,12 @@ class Thresholds(Section):
         description="Warn that a margin or floor of this or more, or a negative one of a fifth of "
         "this, may be in basis points.",
     )
+    inflation_jump_pct: float = Field(
+        10,
+        gt=0,
+        description="Warn when a price index moves more than this in a month, or a linked bond's "
+        "base is twice as far from the index at its issue.",
+    )
 
 
 class Acceptance(Section):

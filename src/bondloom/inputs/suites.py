@@ -1,7 +1,7 @@
 """The Great Expectations suite of an input table, made from its declaration."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
 from bondloom.inputs.batches import KEY, rule_column, unknown_column
@@ -25,7 +25,11 @@ class Check:
 
 def checks_for(table: Table, first_with_key: Callable[[Row], Row]) -> list[Check]:
     """Every check, the most basic first, since a cell is reported for its first failure only."""
-    checks = [check for column in table.columns for check in _column_checks(column)]
+    checks = [
+        replace(check, needs=(str(table.filled_by),)) if column.name in table.fillings else check
+        for column in sorted(table.columns, key=lambda column: column.name != table.filled_by)
+        for check in _column_checks(column)
+    ]
     checks += [_rule_check(table, n, rule) for n, rule in enumerate(table.rules)]
     return [*checks, _key_check(table, first_with_key)]
 

@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 
 from bondloom.errors import BuildError, Fault
-from bondloom.inputs.batches import KEY
+from bondloom.inputs.batches import KEY, rule_column
 from bondloom.inputs.expectations import configs, gx
-from bondloom.inputs.reader import FILE, ROW
-from bondloom.inputs.schema import Table
+from bondloom.inputs.reader import FILE, ROW, unreadable
+from bondloom.inputs.schema import Rule, Table
 from bondloom.inputs.suites import Check, Row, checks_for
 from bondloom.inputs.tables import TABLES
 
@@ -31,6 +31,8 @@ def validate(name: str, batch: pa.Table) -> tuple[list[Fault], dict[str, Any]]:
         return dict(batch.slice(position, 1).to_pylist()[0])
 
     checks = checks_for(table, lambda row: row_at(first_positions[row[KEY]]))
+    unused = _unused_columns(table, frame)
+    checks = [check for check in checks if check.column not in unused]
     failed: dict[str, set[int]] = {name: set() for name in table.names}
     faults: list[Fault] = []
     failures, result = _run(table, checks, frame)
@@ -40,6 +42,22 @@ def validate(name: str, batch: pa.Table) -> tuple[list[Fault], dict[str, Any]]:
         failed[check.column].update(new)
         faults += _faults(check, [row_at(p) for p in new[: LISTED_ROWS + 1]], len(new))
     return faults, result
+
+
+def _unused_columns(table: Table, frame: pd.DataFrame) -> set[str]:
+    """The optional columns that no row fills or needs. Most files leave out most of them."""
+    needed = set(table.key) | {
+        rule.column
+        for number, rule in enumerate(table.rules)
+        if isinstance(rule, Rule) and frame[rule_column(number)].notna().any()
+    }
+    return {
+        column.name
+        for column in table.columns
+        if not (column.required or column.name in needed)
+        and (frame[column.name].isna() | (frame[column.name] == column.default)).all()
+        and not (column.kind.remedy and frame[unreadable(column.name)].notna().any())
+    }
 
 
 def serve() -> None:

@@ -3,34 +3,17 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from pydantic import ValidationError
+
 from bondloom.database import Connection
 from bondloom.inputs.calendar_checks import Calendars
 from bondloom.inputs.raw import RAW_TABLES, first_day, price_span
-from bondloom.inputs.schema import EARLIEST_DATE, Table
+from bondloom.inputs.rulebook import Rulebook
+from bondloom.inputs.schema import Table
 from bondloom.inputs.tables import TABLES
+from bondloom.pipeline.first_affected import FIRST_AFFECTED, TERMS
 from bondloom.terminal import counted
 
-# A bond first counts at its issue, or at an earlier price, which may settle after its issue.
-_BONDS_FIRST_DAY = """(
-    SELECT least(min(issue_date), min(price_date)) FROM terms LEFT JOIN raw.prices USING (bond_id)
-    WHERE bond_id = rows.bond_id)"""
-# A repayment counts once a settlement reaches it. Built-in holidays can put that two weeks further
-# on, and those that the user lists any length.
-_SETTLEMENT_LEAD = """(
-    SELECT 14 + 2 * (coalesce(max(settlement_days), 0) + count(DISTINCT holiday_date)
-        FILTER (holiday_date BETWEEN rows.event_date - 90 AND rows.event_date)::INT)
-    FROM terms LEFT JOIN raw.holidays ON holidays.calendar = terms.calendar
-    WHERE bond_id = rows.bond_id)"""
-# The first day that a row can affect, for the tables where that is not its own date. A holiday
-# can move any future coupon, and so every yield.
-_FIRST_AFFECTED = {
-    "bonds": _BONDS_FIRST_DAY,
-    "calls": """least(
-        call_date, (SELECT min(price_date) FROM raw.prices WHERE bond_id = rows.bond_id))""",
-    "coupon_steps": _BONDS_FIRST_DAY,
-    "events": f"event_date - if(event_type = 'default', 0, {_SETTLEMENT_LEAD})",
-    "holidays": f"DATE '{EARLIEST_DATE}'",
-}
 # No index reads these.
 _NOT_READ_BY_DAY = ("benchmarks", "country_")
 _DAILY_INPUTS = {t.name: t for t in TABLES if not t.name.startswith(_NOT_READ_BY_DAY)}
@@ -42,6 +25,7 @@ _DERIVED = {
     "price_spans": ("prices",),
     "bond_attributes": ("rulebooks", "bonds"),
     "calendars": ("rulebooks", "bonds", "prices"),
+    "horizon": ("prices",),
 }
 # This only adds a rating rule that no index uses.
 _MOVES_NO_DAY = ("green_studies",)
@@ -169,15 +153,14 @@ def _table_changes(
     now, before = f"FROM raw.{name} {where}", f"FROM {old}.{name} {where}"
     first, changed, late, removed = connection.execute(
         f"""WITH terms AS (
-                SELECT bond_id, issue_date, settlement_days, calendar FROM raw.bonds
-                UNION ALL SELECT bond_id, issue_date, settlement_days, calendar FROM {old}.bonds
+                SELECT {TERMS} FROM raw.bonds UNION ALL SELECT {TERMS} FROM {old}.bonds
             ), rows AS (
                 SELECT *, true AS is_new FROM ({now} EXCEPT {before})
                 UNION ALL SELECT *, false FROM ({before} EXCEPT {now})
             ), by_key AS (
                 SELECT min(day) AS day, bool_or(is_new) AS is_there,
                     bool_or(NOT is_new) AS was_there
-                FROM (SELECT *, {_FIRST_AFFECTED.get(name, table.dated_by)} AS day FROM rows)
+                FROM (SELECT *, {FIRST_AFFECTED.get(name, table.dated_by)} AS day FROM rows)
                 GROUP BY {key}
             )
             SELECT min(day), count_if(is_there AND was_there), count_if(NOT was_there),
@@ -212,11 +195,21 @@ def _rulebook_changes(connection: Connection, old: str) -> list[Change]:
     rows = connection.sql(
         f"""SELECT index_id, least(now.base_date, before.base_date),
                 CASE WHEN before.definition IS NULL THEN 'added'
-                     WHEN now.definition IS NULL THEN 'removed' ELSE 'changed' END
+                     WHEN now.definition IS NULL THEN 'removed' ELSE 'changed' END,
+                before.definition, now.definition
             FROM raw.rulebooks AS now FULL JOIN {old}.rulebooks AS before USING (index_id)
             WHERE now.definition IS DISTINCT FROM before.definition ORDER BY ALL"""
     ).fetchall()
     return [
         Change(day, f"the rulebook indices/{index_id}.toml was {verb}", "rulebooks", index_id)
-        for index_id, day, verb in rows
+        for index_id, day, verb, before, now in rows
+        if _with_todays_keys(before) != now
     ]
+
+
+def _with_todays_keys(definition: str | None) -> str | None:
+    """An earlier version's rulebook lacks the keys that came later."""
+    try:
+        return Rulebook.model_validate_json(definition or "").model_dump_json(exclude={"name"})
+    except ValidationError:
+        return definition

@@ -8,6 +8,9 @@ from bondloom.pipeline.catalogue import model_names
 
 _FOLDERS = {
     "bonds": ("staging", "bonds", "indices", "quality/bonds"),
+    "overnight rates": ("bonds/overnight",),
+    "inflation": ("bonds/inflation",),
+    "continuous calls": ("bonds/continuous_calls",),
     "countries": ("countries",),
     "countries from an index": ("countries/from_index", "studies/net_zero/from_index"),
     "performance": ("studies/performance",),
@@ -25,6 +28,9 @@ def parts_in_use(connection: Connection) -> list[str]:
     rows = connection.sql(
         """SELECT 'bonds' FROM raw.bonds UNION SELECT kind FROM raw.studies
            UNION SELECT 'bonds' FROM raw.rulebooks UNION SELECT 'bonds' FROM raw.green_studies
+           UNION SELECT 'overnight rates' FROM raw.bonds WHERE rate_method <> 'term'
+           UNION SELECT 'inflation' FROM raw.bonds WHERE inflation_index IS NOT NULL
+           UNION SELECT 'continuous calls' FROM raw.calls WHERE is_continuous
            UNION SELECT 'wealth from an index' FROM raw.wealth_series WHERE is_index
            UNION SELECT 'countries' FROM raw.country_studies
            UNION SELECT 'countries from an index' FROM raw.country_studies WHERE benchmark <> ''"""

@@ -1,6 +1,7 @@
 """The plan: every model, as the plain SQL that SQLMesh renders from it."""
 
 import hashlib
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -68,13 +69,19 @@ def on_days(sql: str, first: date, last: date) -> str:
 
 
 def _with_models(step: Step, names: Collection[str], quote: str) -> Step:
-    query, sources = step.query, []
+    """A stand-in can also be in the text of a model that is embedded in this one."""
+
+    def in_use(suffix: str) -> list[str]:
+        return [name for name in names if name.endswith(suffix)]
+
+    def union(stand_in: re.Match[str]) -> str:
+        found = " UNION ALL ".join(f"SELECT * FROM {name}" for name in in_use(stand_in[2]))
+        return found and f"{stand_in[1] or ''}{found}"
+
+    pattern = rf"( UNION ALL )?SELECT \* FROM {quote}{IN_USE}{quote}\.{quote}(\w+){quote}"
+    sources = []
     for source in step.sources:
         schema, _, suffix = source.partition(".")
-        found = [name for name in names if name.endswith(suffix)] if schema == IN_USE else [source]
-        sources += found
-        if schema == IN_USE:
-            stand_in = f"SELECT * FROM {quote}{IN_USE}{quote}.{quote}{suffix}{quote}"
-            union = " UNION ALL ".join(f"SELECT * FROM {name}" for name in found)
-            query = query.replace(stand_in if found else f" UNION ALL {stand_in}", union)
-    return replace(step, query=query, sources=sources)
+        sources += in_use(suffix) if schema == IN_USE else [source]
+    query, feed = (re.sub(pattern, union, text) for text in (step.query, step.feed))
+    return replace(step, query=query, feed=feed, sources=sources)

@@ -10,6 +10,17 @@ from bondloom.pipeline.manifest import Manifest
 _NEED_SQLMESH = ("studies/", "models/")
 
 
+def load_libraries() -> None:
+    """All that a build with studies needs, for a caller that has time to spare before one."""
+    import_module("bondloom.pipeline.steps")
+    import_module("bondloom.pipeline.project")
+    _load_kernel()
+
+
+def _load_kernel() -> None:
+    import_module("bondloom.engines.valuing").warm_up()
+
+
 class Preloader:
     """Whatever fails here fails again, and is reported, where it is needed."""
 
@@ -19,7 +30,7 @@ class Preloader:
         if self._needs_sqlmesh:
             self._pool.submit(import_module, "bondloom.pipeline.project")
         if engine.name == "duckdb":
-            self._pool.submit(lambda: import_module("bondloom.engines.valuing").warm_up())
+            self._pool.submit(_load_kernel)
 
     def make_way(self) -> None:
         """Waits, if other libraries are to follow: two threads that import one can deadlock."""

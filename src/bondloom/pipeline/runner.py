@@ -129,7 +129,7 @@ class Runner:
             self.engine.delete(step.name, dated_by, day)
         for first, last in batches:
             if step.feed:
-                self.engine.offer_valued(on_days(step.feed, first, last))
+                self.engine.offer_valued(on_days(step.feed, first, last), first)
             query = f"""SELECT * FROM ({on_days(step.query, first, last)}) AS computed
                         WHERE {dated_by} BETWEEN DATE '{first}' AND DATE '{last}'"""
             # Sorting a long history would double the time to write it.

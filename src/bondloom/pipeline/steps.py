@@ -8,6 +8,7 @@ import json
 import logging
 import shutil
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 
@@ -75,7 +76,8 @@ class BuildSteps:
                     outcome = self._compute(connection, job, plan, state)
                 finally:
                     self._await_validations(validator)
-                self._publish(connection, plan, outcome, state)
+                with _checkpointing(connection):
+                    self._publish(connection, plan, outcome, state)
                 set_aside_logs(workspace)
                 replace_database(warehouse.path, workspace.warehouse)
                 settle_store(workspace)
@@ -179,6 +181,14 @@ class BuildSteps:
         folder.mkdir(exist_ok=True)
         text = json.dumps(self._findings.validations, default=str)
         (folder / f"{name}.json").write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def _checkpointing(connection: Connection) -> Iterator[None]:
+    """Writes the working database's file meanwhile. Whatever that leaves undone, closing does."""
+    with connection.cursor() as other, ThreadPoolExecutor(1) as pool:
+        pool.submit(other.execute, "CHECKPOINT work")
+        yield
 
 
 @contextmanager

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import duckdb
 
-from bondloom.database import Connection, attach, replace_database
+from bondloom.database import Connection, attach, identifier, literal, replace_database
 from bondloom.inputs.duplicates import is_in_files
 from bondloom.inputs.raw import RAW_TABLES, price_span
+from bondloom.inputs.tables import TABLES
 from bondloom.pipeline.changes import can_carry_on, differing_days, find_changes, find_stale
 from bondloom.pipeline.state import WorkState
 
@@ -35,10 +36,10 @@ def update_work(
         attach(connection, work, "work", read_only=False)
         earlier = WorkState.load(connection, "work")
         state.changes = earlier.changes
-        days = differing_days(
-            connection, "work.raw", _first_doubtful_day(connection, earlier, state, file_numbers)
-        )
-        changes = find_changes(connection, "work.raw", days)
+        old = "work.raw" if earlier.maker == state.maker else _in_todays_shape(connection)
+        prices_from = _first_doubtful_day(connection, earlier, state, file_numbers)
+        days = differing_days(connection, old, prices_from)
+        changes = find_changes(connection, old, days)
         state.add(changes, {})
         if earlier.maker == state.maker and not full and can_carry_on(connection, "work.raw"):
             earlier.add(changes, find_stale(connection, "work.raw", days, changes))
@@ -58,6 +59,24 @@ def update_work(
     else:
         _write(connection, state, differing)
     return state
+
+
+def _in_todays_shape(connection: Connection) -> str:
+    """A schema of another version's raw tables, with the tables and columns that it lacked."""
+    query = "SELECT table_name, column_name FROM duckdb_columns() WHERE database_name = 'work'"
+    known = set(connection.sql(f"{query} AND schema_name = 'raw'").fetchall())
+    defaults = {(t.name, c.name): c.default for t in TABLES for c in t.columns}
+    connection.execute("CREATE SCHEMA earlier")
+    for name in RAW_TABLES:
+        today, cells = connection.sql(f"FROM raw.{name}"), []
+        for column, kind in zip(today.columns, today.types, strict=True):
+            default = defaults.get((name, column))
+            absent = f"{'NULL' if default is None else literal(str(default))}::{kind}"
+            cell = identifier(column)
+            cells.append(cell if (name, column) in known else f"{absent} AS {cell}")
+        rows = f"work.raw.{name}" if name in dict(known) else f"raw.{name} LIMIT 0"
+        connection.execute(f"CREATE VIEW earlier.{name} AS SELECT {', '.join(cells)} FROM {rows}")
+    return "earlier"
 
 
 def _first_doubtful_day(

@@ -58,15 +58,19 @@ class Calendar:
     def day_table(self, years: Iterable[int]) -> pd.DataFrame:
         """Every day of those years that the calendar covers, numbered for business-day sums.
 
-        The numbers jump over a year that is not covered, so no sum lands on its far side.
+        The numbers jump over a year that is not covered, so no sum lands on its far side. Years
+        past the last that is covered have weekends only, for a perpetual's distant dates.
         """
+        years = list(years)
         covered = [year for year in years if self.covers(year)]
+        covered += [year for year in years if covered and year > covered[-1]]
         runs = np.split(np.array(covered, dtype=int), np.flatnonzero(np.diff(covered) > 1) + 1)
         return pd.concat([self._run_table(run.tolist()) for run in runs], ignore_index=True)
 
     def _run_table(self, years: list[int]) -> pd.DataFrame:
         days = pd.DatetimeIndex([day for year in years for day in _days(year)])
-        is_open = days.isin(pd.DatetimeIndex([d for y in years for d in self.business_days(y)]))
+        by_year = (self.business_days(y) if self.covers(y) else _weekdays(y) for y in years)
+        is_open = days.isin(pd.DatetimeIndex([day for year in by_year for day in year]))
         open_days = pd.Series(days).where(is_open)
         return pd.DataFrame(
             {

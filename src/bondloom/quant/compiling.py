@@ -1,5 +1,6 @@
 """Compiles numerics with numba, and keeps the machine code wherever it is allowed to."""
 
+import hashlib
 import os
 import sys
 import tempfile
@@ -15,18 +16,26 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
-def inlined(function: Function) -> Function:
+def called(function: Function, forceinline: bool = False) -> Function:
     """For a function that only compiled code calls."""
     options: dict[str, Any] = {
-        "forceinline": True,
+        "forceinline": forceinline,
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
     }
     return cast(Function, numba.njit(**_OPTIONS, **options)(function))
 
 
+def inlined(function: Function) -> Function:
+    """For one that is short, or is called from one place."""
+    return called(function, forceinline=True)
+
+
 def compiled(function: Function) -> Function:
     """numba keeps it beside the source, or else under HOME. Failing both, so does a temp folder."""
+    # numba notices a change to this function's file, but not to the files of those that it calls.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:8]}"
     with suppress(RuntimeError):
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     with suppress(RuntimeError, OSError):

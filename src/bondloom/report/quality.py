@@ -105,7 +105,7 @@ def _coverage(warehouse: Warehouse) -> list[Block]:
         series("With a price", rows, "price_date", "priced"),
         series("With a yield", rows, "price_date", "with_yield"),
     ]
-    note = "A dip can be a short delivery. A defaulted or perpetual bond has no yield."
+    note = "A dip can be a short delivery. A defaulted bond has no yield."
     chart = lines(
         "Bonds valued each day", counts, COUNT, unit="number", source="bond_analytics", notes=[note]
     )

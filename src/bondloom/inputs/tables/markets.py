@@ -65,6 +65,25 @@ RATES = Table(
     ),
 )
 
+INFLATION = Table(
+    "inflation",
+    "Price indices as first published, for linked bonds.",
+    key=("index_name", "month"),
+    observed=("value",),
+    # A lag under two months needs a month that has not begun.
+    known_when="""date_trunc('month', month) <= $as_of OR index_name IN (
+        SELECT inflation_index FROM delivered.bonds WHERE inflation_lag_months < 2)""",
+    columns=(
+        Column("index_name", TEXT, "The index, such as UK_RPI.", required=True,
+               aliases="index, name"),
+        Column("month", DATE, "Any day in the month that it measures.", required=True,
+               aliases="date"),
+        Column("value", NUMBER, "The index's level, not its rate of change.", above(0, 1e9),
+               required=True,
+               aliases="level"),
+    ),
+)
+
 FX_RATES = Table(
     "fx_rates",
     "Exchange rates. They are inverted and crossed as needed.",

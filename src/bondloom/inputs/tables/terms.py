@@ -1,107 +1,13 @@
-"""The tables of bonds' terms, and of what happens to them."""
+"""The tables of bonds' schedules, and of what happens to bonds."""
 
 from dataclasses import replace
 
 from bondloom.inputs import kinds
-from bondloom.inputs.kinds import CURRENCY, DATE, KEYWORD, NUMBER, TEXT, WHOLE_NUMBER
-from bondloom.inputs.schema import Column, Limits, Order, Rule, Table, above
-from bondloom.inputs.tables.shared import BOND_ID, COUPON, MARGIN, PRICE, RATE
+from bondloom.inputs.kinds import BOOLEAN, DATE, NUMBER, TEXT
+from bondloom.inputs.schema import Column, Limits, Rule, Table, above
+from bondloom.inputs.tables.shared import BOND_ID, COUPON, MARGIN, PRICE
 
 # fmt: off
-BONDS = Table(
-    "bonds",
-    "Each bond's terms. Any other column is kept, as text, and rulebooks can use it.",
-    key=("bond_id",),
-    keeps_other_columns=True,
-    columns=(
-        Column("bond_id", TEXT, "The bond's ISIN, or any id of your own.", required=True,
-               aliases="isin, isin code, id, cusip, security id, bond"),
-        Column("issuer", TEXT, "The borrower.", required=True,
-               aliases="issuer name, borrower"),
-        Column("currency", CURRENCY, "The currency of its face and coupons.", required=True,
-               aliases="ccy, crncy"),
-        Column("coupon_type", kinds.COUPON_TYPE, "How its coupon is set.", required=True,
-               aliases="cpn type, interest type"),
-        Column("coupon_pct", NUMBER, "A fixed bond's coupon, per cent a year.", COUPON,
-               aliases="coupon, coupon rate, cpn"),
-        Column("frequency", kinds.FREQUENCY, "Coupons a year, or a zero's compounding.",
-               required=True,
-               aliases="freq, coupon frequency, cpn freq"),
-        Column("day_count", kinds.DAY_COUNT, "How days become years.", required=True,
-               aliases="day count convention, day count basis, dcc"),
-        Column("issue_date", DATE, "Interest accrues from this day.", required=True,
-               aliases="issued, issue dt, first issue date"),
-        Column("maturity_date", DATE, "Empty for a perpetual.", required=True, may_be_empty=True,
-               aliases="maturity, redemption date"),
-        Column("amount_issued", NUMBER, "Face at issue, in units of its currency.",
-               above(0, 1e18), required=True,
-               aliases="issued amount, issue amount, issue size, amt issued"),
-        Column("first_coupon_date", DATE, "Needed only for a long first coupon.",
-               aliases="first coupon, first cpn date"),
-        Column("margin_pct", NUMBER, "A floater's margin over its fixing, per cent.", MARGIN,
-               aliases="margin, quoted margin"),
-        Column("reference_rate", TEXT, "A floater's rate_name in rates.",
-               aliases="ref rate, reference index"),
-        Column("floor_pct", NUMBER, "The floor under a floater's fixing, per cent.", MARGIN,
-               aliases="floor"),
-        Column("fixing_lag_days", WHOLE_NUMBER, "Business days from a fixing to its period.",
-               Limits(0, 30), default=2),
-        Column("calendar", kinds.CALENDAR, "The calendar of its business days.",
-               default="weekdays"),
-        Column("business_day_convention", kinds.ROLL,
-               "How coupon dates and the redemption move off holidays.", default="none",
-               aliases="bdc"),
-        Column("settlement_days", WHOLE_NUMBER, "Business days from a price to its settlement.",
-               Limits(0, 30), default=1),
-        Column("ex_dividend_days", WHOLE_NUMBER,
-               "Business days before a coupon after which a buyer does not get it.",
-               Limits(0, 30), default=0,
-               aliases="ex div days"),
-        Column("yield_convention", kinds.YIELD_CONVENTION,
-               "street takes simple interest in the last coupon period.", default="compound"),
-        Column("name", TEXT, "The bond's name.",
-               aliases="bond name, security name"),
-        Column("country", kinds.COUNTRY, "The issuer's country, kept as ISO 3166 alpha-3."),
-        Column("sector", TEXT, "The issuer's sector."),
-        Column("label", KEYWORD, "green, social, and so on."),
-        Column("grade", kinds.GRADE, "The shadow grade, used while no agency rates the bond."),
-        Column("seniority", TEXT, "Its rank among the issuer's debts."),
-        Column("yield_at_issue_pct", NUMBER, "Its yield when issued, per cent.", RATE,
-               aliases="yield at issue"),
-        Column("debt_to_assets", NUMBER, "The issuer's leverage.", Limits(0, 1000)),
-        Column("is_private_placement", kinds.BOOLEAN, "Whether it was placed privately.",
-               aliases="private placement"),
-        Column("isin_country", TEXT, "If empty, the first two letters of an ISIN in bond_id."),
-    ),
-    rules=(
-        Order("issue_date", "maturity_date",
-              "maturity {maturity_date} is not after issue {issue_date}", "Correct one of them."),
-        Order("issue_date", "first_coupon_date",
-              "the first coupon, {first_coupon_date}, is not after issue {issue_date}",
-              "Correct one of them."),
-        Rule("first_coupon_date", "first_coupon_date > maturity_date",
-             "{first_coupon_date} is after maturity {maturity_date}", "Correct one of them."),
-        Rule("first_coupon_date",
-             """datediff('month', first_coupon_date, maturity_date) % (12 // frequency) <> 0
-                OR day(first_coupon_date) <> least(day(last_day(first_coupon_date)),
-                   if(maturity_date = last_day(maturity_date), 31, day(maturity_date)))""",
-             "{first_coupon_date} is not a whole number of periods before {maturity_date}",
-             "Give the date before any holiday roll. An odd last period is not supported."),
-        Rule("coupon_pct", "coupon_type = 'fixed' AND coupon_pct IS NULL",
-             "a fixed bond has no coupon", "Give its coupon in per cent, such as 4.25."),
-        Rule("coupon_pct", "coupon_type = 'zero' AND coupon_pct <> 0",
-             "a zero-coupon bond has a coupon of {coupon_pct}",
-             "Empty the cell, or make coupon_type fixed."),
-        Rule("margin_pct", "coupon_type = 'floating' AND margin_pct IS NULL",
-             "a floater has no margin", "Give its margin in per cent, even if it is 0."),
-        Rule("reference_rate", "coupon_type = 'floating' AND reference_rate IS NULL",
-             "a floater has no reference rate", "Give the rate_name that it has in rates."),
-        Rule("ex_dividend_days", "frequency = 12 AND ex_dividend_days > 15",
-             "{ex_dividend_days} business days is too long for a monthly coupon",
-             "Give 15 or fewer."),
-    ),
-)
-
 AMOUNTS = Table(
     "amounts",
     "Changes in a bond's size, such as taps and buy-backs.",
@@ -131,6 +37,8 @@ EVENTS = Table(
         Column("price", NUMBER, "The clean price that a call or paydown repays.", PRICE),
         Column("fraction", NUMBER, "The part of the face then outstanding that a paydown repays.",
                above(0, 1)),
+        Column("announced_date", DATE, "Yields count a call or paydown from this day on.",
+               aliases="announced, announcement date"),
     ),
     rules=(
         Rule("price", "event_type IN ('call', 'paydown') AND price IS NULL",
@@ -140,6 +48,9 @@ EVENTS = Table(
         Rule("fraction", "event_type = 'call' AND fraction < 1",
              "a call repays the whole bond, not {fraction} of it",
              "Make a partial call a paydown."),
+        Rule("announced_date", "event_type <> 'default' AND announced_date > event_date",
+             "it is announced on {announced_date}, after it happens on {event_date}",
+             "Correct one of them."),
     ),
 )
 
@@ -153,6 +64,35 @@ CALLS = Table(
                aliases="date"),
         Column("price", NUMBER, "The clean price that it would repay.", PRICE, required=True,
                aliases="call price"),
+        Column("is_continuous", BOOLEAN,
+               "Whether it may be called on any day from then until its next row, or maturity.",
+               default=False,
+               aliases="continuous"),
+    ),
+)
+
+SINKING_FUND = Table(
+    "sinking_fund",
+    "Repayments before maturity that are in a bond's terms. Maturity repays the rest.",
+    key=("bond_id", "payment_date"),
+    columns=(
+        BOND_ID,
+        Column("payment_date", DATE, "The day of the repayment. It is not rolled.", required=True,
+               aliases="date"),
+        Column("fraction", NUMBER, "The part of the original face that it repays.", above(0, 1),
+               required=True),
+        Column("price", NUMBER, "The clean price that it repays.", PRICE, default=100),
+    ),
+)
+
+COUPON_DATES = Table(
+    "coupon_dates",
+    "All of a bond's coupon dates, maturity included, where no rule gives them.",
+    key=("bond_id", "coupon_date"),
+    columns=(
+        BOND_ID,
+        Column("coupon_date", DATE, "The day of a coupon, before any roll.", required=True,
+               aliases="date"),
     ),
 )
 

@@ -43,7 +43,10 @@ def composition(index: Index, details: Details) -> Section:
         Column("Type", "coupon_type"),
         Column("Rating", lambda row: formats.rating(row["rating_score"])),
         Column("Coupon", "coupon_pct", in_percent),
-        Column("Maturity", "maturity_date", day),
+        Column(
+            "Maturity",
+            lambda row: day(row["maturity_date"]) if row["maturity_date"] else "Perpetual",
+        ),
         Column("Yield", "yield_pct", in_percent),
         Column("Mod. duration", "modified_duration", number),
         Column("Weight", "weight", percent),

@@ -33,8 +33,8 @@ _HELD = """
 
 _BREAKDOWNS = """
     WITH bands AS (
-        SELECT *, len([years FOR years IN [1, 3, 5, 7, 10, 20]
-                       IF maturity_date >= rebalance_date + to_years(years)]) AS band
+        SELECT *, if(maturity_date IS NULL, 7, len([years FOR years IN [1, 3, 5, 7, 10, 20]
+                       IF maturity_date >= rebalance_date + to_years(years)])) AS band
         FROM held
     ), classed AS (
         SELECT index_id, weight, 'sector' AS breakdown, sector AS name, NULL AS place FROM held
@@ -45,7 +45,8 @@ _BREAKDOWNS = """
         UNION ALL SELECT index_id, weight, 'rating', ($letters::TEXT[])[rating_score],
             coalesce(rating_score, 99) FROM held
         UNION ALL SELECT index_id, weight, 'maturity', [
-            'Under 1', '1 to 3', '3 to 5', '5 to 7', '7 to 10', '10 to 20', '20 and over'
+            'Under 1', '1 to 3', '3 to 5', '5 to 7', '7 to 10', '10 to 20', '20 and over',
+            'Perpetual'
         ][band + 1], band FROM bands
     )
     SELECT index_id, breakdown, min(name) AS name, count(*) AS bonds, sum(weight) AS weight

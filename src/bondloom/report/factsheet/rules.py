@@ -72,7 +72,10 @@ def _eligibility(rules: Row, currency: str) -> Iterator[tuple[str, str]]:
     limits = [f"at least {_length(least)}"] if least else []
     limits += [f"under {_length(most)}"] if most else []
     life = f"{listed(limits).capitalize()} to maturity" if limits else "Any maturity"
-    yield "Maturity", f"{life}. Perpetuals are left out."
+    perpetuals = (
+        "count as maturing at their next call" if rules.get("perpetuals") else "are left out"
+    )
+    yield "Maturity", f"{life}. Perpetuals {perpetuals}."
     if amount := rules["min_amount"]:
         yield "Size", f"At least {currency} {_exact(amount)} outstanding, at the day's spot rate."
     used = f"A bond's rating is {_RATING_RULES[rules['rating_rule']]}."

@@ -1,0 +1,14 @@
+"""The demo's input files."""
+
+from pathlib import Path
+
+from bondloom.demo.benchmarks import benchmark_series
+from bondloom.demo.market import Market, make_market
+from bondloom.demo.sovereigns import sovereign_tables
+
+
+def write_inputs(folder: str) -> None:
+    market = Market(company_bonds=200, has_twins=True, special_bonds=32)
+    tables = make_market(market) | sovereign_tables(market.seed)
+    for name, table in (tables | {"benchmarks": benchmark_series(market)}).items():
+        table.to_csv(Path(folder, f"{name}.csv"), index=False)
