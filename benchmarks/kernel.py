@@ -30,7 +30,7 @@ def prices_a_second(root: Path) -> Iterator[tuple[str, str, float]]:
     """What was timed, the kind of bond, and the speed. Loading the cash flows is not timed."""
     workspace = Workspace.open(root)
     with closing(PlanCache(workspace.plan, "duckdb")) as plans:
-        step = next(step for step in plans.get().steps if step.name == MODEL)
+        step = next(step for step in plans.get().steps_for(["bonds"]) if step.name == MODEL)
     warm_up()
     with connect_for_bulk(workspace.work_database, None) as connection:
         attach(connection, workspace.warehouse, "warehouse")

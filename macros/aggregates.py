@@ -10,10 +10,8 @@ from macros.templates import fill
 
 @macro()
 def weighted_mean(evaluator: MacroEvaluator, value: exp.Expr, weight: exp.Expr) -> exp.Expr:
-    """The mean over the rows that have a value."""
-    return fill(
-        "SUM($x * $w) / NULLIF(SUM(CASE WHEN $x IS NOT NULL THEN $w END), 0)", x=value, w=weight
-    )
+    """The mean over the rows that have a value. Adding 0 * x drops the others' weights quickly."""
+    return fill("SUM($x * $w) / NULLIF(SUM($w + 0 * $x), 0)", x=value, w=weight)
 
 
 @macro()

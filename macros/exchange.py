@@ -24,15 +24,19 @@ WITH both_ways AS (
   WINDOW same_day AS (PARTITION BY from_currency, to_currency, rate_date)
   QUALIFY ROW_NUMBER() OVER (
     PARTITION BY from_currency, to_currency, rate_date ORDER BY is_inverted) = 1
+), spans AS (
+  SELECT *, LEAD(rate_date, 1, DATE '9999-12-31')
+    OVER (PARTITION BY from_currency, to_currency ORDER BY rate_date) AS next_date
+  FROM as_quoted_first
+), needed_days AS (
+  SELECT DISTINCT on_date FROM needed
 ), legs AS (
-  SELECT spans.*, days.on_date
-  FROM (
-    SELECT *, LEAD(rate_date, 1, DATE '9999-12-31')
-      OVER (PARTITION BY from_currency, to_currency ORDER BY rate_date) AS next_date
-    FROM as_quoted_first
-  ) AS spans
-  JOIN (SELECT DISTINCT on_date FROM needed) AS days
-    ON days.on_date >= spans.rate_date AND days.on_date < spans.next_date
+  -- Most quotes serve only their own day, and a join on a range is slow.
+  SELECT spans.*, on_date FROM spans JOIN needed_days ON on_date = rate_date
+  UNION ALL
+  SELECT spans.*, on_date
+  FROM spans JOIN needed_days ON on_date > rate_date AND on_date < next_date
+  WHERE next_date > rate_date + 1
 ), routes AS (
   SELECT base_currency, currency, on_date, '' AS via, on_date AS rate_date, 1 AS spot, 1 AS premium
   FROM needed

@@ -9,15 +9,21 @@ MODEL (
 
 @join_as_written(TRUE);
 
-WITH with_last_earlier AS (
+WITH recent AS (
+  SELECT bond_id, price_date, mid FROM staging.prices WHERE price_date >= @start_date - 14 AND price_date < @start_date
+), returning_bonds AS (
+  -- Only these need a search of the whole history for their last price.
+  SELECT bond_id FROM raw.price_spans ANTI JOIN recent USING (bond_id) WHERE first_day < @start_date AND last_day >= @start_date
+), earlier AS (
+  SELECT * FROM recent
+  UNION ALL
+  SELECT bond_id, price_date, mid FROM staging.prices JOIN returning_bonds USING (bond_id) WHERE price_date < @start_date
+), with_last_earlier AS (
   SELECT price_date, @key_of(bond_id) AS bond_key, mid
   FROM staging.prices
   WHERE price_date BETWEEN @start_date AND @end_date
   UNION ALL
-  SELECT MAX(price_date), @key_of(bond_id) AS bond_key, MAX_BY(mid, price_date)
-  FROM staging.prices
-  WHERE price_date < @start_date
-  GROUP BY bond_key
+  SELECT MAX(price_date), @key_of(bond_id) AS bond_key, MAX_BY(mid, price_date) FROM earlier GROUP BY bond_key
 ), moves AS (
   SELECT price_date, bond_key, mid, LAG(price_date) OVER by_day AS last_date, LAG(mid) OVER by_day AS last_mid
   FROM with_last_earlier
