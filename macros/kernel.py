@@ -22,9 +22,9 @@ def valued(evaluator: MacroEvaluator, quotes: exp.Expr) -> exp.Expr:
     else:
         from bondloom.engines.valuing import Valuer
 
-        tables = [evaluator.resolve_table(name) for name in SOURCES]
+        flows, curves = map(evaluator.resolve_table, SOURCES)
         query = evaluator.resolve_tables(feed)
-        Valuer(evaluator.engine_adapter.cursor, *tables).register(query.sql("duckdb"))
+        Valuer(evaluator.engine_adapter.cursor, flows, curves).register(query.sql("duckdb"))
     return exp.select("*").from_(VALUED).subquery()
 
 

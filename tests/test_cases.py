@@ -16,8 +16,7 @@ from support.workspaces import (
     write,
 )
 
-KEYS = ["index_id", "price_date", "level_date", "rebalance_date", "bond_id"]
-LEVELS = ["local_level", "unhedged_level", "hedged_level"]
+KEYS = ["index_id", "price_date", "level_date", "rebalance_date", "bond_id", "payment_date"]
 
 
 @pytest.fixture(scope="module")
@@ -61,21 +60,52 @@ def test_mixed_analytics(case):
     assert_within(expected, ours, **dict.fromkeys(figures, 1e-6))
 
 
-@pytest.mark.parametrize("name", ["gilts", "mixed"])
+@pytest.mark.parametrize(
+    ("name", "tolerances"),
+    [
+        ("markets", {"accrued": 2e-6, "yield_pct": 2e-6, "modified_duration": 2e-6}),
+        ("reported", {"accrued": 1e-6, "yield_pct": 1e-6, "modified_duration": 1e-6}),
+        (
+            "linkers",
+            {"accrued": 1e-6, "dirty_price": 1e-6, "yield_pct": 2e-6, "modified_duration": 0.0051},
+        ),
+    ],
+)
+def test_publishers_and_users_figures_for_real_bonds(case, name, tolerances):
+    expected, ours, _ = compare(case(name), "bond_analytics")
+    assert_within(expected, ours, **tolerances)
+
+
+def test_overnight_rates_are_those_of_the_paying_agents(case):
+    expected, ours, count = compare(case("overnight"), "bond_cash_flows")
+    assert count == len(expected) == 6
+    assert_within(expected, ours, rate_pct=1e-9)
+
+
+def test_every_kind_of_terms(case):
+    expected, ours, _ = compare(case("terms"), "bond_analytics")
+    dates = ["settlement_date", "worst_date"]
+    pd.testing.assert_frame_equal(
+        ours[dates], expected[dates], check_dtype=False, check_index_type=False
+    )
+    assert_within(expected, ours, **dict.fromkeys(expected.columns.drop(dates), 1e-6))
+
+
+@pytest.mark.parametrize("name", ["gilts", "mixed", "linkers", "terms"])
 def test_levels(case, name):
     expected, ours, count = compare(case(name), "index_levels")
     assert count == len(expected)
-    assert (ours[LEVELS] / expected[LEVELS] - 1).abs().max(axis=None, skipna=False) < 1e-9
+    assert (ours[expected.columns] / expected - 1).abs().max(axis=None, skipna=False) < 1e-9
 
 
-@pytest.mark.parametrize("name", ["gilts", "mixed"])
+@pytest.mark.parametrize("name", ["gilts", "mixed", "linkers", "terms"])
 def test_weights(case, name):
     expected, ours, count = compare(case(name), "index_constituents")
     assert count == len(expected)
     assert_within(expected, ours, weight=1e-10)
 
 
-@pytest.mark.parametrize("name", ["gilts", "mixed", "edges"])
+@pytest.mark.parametrize("name", ["gilts", "mixed", "edges", "markets", "linkers", "terms"])
 def test_true_events_are_not_taken_for_slips(case, name):
     assert slip_warnings(case(name)) == []
 

@@ -2,7 +2,6 @@
 
 import shutil
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -41,7 +40,10 @@ EXPECTED = {
     "CALLED": [PLAIN[0], ("2024-03-15", "2024-02-15", 3.6, 0.3, 101)],
     **dict.fromkeys(("CALLABLE", "LATER", "DEFAULTED"), PLAIN),
     "ZERO": [("2025-02-15", "2023-02-15", 0, 0, 100)],
-    "PERPETUAL": [("2024-03-15", None, np.nan, np.nan, 100)],
+    "PERPETUAL": [
+        *((f"{year}-06-15", f"{year - 1}-06-15", 3.6, 3.6, 0) for year in (2021, 2022, 2023)),
+        ("2024-03-15", "2023-06-15", 3.6, 2.7, 100),
+    ],
     # The first fixing is older than the rates, and the last is the latest of them.
     "FLOATER": [
         ("2023-02-15", "2022-02-15", None, None, 0),

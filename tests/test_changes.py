@@ -17,6 +17,8 @@ from bondloom.pipeline.changes import (
 BEFORE = """
     INSERT INTO raw.bonds (bond_id, issue_date) VALUES ('OLD', '2010-01-01'), ('NEW', '2024-05-01');
     UPDATE raw.bonds SET calendar = 'SHUT';
+    UPDATE raw.bonds SET inflation_index = 'CPI', inflation_lag_months = 3, ex_dividend_days = 1
+        WHERE bond_id = 'OLD';
     INSERT INTO raw.holidays SELECT 'SHUT', DATE '2024-05-01' + range::INT FROM range(10);
     INSERT INTO raw.bond_attributes VALUES ('NEW', 'desk', 'a');
     INSERT INTO raw.prices (price_date, bond_id, price)
@@ -58,6 +60,13 @@ CHANGES = {
     "INSERT INTO raw.rates (rate_date) VALUES ('2024-03-31')": date(2024, 3, 29),
     "INSERT INTO raw.events (bond_id, event_date) VALUES ('OLD', '2024-05-16')": date(2024, 4, 12),
     "INSERT INTO raw.coupon_steps (bond_id, from_date) VALUES ('OLD', '2030-01-01')": EVERYTHING,
+    "INSERT INTO raw.sinking_fund (bond_id) VALUES ('NEW')": date(2024, 4, 29),
+    "INSERT INTO raw.coupon_dates (bond_id) VALUES ('NEW')": date(2024, 4, 29),
+    f"INSERT INTO raw.events (event_date, announced_date) VALUES ('2030-01-01', '{DAY}')": DAY,
+    "INSERT INTO raw.inflation VALUES ('CPI', '2024-02-20', 1)": date(2024, 3, 16),
+    "INSERT INTO raw.inflation VALUES ('CPI', '2009-10-01', 1)": EVERYTHING,
+    "INSERT INTO raw.inflation VALUES ('CPI', '2009-09-01', 1)": NOTHING,
+    "INSERT INTO raw.inflation VALUES ('UNUSED', '2024-02-20', 1)": NOTHING,
     "INSERT INTO raw.holidays VALUES ('GB', '2030-01-02')": EVERYTHING,
     "UPDATE raw.bond_attributes SET value = 'b'": date(2024, 5, 1),
     "UPDATE raw.rulebooks SET definition = 'other'": date(2024, 1, 31),

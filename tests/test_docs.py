@@ -1,10 +1,13 @@
+import io
 import re
 import runpy
 
+import pandas as pd
 import pytest
 
 from bondloom.inputs.tables import TABLES
-from support.workspaces import CHECKOUT, command
+from bondloom.resources import read_seed
+from support.workspaces import CHECKOUT, built, command, flat_prices, values, write
 
 
 @pytest.fixture(scope="module")
@@ -45,3 +48,32 @@ def test_the_explain_example_is_what_the_command_prints(demo_workspace):
     typed, *shown = example("explain.md", "console").splitlines()
     printed = command("explain", demo_workspace, *typed.split()[4:]).stdout.splitlines()
     assert [line for line in shown if line not in printed] == []
+
+
+def test_the_examples_of_bonds_build_with_no_warning_about_their_terms(tmp_path):
+    text = (CHECKOUT / "docs" / "bonds.md").read_text(encoding="utf-8")
+    tables = {}
+    for name, rows in re.findall(r"```csv (\w+)\n(.*?)```", text, re.DOTALL):
+        tables[name] = pd.concat([tables.get(name), pd.read_csv(io.StringIO(rows), dtype=str)])
+    tables["bonds"] = tables["bonds"].assign(issuer="Example", amount_issued=1e9)
+    names = tables["bonds"]["bond_id"]
+    tables["rates"] = [
+        {"rate_date": day, "rate_name": name, "rate_pct": 4}
+        for day in pd.bdate_range("2023-10-01", "2024-03-01")
+        for name in ("EURIBOR_3M", "SONIA", "SOFR")
+    ]
+    tables["inflation"] = [
+        {"index_name": name, "month": month, "value": 306}
+        for month in pd.date_range("2023-01-01", "2024-01-01", freq="MS")
+        for name in ("UK_RPI", "US_CPI")
+    ]
+    root = built(write(tmp_path, prices=flat_prices(names, "2024-03-01", "2024-03-01"), **tables))
+    assert values(root, "SELECT count(yield_pct) FROM bond_analytics") == [len(names)]
+    assert values(root, "SELECT message FROM data_quality") == []
+
+
+def test_the_table_of_conventions_has_each_one():
+    text = (CHECKOUT / "docs" / "bonds.md").read_text(encoding="utf-8")
+    shown = "conventions currency frequency day_count calendar settlement_days yield_convention"
+    for row in read_seed("conventions"):
+        assert " | ".join(row[name] for name in shown.split()) in text.replace("`", "")

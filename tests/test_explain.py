@@ -10,12 +10,12 @@ import pytest
 
 from bondloom.errors import BuildError, InputError
 from bondloom.explain import explain
-from bondloom.explain.accrual import _years
+from bondloom.explain.day_counts import year_fractions
 from bondloom.explain.words import explanation_lines
 from bondloom.explain.worksheet import evaluate, figure
 from bondloom.queries import open_warehouse
 from bondloom.workspace import Workspace
-from support.workspaces import command, query, values
+from support.workspaces import command, copy_case, query, values
 
 SERIES = ("local", "unhedged", "hedged")
 
@@ -234,7 +234,10 @@ def test_accrued_interest_is_worked_out_from_the_terms(mixed, mixed_workspace):
 def test_year_fractions_at_month_ends_and_in_a_long_first_period(day_count, first, last, years):
     first, last = date.fromisoformat(first), date.fromisoformat(last)
     bond = {"day_count": day_count, "frequency": 2, "maturity_date": date(2030, 2, 28)}
-    formula = _years(bond, {"period_number": 1, "period_start": first}, first, last)
+    period = {"period_start": first, "coupon_date": date(2024, 2, 29), "fixing_date": None}
+    # Under ACT/ACT ICMA, the first reading is that the period is regular.
+    readings = list(year_fractions(bond | {"coupon_type": "fixed"}, period, first, last))
+    _, formula = readings[day_count.endswith("ICMA")]
     assert evaluate(formula, {}) == pytest.approx(years, rel=1e-14)
 
 
@@ -269,3 +272,29 @@ def test_the_command_prints_json_and_exits_with_2_on_an_unknown_id(mixed_workspa
     assert found["period_return"]["to_date"] == found["chosen"]["review_date"] == "2019-07-31"
     done = command("explain", mixed_workspace, "caped", "SYN01000046", "--json")
     assert (done.returncode, json.loads(done.stdout)["faults"][0]["file"]) == (2, "INDEX")
+
+
+def test_every_kind_of_bond_is_worked_out_from_its_terms(built_once):
+    root = built_once("terms", lambda root: copy_case("terms", root))
+    held = query(
+        root,
+        """SELECT bond_id, level_date, local_return, accrued FROM index_bond_returns
+           WHERE principal > 0 OR in_kind > 0 OR level_date = '2023-06-30'
+               OR bond_id = 'odd_last_0'""",
+    )
+    said = set()
+    for ask in asker(root):
+        for bond, day, local_return, accrued in held.itertuples(index=False):
+            found = ask("all", bond, day)
+            figures = by_hand(found.held, found.period_return)
+            assert figures["local_return"] == pytest.approx(local_return, abs=1e-9)
+            assert "end_rate_pct" in figures or not accrued, (bond, day)
+            said |= figures.keys() | set(text(found).split())
+    assert {
+        "in_kind",
+        "start_ratio",
+        "end_ratio",
+        "end_rounded",
+        "compounded",
+        "perpetual,",
+    } <= said

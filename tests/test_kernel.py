@@ -11,7 +11,8 @@ import pytest
 import QuantLib as ql
 
 from bondloom.quant import discounting
-from bondloom.quant.discounting import FIGURES, FLOW, POINT, QUOTE, value
+from bondloom.quant.discounting import value
+from bondloom.quant.flow_records import FIGURES, FLOW, PAYMENT, POINT, QUOTE, SPARE_PAYMENTS
 
 TODAY = ql.Date(15, 3, 2024)
 DAYS = ql.Actual365Fixed()
@@ -19,22 +20,28 @@ DAYS = ql.Actual365Fixed()
 
 def records(kind, rows, **defaults):
     """What a row leaves out is NULL, or 0 where a number is needed."""
-    absent = ("known_date", "entitlement_date", "fixing_date", "margin_pct", "projected_fixing_pct")
+    absent = (
+        *("known_date", "lapse_date", "period_start", "entitlement_date", "fixing_date"),
+        *("margin_pct", "lowest_pct", "highest_pct", "fixing_pct", "years_to_reset", "call_date"),
+    )
     blank = {name: np.nan if name in absent else 0 for name in kind.names} | defaults
     return np.array([tuple((blank | row)[name] for name in kind.names) for row in rows], kind)
 
 
 def flow(day, interest=0.0, fraction=0.0, price=100.0, **more):
     sizes = {"rate_pct": interest, "interest_years": 1, "fraction": fraction, "price": price}
-    return {"due_date": day, "years_from_issue": day / 365} | sizes | more
+    days = {"due_date": day, "paid_date": day, "last_settlement_date": day - 1}
+    return days | {"years_from_issue": day / 365} | sizes | more
 
 
-def figures(flows, price, points=(), **quote):
-    terms = {"dirty_price": price, "compounding_years": 1, "year_length": 1, "is_on_swaps": 1}
+def figures(flows, price, points=(), compounding_years=1, **quote):
+    terms = {"dirty_price": price, "is_on_swaps": 1}
     spans = {"end_flow": len(flows), "end_zero": len(points), "end_government": len(points)}
     found = np.full((len(FIGURES), 1), np.nan)
     quotes = records(QUOTE, [terms | spans | quote])
-    value(quotes, records(FLOW, flows), records(POINT, points), np.empty((4, len(flows))), found)
+    flows = records(FLOW, flows, compounding_years=compounding_years, year_length=1)
+    room = np.empty(len(flows) + SPARE_PAYMENTS, PAYMENT)
+    value(quotes, flows, records(POINT, points), room, found)
     return dict(zip(FIGURES, found[:, 0], strict=True))
 
 
@@ -85,9 +92,7 @@ def test_the_worst_call_is_the_one_with_the_lowest_yield():
 
 def test_a_rate_that_is_not_fixed_yet_is_the_latest_fixing_and_the_margin():
     flows = [flow(365, 9, 1, fixing_date=5, margin_pct=1)]
-    assert figures(flows, 100, valuation_date=4, projected_fixing_pct=2)["yield_pct"] == (
-        pytest.approx(3)
-    )
+    assert figures(flows, 100, valuation_date=4, fixing_pct=2)["yield_pct"] == (pytest.approx(3))
     assert figures(flows, 100, valuation_date=5)["yield_pct"] == pytest.approx(9)
 
 
@@ -103,6 +108,27 @@ def test_a_sinking_bond_priced_over_a_curve_has_that_spread():
     assert found["z_spread_bp"] == pytest.approx(100)
     assert found["asw_spread_bp"] == pytest.approx(1e4 * (on_curve - price) / annuity)
     assert found["g_spread_bp"] == pytest.approx(100 * (found["yield_pct"] - 3))
+
+
+@pytest.mark.parametrize(("price", "step"), [(3, 1), (60, 0.5), (100, 0.25), (900, 1 / 12)])
+def test_a_payment_that_repeats_for_ever_is_worth_a_very_long_list_of_them(price, step):
+    points = [
+        {"tenor_years": years, "rate_pct": pct, "frequency": 1, "zero_rate": np.log1p(pct / 100)}
+        for years, pct in ((1, 6), (10, 1), (100, 2))
+    ]
+    days = 40 + 365 * step * np.arange(round(6000 / step))
+    listed = [flow(day, 6 * step, price=0, fraction=day == days[-1]) for day in days]
+    endless = [listed[0], flow(days[1], 6 * step, 1, price=0, repeat_years=step)]
+    found, expected = (figures(flows, price, points) for flows in (endless, listed))
+    assert np.isnan(found.pop("worst_day")) and expected.pop("worst_day") > 0
+    assert found == pytest.approx(expected, rel=1e-9, nan_ok=True)
+
+
+def test_of_two_dates_with_one_yield_the_later_is_the_worst():
+    calls = [
+        flow(day, fraction=1, price=100 * 1.03 ** (day / 365), is_option=1) for day in (90, 730)
+    ]
+    assert figures([*calls, flow(1095, fraction=1, price=120)], 100)["worst_day"] == 730
 
 
 @pytest.mark.parametrize(
@@ -134,8 +160,9 @@ def test_it_is_compiled_once_where_neither_its_folder_nor_home_can_be_written(tm
         blocked.touch()
     (tmp_path / "temp").mkdir()
     program = """import numpy as np
-from bondloom.quant.discounting import *
-value(*(np.empty(0, kind) for kind in (QUOTE, FLOW, POINT)), np.empty((4, 0)), np.empty((9, 0)))
+from bondloom.quant.discounting import value
+from bondloom.quant.flow_records import *
+value(*(np.empty(0, kind) for kind in (QUOTE, FLOW, POINT, PAYMENT)), np.empty((13, 0)))
 print(sum(value.stats.cache_hits.values()))"""
     places = {"HOME": "home", "XDG_CACHE_HOME": "home", "TMPDIR": "temp", "PYTHONPATH": "."}
     environment = os.environ | {name: str(tmp_path / path) for name, path in places.items()}

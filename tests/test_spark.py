@@ -22,7 +22,9 @@ from support.workspaces import built, command, copy_case, faults, query, values,
 
 TOP = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
 INDICES = {
-    "all": f'{TOP}breakdowns = ["label"]\n[weighting]\ncap_by = "issuer"\ncap_pct = 20',
+    "all": f"""{TOP}breakdowns = ["label"]
+weighting = {{cap_by = "issuer", cap_pct = 20}}
+eligibility.perpetuals = true""",
     "hy": f'{TOP}price = "mid"\n[eligibility]\ngrade = "high_yield"\nmin_amount = 5e8',
 }
 STUDY = 'kind = "performance"\nindex = "hy"\nbenchmarks = ["all"]'
@@ -54,7 +56,7 @@ def build_both(root, *options, settings='[engine]\nname = "spark"'):
 
 
 def test_a_first_build_then_a_new_day_with_a_correction(tmp_path):
-    market = make_market(Market(5, date(2020, 1, 27), date(2020, 4, 2), company_bonds=24))
+    market = make_market(Market(5, date(2020, 1, 27), date(2020, 4, 2), 24, special_bonds=20))
     market["bonds"].loc[20, "issuer"] = "=1+1 <b>O'Brien</b> \\n ${x}"
     root = write(tmp_path / "on duckdb", INDICES, {"s": STUDY}, **market)
     (root / "models").mkdir()

@@ -45,7 +45,7 @@ def test_a_fresh_checkout_plans_python_models_on_empty_raw_tables(checkout):
 
 def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout, tmp_path):
     """SQLMesh analyses, rewrites and schedules the queries, and a build does none of that."""
-    market = make_market(Market(3, date(2019, 12, 23), date(2020, 6, 12), company_bonds=60))
+    market = make_market(Market(3, date(2019, 12, 23), date(2020, 6, 12), 60, special_bonds=16))
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
     # Were the two nearly one index, their information ratio would magnify a level's last bit.
     short = "[eligibility]\nmin_amount = 4e8\nmax_months_to_maturity = 36"
@@ -92,7 +92,7 @@ def test_python_models_declare_the_raw_tables_that_they_read(models):
 
 def test_only_daily_models_read_the_embedded_ones_that_take_a_range_of_days(models):
     ranged = {m.fqn for m in models if m.kind.is_embedded}
-    assert len(ranged) == 6
+    assert len(ranged) == 8
     for model in (model for model in models if model.depends_on & ranged):
         assert model.fqn in ranged or model.kind.is_incremental, model.name
 

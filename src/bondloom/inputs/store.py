@@ -110,7 +110,9 @@ class Store:
             "version": [self._version(label) for label in self._new],
             "details": [json.dumps(self._details[label]) for label in self._new],
         }
-        passed = self._findings.versions | ({"price_spans": {}} if keeps_spans else {})
+        passed = dict(self._findings.versions)
+        if keeps_spans:
+            passed["price_spans"] = {}
         self._connection.begin()
         self._with_rows("INSERT INTO stored.files", pa.table(entries))
         self._connection.execute(
