@@ -21,7 +21,7 @@ BAD_BONDS = [
     (
         {"coupon_type": "inflation-linked"},
         "coupon_type",
-        "Inflation-linked bonds are not supported",
+        "is fixed, with an inflation_index",
     ),
     ({"day_count": "ACT/366"}, "day_count", "'ACT/366' is not a known day count"),
     ({"frequency": 3}, "frequency", "not a known frequency"),

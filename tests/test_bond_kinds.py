@@ -22,12 +22,15 @@ BONDS = [
     bond("CANADIAN", **HALF_YEARLY, day_count="ACT/365 Canadian", maturity_date="2030-02-08"),
     bond("LINKED", inflation_index="CPI", issue_date="2023-03-10", maturity_date="2026-03-10"),
     *(
-        bond(name, inflation_index="CPI", base_index_value=200, deflation_floor=name == "FLOORED")
+        bond(name, inflation_index="CPI", base_index_value=200, deflation_floor=name != "DEFLATED")
         | {"issue_date": "2023-03-01", "maturity_date": "2024-03-01"}
-        for name in ("FLOORED", "DEFLATED")
+        for name in ("FLOORED", "DEFLATED", "FLOORED_SINKING")
     ),
     bond("ANNOUNCED", **SAME_DAY),
     bond("CONTINUOUS", **SAME_DAY),
+    bond("CALLED_LATER", **SAME_DAY),
+    bond("ROLLED_IN_KIND", business_day_convention="following", payment_in_kind_until="2024-06-15"),
+    bond("ROLLED_CALL", **SAME_DAY, maturity_date=None, yield_roll="last"),
     bond("NOTICE", **SAME_DAY, call_notice_days=20),
     bond("PERPETUAL", **SAME_DAY, maturity_date=None, issue_date="2020-02-15"),
     bond("STEPPING", **SAME_DAY, maturity_date=None, issue_date="2020-02-15"),
@@ -44,14 +47,18 @@ BONDS = [
 ]
 TABLES = {
     "sinking_fund": "bond_id,payment_date,fraction\n"
-    + "".join(f"SINKING,{year}-03-15,0.2\n" for year in (2023, 2024, 2025, 2026)),
+    + "".join(f"SINKING,{year}-03-15,0.2\n" for year in (2023, 2024, 2025, 2026))
+    + "FLOORED_SINKING,2024-03-01,1\n",
     "events": """bond_id,event_date,announced_date,event_type,price
 ANNOUNCED,2024-06-15,2024-03-01,call,101
 CALLED_PERPETUAL,2027-02-15,2024-02-15,call,100
+CALLED_LATER,2024-04-02,2024-03-15,call,100
 """,
     "calls": """bond_id,call_date,price,is_continuous
 CONTINUOUS,2024-03-15,90,yes
 CONTINUOUS,2024-04-15,120,no
+CALLED_LATER,2024-03-15,90,yes
+ROLLED_CALL,2024-06-15,90,
 NOTICE,2024-03-15,90,
 CAPITAL,2026-02-15,100,
 """,
@@ -69,6 +76,7 @@ CAPITAL,2026-02-15,100,
 }
 INDICES = {
     "i": f'{RULEBOOK}settlement = "same_day"',
+    "switching": f"{RULEBOOK}[eligibility.include]\nfloat_from_date = [true]",
     "short": f"{RULEBOOK}[eligibility]\nperpetuals = true\nmax_months_to_maturity = 24",
     "long": f"{RULEBOOK}[eligibility]\nperpetuals = true\nmin_months_to_maturity = 24",
 }
@@ -159,7 +167,7 @@ def test_the_deflation_floor_lifts_the_redemption_and_not_the_coupon(root):
         query(root, sql, name).to_numpy() for name in ("FLOORED", "DEFLATED")
     )
     assert (floored, interest) == (100, same) and deflated == pytest.approx(100 * interest / 3.6)
-    assert deflated < 70
+    assert deflated < 70 and query(root, sql, "FLOORED_SINKING")["principal"].tolist() == [100]
 
 
 def test_an_announced_call_ends_the_flows_from_the_day_of_the_announcement(root):
@@ -178,6 +186,27 @@ def test_a_continuous_call_is_tried_when_its_notice_runs_out(root):
     # Bought with 245 days accrued, and called 31 days of 30E/360 later with 276.
     found = analytics(root, "CONTINUOUS", "2024-02-20")["yield_to_worst_pct"]
     assert found == pytest.approx(100 * ((92.76 / 98.45) ** (360 / 31) - 1))
+
+
+def test_a_call_moves_no_figure_before_it_is_announced(root):
+    called, twin = (analytics(root, name)[:"2024-03-14"] for name in ("CALLED_LATER", "CONTINUOUS"))
+    pd.testing.assert_frame_equal(called.drop(columns="bond_id"), twin.drop(columns="bond_id"))
+
+
+def test_a_perpetuals_call_on_a_saturday_is_discounted_to_monday(root):
+    found = analytics(root, "ROLLED_CALL", "2024-02-15")["yield_to_worst_pct"]
+    assert found == pytest.approx(100 * ((93.6 / 98.4) ** (1 / (1 / 3 + 2 / 366)) - 1))
+
+
+def test_the_last_coupon_in_kind_stays_so_when_it_is_rolled(root):
+    sql = """SELECT max(payment_date)::TEXT FROM bond_cash_flows
+             WHERE bond_id = 'ROLLED_IN_KIND' AND interest = 0"""
+    assert values(root, sql) == ["2024-06-17"]
+
+
+def test_a_rulebook_can_ask_for_the_bonds_that_have_a_term(root):
+    sql = "SELECT DISTINCT bond_id FROM index_constituents WHERE index_id = 'switching'"
+    assert values(root, sql) == ["SWITCHING"]
 
 
 def test_a_call_is_not_tried_once_it_is_too_late_to_give_notice(root):

@@ -85,9 +85,8 @@ def test_overnight_rates_are_those_of_the_paying_agents(case):
 def test_every_kind_of_terms(case):
     expected, ours, _ = compare(case("terms"), "bond_analytics")
     dates = ["settlement_date", "worst_date"]
-    pd.testing.assert_frame_equal(
-        ours[dates], expected[dates], check_dtype=False, check_index_type=False
-    )
+    found, wanted = (each[dates].astype("M8[s]") for each in (ours, expected))
+    pd.testing.assert_frame_equal(found, wanted, check_index_type=False)
     assert_within(expected, ours, **dict.fromkeys(expected.columns.drop(dates), 1e-6))
 
 

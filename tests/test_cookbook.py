@@ -74,7 +74,7 @@ def daily_returns_compound_to_the_months(answer, demo):
 
 @checks("drawdown")
 def no_pair_of_days_has_a_worse_fall(answer, demo):
-    assert list(answer.index_id) == ["broad_hy", "government", "green_hy"]
+    assert list(answer.index_id) == ["broad_hy", "financials", "government", "green_hy", "linkers"]
     for row in answer.itertuples():
         levels = demo.daily("hedged_level")[row.index_id]
         falls = np.triu(np.outer(1 / levels, levels) - 1)
@@ -153,7 +153,7 @@ def the_discounted_flows_have_that_slope_and_curvature(answer, demo):
     # Two business days after Wednesday 30 December, across New Year's Day.
     settlement = pd.Timestamp("2021-01-04")
     bonds = demo.bonds.query("sector == 'Government' and issue_date < '2020-12-30'")
-    bonds = bonds[bonds.maturity_date > settlement]
+    bonds = bonds[(bonds.maturity_date > settlement) & bonds.inflation_index.isna()]
     assert set(answer.bond_id) == set(bonds.index)
     for row in answer.itertuples():
         bond = bonds.loc[row.bond_id]

@@ -296,5 +296,4 @@ def test_every_kind_of_bond_is_worked_out_from_its_terms(built_once):
         "end_ratio",
         "end_rounded",
         "compounded",
-        "perpetual,",
     } <= said

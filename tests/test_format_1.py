@@ -33,6 +33,9 @@ def assert_rows_kept(stored, rebuilt, table, key, tolerance=0, where="true"):
     order = ", ".join(key)
     before = query(stored, f"FROM {table} ORDER BY {order}")
     after = query(rebuilt, f"FROM {table} WHERE {where} ORDER BY {order}")[list(before)]
+    if table == "indices":
+        # A rulebook is published with every key, the later ones too.
+        after["rulebook"] = after["rulebook"].str.replace('"perpetuals":false,', "")
     pd.testing.assert_frame_equal(
         after, before, check_exact=not tolerance, rtol=tolerance / 1e6, atol=tolerance, obj=table
     )

@@ -185,7 +185,9 @@ def test_a_level_that_another_program_changed_is_put_back_and_is_no_restatement(
     assert_nothing_lost(built(root), past)
 
 
-@pytest.mark.parametrize(("name", "table"), [("work", "bonds.cash_flows"), ("store", "prices")])
+@pytest.mark.parametrize(
+    ("name", "table"), [("work", "bonds.scheduled_flows"), ("store", "prices")]
+)
 def test_damage_deep_in_a_working_database_is_mended(past, root, name, table):
     path = root / ".bondloom" / f"{name}.duckdb"
     with duckdb.connect(path, read_only=True) as connection:

@@ -183,10 +183,10 @@ def test_daily_returns_compound_to_the_level(root):
     assert found["hedged_level"].tolist() == found["local_level"].tolist()
 
 
-def test_a_perpetual_has_a_row_that_says_why_it_has_no_figures(root):
+def test_a_perpetual_has_figures_and_says_what_it_is(root):
     found = query(root, "FROM bond_analytics WHERE bond_id = 'PERPETUAL'")
     assert set(found["status"]) == {"perpetual"}
-    assert found[["accrued", "yield_pct"]].isna().all(axis=None)
+    assert found["yield_pct"].between(3.599, 3.6).all() and found["worst_date"].isna().all()
 
 
 def test_text_stays_as_typed_and_rules_can_use_any_column(root):

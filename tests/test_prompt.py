@@ -1,6 +1,7 @@
 """`bondloom sql` with no query: in a real terminal, and on a pipe."""
 
 import os
+import signal
 import sys
 
 import duckdb
@@ -40,6 +41,8 @@ class Terminal:
             env=os.environ | environment,
             encoding="utf-8",
             timeout=120,
+            # A shell has its background jobs ignore Ctrl-C, and their children inherit that.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self.child.delaybeforesend = None
         assert "Ctrl-D leaves" in self.until_prompt()

@@ -1,5 +1,7 @@
 """Terms that contradict each other are refused by name, and those with no effect get a warning."""
 
+from itertools import cycle
+
 import pandas as pd
 import pytest
 
@@ -53,6 +55,7 @@ IGNORED = [
     ({"inflation_lag_months": 2}, "inflation_lag_months"),
     ({"deflation_floor": True}, "deflation_floor"),
     ({"redemption_price": 101, "maturity_date": None}, "redemption_price"),
+    ({"yield_roll": "last", "maturity_date": None}, "yield_roll"),
     ({"call_notice_days": 30}, "call_notice_days"),
     ({"payment_in_kind_until": "2020-07-01"}, "payment_in_kind_until"),
     ({"coupon_type": "zero", "coupon_pct": None, "accrued_decimals": 5}, "accrued_decimals"),
@@ -142,6 +145,35 @@ def test_what_has_no_effect_or_looks_like_a_slip_gets_a_warning(tmp_path):
     assert "fixing of UNKNOWN" in others["no_yield", "ENDLESS"]
 
 
+def test_what_an_earlier_repayment_or_a_roll_overtakes_gets_a_warning(tmp_path):
+    terms = [
+        {"redemption_price": 105},
+        {"inflation_index": "CPI", "deflation_floor": True},
+        FLOATER | {"business_day_convention": "following", "coupon_cap_pct": 0},
+    ]
+    tables = {
+        "sinking_fund": "bond_id,payment_date,fraction\nB0,2030-06-15,1\nB1,2028-06-15,1\n",
+        "calls": "bond_id,call_date,price\nB1,2029-06-15,100\nB2,2030-06-15,90\n",
+        "events": """bond_id,event_date,announced_date,event_type,price,fraction
+B2,2024-06-15,2014-02-01,call,100,
+B2,2025-01-15,2024-02-01,paydown,100,0.5
+""",
+    }
+    found = query(built(workspace(tmp_path, terms, **tables)), "FROM data_quality ORDER BY message")
+    starts = [
+        "The call date 2029-06-15 of B1 is ignored, because its sinking fund repays it all",
+        "The call date 2030-06-15 of B2 is ignored, because maturity repays it",
+        "The call of B2 on 2024-06-15 is announced before its issue",
+        "The call of B2 pays on 2024-06-15 as given, though that day's coupon is rolled",
+        "The coupon_cap_pct of B2 holds its whole coupon to 0.0%",
+        "The deflation_floor of B1 is ignored, because its sinking fund",
+        "The paydown on 2025-01-15 of B2 is ignored, because it is all repaid on 2024-06-15",
+        "The redemption_price of B0 is ignored, because its sinking fund",
+    ]
+    said = found[found["check_name"].str.endswith("_term")]["message"]
+    assert [text[: len(start)] for text, start in zip(said, starts, strict=True)] == starts
+
+
 def test_a_missing_fixing_or_month_is_named_with_its_bond(tmp_path):
     terms = [
         OVERNIGHT | {"frequency": 1, "maturity_date": "2030-03-15"},
@@ -161,7 +193,9 @@ def test_a_missing_fixing_or_month_is_named_with_its_bond(tmp_path):
 def test_a_month_is_needed_for_a_coupon_that_an_index_has_received_and_for_no_other(tmp_path):
     """On 28 March, a coupon of 2 April has gone ex-dividend, and only it needs February."""
     terms = {"inflation_index": "CPI", "maturity_date": "2030-04-02", "ex_dividend_days": 7}
-    root = workspace(tmp_path, [terms], {"i": RULEBOOK}, inflation=INFLATION[:-1])
+    forms = cycle(("%Y-%m", "%b %Y", "%Y %B", "%m/%Y", "%YM%m", "%F"))
+    months = [row | {"month": row["month"].strftime(next(forms))} for row in INFLATION[:-1]]
+    root = workspace(tmp_path, [terms], {"i": RULEBOOK}, inflation=months)
     assert stopped(root) == [
         "CPI has no value for 2024-02, which linked bond B0 needs for its index ratio on 2024-04-02"
     ]

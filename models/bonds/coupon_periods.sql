@@ -6,8 +6,14 @@ MODEL (
   audits (is_key(columns := (bond_id, period_number)), periods_are_contiguous)
 );
 
-WITH periods AS (
-  SELECT pieces.*, legs.coupon_type, legs.frequency, legs.calendar, payment_in_kind_until,
+WITH in_kind AS (
+  -- A coupon that is rolled past the last day of payment in kind is still due by it.
+  SELECT bond_id, IF(payment_in_kind_until = maturity_date, DATE '9999-12-31', GREATEST(payment_in_kind_until, MAX(rolled_date))) AS in_kind_until
+  FROM bonds.schedule_dates JOIN staging.bonds USING (bond_id)
+  WHERE scheduled_date <= payment_in_kind_until
+  GROUP BY bond_id, payment_in_kind_until, maturity_date
+), periods AS (
+  SELECT pieces.*, legs.coupon_type, legs.frequency, legs.calendar, in_kind_until,
     floor_pct, coupon_floor_pct, coupon_cap_pct, reference_rate, fixing_lag_days, lockout_days,
     legs.coupon_type = 'floating' AS is_floating, legs.coupon_type = 'floating' AND rate_method <> 'term' AS is_overnight,
     @year_fraction(pieces.day_count, period_start, period_end, period_years) AS year_fraction,
@@ -16,6 +22,7 @@ WITH periods AS (
   FROM bonds.accrual_pieces AS pieces
   JOIN bonds.legs AS legs ON legs.bond_id = pieces.bond_id AND legs.leg = pieces.leg
   JOIN staging.bonds AS bonds ON bonds.bond_id = pieces.bond_id
+  LEFT JOIN in_kind ON in_kind.bond_id = pieces.bond_id
   LEFT JOIN staging.coupon_steps AS steps ON steps.bond_id = pieces.bond_id AND @as_of(pieces.period_start, steps)
   WHERE pieces.valid_from = pieces.period_start
 ), with_fixing_days AS (
@@ -45,7 +52,7 @@ SELECT
   margin_pct::DOUBLE, -- The margin over the fixing, per cent.
   CASE WHEN is_floating THEN @lowest_rate(margin_pct) END::DOUBLE AS lowest_pct, -- The least that the two come to.
   CASE WHEN is_floating THEN coupon_cap_pct END::DOUBLE AS highest_pct, -- The most.
-  COALESCE(period_end <= payment_in_kind_until AND coupon_type <> 'zero', FALSE)::BOOLEAN AS is_in_kind, -- Whether the coupon is added to the face.
+  COALESCE(period_end <= in_kind_until AND coupon_type <> 'zero', FALSE)::BOOLEAN AS is_in_kind, -- Whether the coupon is added to the face.
   year_fraction::DOUBLE, -- The period's length under its day count.
   period_years::DOUBLE, -- Its length as yields count time.
   SUM(period_years) OVER (PARTITION BY bond_id ORDER BY period_end)::DOUBLE AS years_from_issue, -- Those lengths so far, summed.

@@ -10,5 +10,5 @@ SELECT
   bond_id::TEXT, -- The bond.
   MAX(years_from_issue)::DOUBLE AS years_in_all -- From issue to maturity, under its day count.
 FROM bonds.coupon_periods
-ANTI JOIN bonds.perpetuals USING (bond_id)
+WHERE bond_id NOT IN (SELECT bond_id FROM bonds.perpetuals)
 GROUP BY bond_id

@@ -18,7 +18,7 @@ WITH due AS (
   WHERE following_date > due_date AND (yield_roll <> 'none' OR yield_convention IN ('money_market_360', 'money_market_365'))
 ), between_periods AS (
   -- No piece starts at maturity, so that period is counted on from it.
-  SELECT moved.*, is_endless, is_month_end, frequency, @months_after(due_date, CAST(12 / frequency AS INT)) AS next_date,
+  SELECT moved.*, is_month_end AND due_date = LAST_DAY(due_date) AS is_month_end, frequency, @months_after(due_date, CAST(12 / frequency AS INT)) AS next_date,
     ending.icma_days_in_year AS days_in_year_before, starting.icma_days_in_year AS days_in_year_after
   FROM moved
   JOIN bonds.accrual_pieces AS ending ON ending.bond_id = moved.bond_id AND @as_of(due_date - 1, ending)
@@ -35,5 +35,5 @@ SELECT
   due_date::DATE, -- The day on which a payment is due.
   following_date::DATE AS paid_date, -- The business day on which it is made.
   delay_years::DOUBLE, -- What that adds to its time, under the bond's yield_roll.
-  IF(yield_roll = 'last' AND NOT is_endless, days_moved / days_in_year_before, delay_years)::DOUBLE AS final_delay_years -- The same if it is the bond's last.
+  IF(yield_roll = 'last', days_moved / days_in_year_before, delay_years)::DOUBLE AS final_delay_years -- The same if it is the bond's last.
 FROM delayed

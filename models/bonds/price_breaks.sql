@@ -13,7 +13,8 @@ WITH recent AS (
   SELECT bond_id, price_date, mid FROM staging.prices WHERE price_date >= @start_date - 14 AND price_date < @start_date
 ), returning_bonds AS (
   -- Only these need a search of the whole history for their last price.
-  SELECT bond_id FROM raw.price_spans ANTI JOIN recent USING (bond_id) WHERE first_day < @start_date AND last_day >= @start_date
+  SELECT bond_id FROM raw.price_spans
+  WHERE first_day < @start_date AND last_day >= @start_date AND bond_id NOT IN (SELECT bond_id FROM recent)
 ), earlier AS (
   SELECT * FROM recent
   UNION ALL

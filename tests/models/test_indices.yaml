@@ -15,11 +15,11 @@ test_a_cap_is_applied_again_when_sharing_out_pushes_a_group_over_it:
     bonds.cash_flows: [{bond_id: unused}]
     bonds.curve_points: [{currency: unused}]
     indices.eligible:
-      - {index_id: i, review_date: 2024-01-31, bond_id: A1, amount: 40.0, dirty_price: 100.0, spot: 1.0}
-      - {index_id: i, review_date: 2024-01-31, bond_id: A2, amount: 20.0, dirty_price: 50.0, spot: 1.0}
-      - {index_id: i, review_date: 2024-01-31, bond_id: B1, amount: 3.0, dirty_price: 100.0, spot: 10.0}
-      - {index_id: i, review_date: 2024-01-31, bond_id: C1, amount: 10.0, dirty_price: 100.0, spot: 1.0}
-      - {index_id: i, review_date: 2024-01-31, bond_id: D1, amount: 10.0, dirty_price: 100.0, spot: 1.0}
+      - {index_id: i, review_date: 2024-01-31, bond_id: A1, amount: 40.0, dirty_price: 100.0, spot: 1.0, quote: 0}
+      - {index_id: i, review_date: 2024-01-31, bond_id: A2, amount: 20.0, dirty_price: 50.0, spot: 1.0, quote: 0}
+      - {index_id: i, review_date: 2024-01-31, bond_id: B1, amount: 3.0, dirty_price: 100.0, spot: 10.0, quote: 0}
+      - {index_id: i, review_date: 2024-01-31, bond_id: C1, amount: 10.0, dirty_price: 100.0, spot: 1.0, quote: 0}
+      - {index_id: i, review_date: 2024-01-31, bond_id: D1, amount: 10.0, dirty_price: 100.0, spot: 1.0, quote: 0}
   outputs:
     query:
       partial: true

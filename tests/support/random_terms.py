@@ -105,7 +105,8 @@ def _add_principal(rng, terms, rows, end):
     if terms["maturity_date"] and rng.random() < 0.3:
         terms["redemption_price"] = rng.choice([98.5, 104])
     if rng.random() < 0.3:
-        terms["payment_in_kind_until"] = min(issue + months(rng.randrange(13, 60)), end)
+        until = min(issue + months(rng.randrange(13, 60)), end)
+        terms["payment_in_kind_until"] = pd.offsets.BDay().rollback(until)
     if rng.random() < 0.4:
         rows["sinking_fund"] = [
             {

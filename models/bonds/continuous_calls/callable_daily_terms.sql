@@ -9,7 +9,7 @@ MODEL (
 
 WITH callable AS (
   SELECT pieces.*, lives.bond_key, market_key, price, notice_days, years_from_issue,
-    GREATEST(calls.valid_from, pieces.valid_from) AS first_call, LEAST(calls.valid_until, pieces.valid_until, redemption_date) AS calls_end
+    GREATEST(calls.valid_from, pieces.valid_from) AS first_call, LEAST(calls.valid_until, pieces.valid_until) AS calls_end
   FROM staging.calls AS calls
   JOIN bonds.lifetimes AS lives ON lives.bond_id = calls.bond_id
   JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = calls.bond_id

@@ -12,6 +12,7 @@ SELECT
   market_key::BIGINT, -- Its market.
   bonds.issue_date::DATE, -- Its first day.
   redemption_date::DATE, -- Its last.
+  final_date::DATE, -- Its maturity.
   valued_until::DATE, -- The day from which no index values it.
   bonds.inflation_index::TEXT, -- Its price index.
   bonds.inflation_lag_months::INT, -- Its lag.

@@ -18,6 +18,6 @@ SELECT
   due_date::DATE, -- The day on which the flow is due.
   turn::INT, -- Its place among that day's flows.
   NULL::DOUBLE AS overnight_pct, -- Always NULL.
-  IF(deflation_floor AND flow_type = 'maturity' AND ratio < 1, 1, ratio)::DOUBLE AS index_ratio, -- The ratio on that day, or the latest.
+  IF(deflation_floor AND due_date = final_date AND flow_type <> 'coupon' AND ratio < 1, 1, ratio)::DOUBLE AS index_ratio, -- The ratio on that day, or the latest.
   COALESCE(missing_base_month, missing_month)::DATE AS missing_month -- A month that it lacks.
 FROM with_ratios

@@ -8,7 +8,7 @@ MODEL (
 );
 
 WITH periods AS (
-  SELECT periods.*, market_key, calendar, rate_decimals, fixing_lag_days, rate_method = 'compounded' AS is_compounded,
+  SELECT periods.*, market_key, calendar, rate_decimals, fixing_lag_days, rate_method,
     IF(observation_shift, fixing_lag_days, 0) AS shift_days, IF(periods.day_count = 'ACT/360', 360, 365) AS days_in_year
   FROM bonds.coupon_periods AS periods
   JOIN staging.bonds AS bonds ON bonds.bond_id = periods.bond_id
@@ -28,14 +28,14 @@ SELECT
   lowest_pct::DOUBLE, -- The least that the two come to.
   highest_pct::DOUBLE, -- The most.
   @key_of(
-    CONCAT(periods.calendar, '/', fixing_lag_days, '/', shift_days, '/', days_in_year, is_compounded, reference_rate)
+    CONCAT(periods.calendar, '/', fixing_lag_days, '/', shift_days, '/', days_in_year, '/', rate_method, '/', reference_rate)
   )::BIGINT AS series_key, -- A number that stands for the columns below.
   reference_rate::TEXT, -- The overnight rate.
   periods.calendar::TEXT, -- The calendar of its days.
   (fixing_lag_days - shift_days)::INT AS lag_days, -- Business days from a fixing to the day whose weight it gets.
   shift_days::INT, -- Business days by which the whole period is moved back.
   days_in_year::INT, -- 360 or 365.
-  is_compounded::BOOLEAN -- Whether fixings are compounded, and not averaged.
+  (rate_method = 'compounded')::BOOLEAN AS is_compounded -- Whether fixings are compounded, and not averaged.
 FROM periods
 LEFT JOIN staging.calendar_days AS opening ON opening.calendar = periods.calendar AND opening.calendar_date = period_start
 LEFT JOIN staging.calendar_days AS first_fixing

@@ -6,12 +6,16 @@ MODEL (
   audits (is_key(columns := (check_name, message)))
 );
 
-WITH terms AS (
-  SELECT bonds.*, followed_rate, named.ex_dividend_days AS named_ex_dividend_days, named.accrued_decimals AS named_accrued_decimals,
+WITH sunk AS (
+  SELECT bond_id, MIN(event_date) AS sunk_date FROM staging.events WHERE event_type = 'sinking' AND fraction = 1 GROUP BY bond_id
+), terms AS (
+  SELECT bonds.*, followed_rate, final_date, sunk_date, named.yield_roll AS named_yield_roll,
+    named.ex_dividend_days AS named_ex_dividend_days, named.accrued_decimals AS named_accrued_decimals,
     CONCAT('its coupon_type is ', bonds.coupon_type) AS its_type
   FROM staging.bonds AS bonds
   JOIN bonds.lifetimes AS lives ON lives.bond_id = bonds.bond_id
   LEFT JOIN staging.conventions AS named ON named.conventions = bonds.conventions
+  LEFT JOIN sunk ON sunk.bond_id = bonds.bond_id
 ), reasons AS (
   -- Why a bond cannot use each kind of term; NULL where it can.
   SELECT terms.*,
@@ -21,6 +25,7 @@ WITH terms AS (
     CASE WHEN coupon_type = 'zero' THEN its_type END AS no_coupons,
     CASE WHEN inflation_index IS NULL THEN 'it has no inflation_index' END AS not_linked,
     CASE WHEN maturity_date IS NULL THEN 'it is perpetual' END AS no_maturity,
+    CASE WHEN sunk_date IS NOT NULL THEN CONCAT('its sinking fund repays it all by ', sunk_date, ', at prices of its own') END AS is_sunk,
     CASE WHEN bond_id NOT IN (SELECT bond_id FROM raw.calls) THEN 'it has no row in calls' END AS no_calls,
     CASE WHEN bond_id IN (SELECT bond_id FROM raw.coupon_dates) THEN 'coupon_dates lists its dates' END AS is_listed
   FROM terms
@@ -45,9 +50,11 @@ WITH terms AS (
   UNION ALL SELECT bond_id, 'accrued_decimals', no_coupons FROM reasons WHERE accrued_decimals <> COALESCE(named_accrued_decimals, -1)
   UNION ALL SELECT bond_id, 'inflation_lag_months', not_linked FROM reasons WHERE inflation_lag_months NOT IN (0, 3)
   UNION ALL SELECT bond_id, 'base_index_value', not_linked FROM reasons WHERE base_index_value IS NOT NULL
-  UNION ALL SELECT bond_id, 'deflation_floor', COALESCE(not_linked, no_maturity) FROM reasons WHERE deflation_floor
-  UNION ALL SELECT bond_id, 'redemption_price', no_maturity FROM reasons WHERE redemption_price <> 100
+  UNION ALL SELECT bond_id, 'deflation_floor', COALESCE(not_linked, no_maturity, CASE WHEN sunk_date < final_date THEN is_sunk END) FROM reasons WHERE deflation_floor
+  UNION ALL SELECT bond_id, 'redemption_price', COALESCE(no_maturity, is_sunk) FROM reasons WHERE redemption_price <> 100
   UNION ALL SELECT bond_id, 'call_notice_days', no_calls FROM reasons WHERE call_notice_days > 0
+  UNION ALL SELECT bond_id, 'yield_roll', CONCAT(no_maturity, ' and ', no_calls) FROM reasons
+    WHERE yield_roll = 'last' AND named_yield_roll IS DISTINCT FROM 'last' AND no_maturity IS NOT NULL AND no_calls IS NOT NULL
   UNION ALL SELECT bond_id, 'last_coupon_date', is_listed FROM reasons WHERE last_coupon_date IS NOT NULL
 )
 SELECT

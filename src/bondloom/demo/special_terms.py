@@ -97,7 +97,7 @@ class SpecialTerms:
 
     def announced_call(self, bond: Bond) -> Bond:
         day = min(self._last_day + _months(6), bond["maturity_date"] - pd.Timedelta(days=3))
-        known = {"announced_date": day - _months(7), "event_type": "call", "price": 101.0}
+        known = {"announced_date": day - _months(7), "event_type": "call", "price": 100.0}
         self._add("events", bond, event_date=day, **known)
         return {}
 

@@ -13,7 +13,13 @@ import pyarrow.compute as pc
 
 from bondloom.errors import Fault, InputError
 from bondloom.inputs import kinds, limits
-from bondloom.inputs.dates import PAST_YEARS_FROM, can_be_year_first, date_readings, is_in_figures
+from bondloom.inputs.dates import (
+    PAST_YEARS_FROM,
+    can_be_year_first,
+    date_readings,
+    is_in_figures,
+    with_first_day,
+)
 from bondloom.inputs.formats import Chunk, Sheet
 from bondloom.inputs.numbers import PLAIN_NUMBER, number_readings
 from bondloom.inputs.schema import Column
@@ -158,6 +164,7 @@ class CellReader:
     def _readings(self, word: str, column: Column) -> dict[str, Any]:
         if column.kind is not kinds.DATE:
             return number_readings(word, column.per_cent)
+        word = with_first_day(word) if column.name == "month" else word
         past = PAST_YEARS_FROM if column.name in self._past else None
         return date_readings(word, self._reading.two_digit_years_from or past, self._is_year_first)
 

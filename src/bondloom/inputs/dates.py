@@ -28,6 +28,14 @@ _ONE_MEANING = [
         rf"(?P<m>[a-z]+)[-/. ]*{_DAY}[-/., ]+{_YEAR}",
     )
 ]
+_MONTH_ALONE = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<y>\d{4})(?:[-/. ]?m|[-/. ])(?P<m>\d\d?)",
+        r"(?P<y>\d{4})[-/. ]?(?P<m>[a-z]+)",
+        r"(?P<m>\d\d?|[a-z]+)[-/., ]+(?P<y>\d{4})",
+    )
+]
 _DAY_AND_MONTH = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?{_YEAR}", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d\d)[-/.] ?(\d\d?)[-/.] ?(\d\d?)", re.ASCII)
 _EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+(e0)?)?", re.ASCII)
@@ -65,6 +73,12 @@ def date_readings(
     else:
         return {}
     return {order: day for order in parts if (day := _make_date(*parts[order], first_year))}
+
+
+def with_first_day(text: str) -> str:
+    """A month such as `2024-01` or `Jan 2024` as its first day, and other text as it is."""
+    match = next(filter(None, (form.fullmatch(text.lower()) for form in _MONTH_ALONE)), None)
+    return f"{match['y']}-{match['m']}-01" if match else text
 
 
 def is_in_figures(text: str) -> bool:

@@ -91,8 +91,8 @@ class Eligibility(Section):
 
     @field_validator("max_months_to_maturity")
     @classmethod
-    def _leaves_room(cls, months: int, info: ValidationInfo) -> int:
-        if months <= info.data.get("min_months_to_maturity", 0):
+    def _leaves_room(cls, months: int | None, info: ValidationInfo) -> int | None:
+        if months is not None and months <= info.data.get("min_months_to_maturity", 0):
             raise ValueError("It should be above min_months_to_maturity")
         return months
 

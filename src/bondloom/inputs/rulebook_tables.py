@@ -100,7 +100,7 @@ def _store_filter(
     declared, unlisted = BONDS.column(column), set(cells).difference(*matches)
     for value, matched in zip(values, matches, strict=True):
         text = _as_text(value)
-        if declared and not _is_possible(declared.kind, text):
+        if declared and not (_means_any(column, value) or _is_possible(declared.kind, text)):
             cause = f"{text!r} is not a valid {declared.kind.name}"
             findings.faults.append(file.fault(key, cause, declared.kind.remedy))
         elif (
@@ -126,8 +126,16 @@ def _is_possible(kind: kinds.Kind, text: str) -> bool:
     return value is not None and (not kind.choices or value in kind.choices)
 
 
+def _means_any(column: str, value: Value) -> bool:
+    """On a term that is a date or a number, `true` asks only that the bond have it."""
+    declared = BONDS.column(column)
+    return value is True and declared is not None and declared.kind in (kinds.DATE, kinds.NUMBER)
+
+
 def _is_same(column: str, cell: str, wanted: Value) -> bool:
     """Text matches in any case. A column of the user's own is read as the rule's type of value."""
+    if _means_any(column, wanted):
+        return True
     if declared := BONDS.column(column):
         kind = declared.kind
     else:

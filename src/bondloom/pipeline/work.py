@@ -46,7 +46,7 @@ def update_work(
             earlier.price_files, earlier.as_of = state.price_files, state.as_of
             state, differing = earlier, days
     except (duckdb.Error, KeyError, TypeError, ValueError) as error:
-        log.info("There is no earlier build to carry on from: %s", error)
+        log.info("There is no earlier build to carry on from: %s", error, exc_info=work.is_file())
     for change in state.changes:
         log.info("From %s: %s", change.first_day, change.words)
     if differing is None:

@@ -76,8 +76,8 @@ INFLATION = Table(
     columns=(
         Column("index_name", TEXT, "The index, such as UK_RPI.", required=True,
                aliases="index, name"),
-        Column("month", DATE, "Any day in the month that it measures.", required=True,
-               aliases="date"),
+        Column("month", DATE, "The month that it measures, as 2024-01, or any day in it.",
+               required=True, aliases="date"),
         Column("value", NUMBER, "The index's level, not its rate of change.", above(0, 1e9),
                required=True,
                aliases="level"),
