@@ -6,6 +6,8 @@ MODEL (
   audits (is_key(columns := (input_table, cause)))
 );
 
+@join_as_written(TRUE);
+
 WITH held AS (
   SELECT linked.*, index_id, review_date, settlement_date AS bought_date
   FROM indices.selections JOIN bonds.linked_bonds AS linked USING (bond_id)
@@ -41,4 +43,6 @@ SELECT
   )::TEXT AS cause, -- What is missing, and for what.
   IF(is_base, 'Add that month, or give the bond a base_index_value.', 'Add that month.')::TEXT AS remedy -- What to do.
 FROM lacking
-GROUP BY inflation_index, missing_month, is_base, bond_id
+GROUP BY inflation_index, missing_month, is_base, bond_id;
+
+@join_as_written(FALSE);
