@@ -21,6 +21,9 @@ def batches_of(step: Step, job: Job, since: date) -> Iterator[tuple[date, date]]
     rows_a_day = job.most_live_bonds * (job.index_count if "index_id" in step.key else 1)
     values_every_day = step.feed and step.dated_by != "review_date"
     rows = round(room_for(job) * (VALUED_BATCH_ROWS if values_every_day else BATCH_ROWS))
+    if values_every_day and "published" in step.tags:
+        # These rows are in memory again as they are written.
+        rows -= VALUED_BATCH_ROWS // 3
     days = rows // max(rows_a_day, 1) or 1
     while job.engine.name == "duckdb" and (last - first).days >= days:
         following = first + timedelta(days)
