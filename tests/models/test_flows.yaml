@@ -65,7 +65,7 @@ test_a_linkers_flows_get_the_ratio_of_their_day_and_only_maturity_the_floor:
   # On a base of 125, 130 is a ratio of 1.04, and 120 one of 0.96.
   model: bonds.linked_flow_terms
   inputs:
-    bonds.linked_bonds: [{bond_key: 1, inflation_index: CPI, inflation_lag_months: 3, base_value: 125.0, deflation_floor: true}]
+    bonds.linked_bonds: [{bond_key: 1, inflation_index: CPI, inflation_lag_months: 3, base_value: 125.0, deflation_floor: true, final_date: 2024-04-11}]
     bonds.index_references:
       - {inflation_index: CPI, inflation_lag_months: 3, calendar_date: 2023-04-11, reference: 130.0}
       - {inflation_index: CPI, inflation_lag_months: 3, calendar_date: 2024-04-11, reference: 120.0}
