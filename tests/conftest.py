@@ -29,6 +29,7 @@ LONG_FILES = [
     "test_research",
     "test_cases",
     "test_bond_maths",
+    "test_term_corrections",
 ]
 
 
