@@ -107,6 +107,11 @@ def test_changes_within_a_month_are_projected_and_explained(odd, demo_workspace)
     assert leaver["Weight"] == sheet["Largest bonds"].records[0]["Weight"]
 
 
+def test_a_yield_that_is_real_says_so(odd):
+    linked, nominal = (Document(odd / f"indices/{n}.html").text for n in ("linkers", "financials"))
+    assert "real, to maturity" in linked and "real, to maturity" not in nominal
+
+
 def test_an_index_with_one_day_or_none(odd):
     sheet = Document(odd / "indices/government.html")
     _, level, *returns = sheet["Returns"]["Total return"].values()

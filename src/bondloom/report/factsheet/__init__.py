@@ -57,7 +57,7 @@ class Factsheets:
             _warnings(details),
         ]
         notices = list(_notices(index, details))
-        return replace(page, facts=_facts(index), notices=notices, sections=sections)
+        return replace(page, facts=_facts(index, details), notices=notices, sections=sections)
 
     def _sub_indices(self, parent: Index) -> Section:
         families: dict[str, list[Index]] = {}
@@ -69,13 +69,14 @@ class Factsheets:
         return Section("Sub-indices", tables)
 
 
-def _facts(index: Index) -> dict[str, Cell]:
+def _facts(index: Index, details: Details) -> dict[str, Cell]:
     about, calendar, series = index.about, index.calendar, index.headline.lower()
     periods = {"Month to date": calendar.month_to_date(), "Year to date": calendar.year_to_date()}
+    basis = ["real" if row["is_all"] else "partly real" for row in details["linked"]]
     return {
         "Level": Cell(number(index.hedged[-1]), f"{about['base_currency']}, {series}"),
         **{name: Cell(percent(gain(p, index.hedged)), series) for name, p in periods.items()},
-        "Yield": Cell(in_percent(about["yield_pct"]), "to maturity"),
+        "Yield": Cell(in_percent(about["yield_pct"]), ", ".join([*basis, "to maturity"])),
         "Duration": Cell(number(about["modified_duration"]), "modified"),
         "Bonds": Cell(
             whole(about["bond_count"]), f"{about['base_currency']} {money(about['market_value'])}"

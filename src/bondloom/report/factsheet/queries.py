@@ -53,6 +53,11 @@ _BREAKDOWNS = """
     FROM classed GROUP BY index_id, breakdown, lower(name)
     ORDER BY min(place), round(sum(weight), 12) DESC, min(name)"""
 
+_LINKED = """
+    SELECT index_id, count(inflation_index) = count(*) AS is_all
+    FROM held JOIN (SELECT bond_id, inflation_index FROM bonds) USING (bond_id)
+    GROUP BY index_id HAVING count(inflation_index) > 0"""
+
 _TOP_BONDS = """
     WITH largest AS (
         FROM held
@@ -193,7 +198,10 @@ def read_details(warehouse: Warehouse, indices: Sequence[Index]) -> dict[str, De
     warehouse.rows(_BONDS)
     warehouse.rows(_HELD)
     letters = [name.rstrip("+-") for _, name in sorted(rating_names().items())]
+    # A warehouse of 0.1.0 has no such terms.
+    has_terms = warehouse.rows("FROM (DESCRIBE bond_analytics) WHERE column_name = 'index_ratio'")
     found = {
+        "linked": warehouse.rows(_LINKED) if has_terms else [],
         "breakdowns": warehouse.rows(_BREAKDOWNS, letters=letters),
         "top_bonds": warehouse.rows(_TOP_BONDS),
         "changes": warehouse.rows(_CHANGES, most=MOST_CHANGES),
