@@ -3,6 +3,7 @@
 python3 tasks.py demo [DIR]
 python3 tasks.py test [PYTEST ARGUMENTS]
 python3 tasks.py lint
+python3 tasks.py install
 """
 
 import hashlib
@@ -67,7 +68,7 @@ def lint(arguments: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    tasks = {"demo": demo, "test": test, "lint": lint}
+    tasks = {"demo": demo, "test": test, "lint": lint, "install": lambda _: install("[dev]")}
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("bondloom needs Python 3.11 or later.")
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:

@@ -57,6 +57,7 @@ def build_both(root, *options, settings='[engine]\nname = "spark"'):
 
 def test_a_first_build_then_a_new_day_with_a_correction(tmp_path):
     market = make_market(Market(5, date(2020, 1, 27), date(2020, 4, 2), 24, special_bonds=20))
+    market["rates"] = market["rates"].query("rate_date >= '2019-09-01'")
     market["bonds"].loc[20, "issuer"] = "=1+1 <b>O'Brien</b> \\n ${x}"
     root = write(tmp_path / "on duckdb", INDICES, {"s": STUDY}, **market)
     (root / "models").mkdir()
