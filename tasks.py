@@ -18,8 +18,11 @@ ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 
 
-def run(*arguments: str, folder: Path | None = ROOT) -> None:
-    status = subprocess.run([SCRIPTS / "python", "-m", *arguments], cwd=folder).returncode
+def run(program: str, *arguments: str, folder: Path | None = ROOT) -> None:
+    command = (
+        [SCRIPTS / program] if program == "lint-imports" else [SCRIPTS / "python", "-m", program]
+    )
+    status = subprocess.run([*command, *arguments], cwd=folder).returncode
     if status:
         sys.exit(status)
 
@@ -64,6 +67,7 @@ def lint(arguments: list[str]) -> None:
     install("[dev]")
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
+    run("lint-imports", "--no-cache", "--no-logo")
     run("mypy")
 
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from bondloom.database import Connection, attach, connect, identifier
+from bondloom.workspace.database import Connection, attach, connect, identifier
 
 TOLERANCE = 1e-6
 # A double cannot hold a market value to 1e-6.

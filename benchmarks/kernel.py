@@ -7,14 +7,14 @@ from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
 
-from bondloom.database import Connection, attach, connect_for_bulk
 from bondloom.engines.local import SOURCES, DuckDBEngine
 from bondloom.engines.valuing import Valuer, warm_up
-from bondloom.inputs.settings import Engine
-from bondloom.machine import usable_cores
 from bondloom.pipeline.plan import on_days
 from bondloom.pipeline.plan_cache import PlanCache
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import Connection, attach, connect_for_bulk
+from bondloom.workspace.machine import usable_cores
+from bondloom.workspace.settings import Engine
 
 MODEL = "bonds.bond_analytics"
 # The SQL for one kind still joins some rows of the other, so `all` is the fairest to it.

@@ -16,7 +16,7 @@ from benchmarks.measure import Failed
 from benchmarks.scores import LARGE
 from benchmarks.trials import CAP_BYTES, Trials
 from benchmarks.universe import BOND_COUNT, make_tables, without_curves
-from bondloom.machine import usable_cores
+from bondloom.workspace.machine import usable_cores
 
 
 def main(

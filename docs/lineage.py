@@ -12,8 +12,8 @@ from sqlmesh import Context
 from sqlmesh.core import constants
 from sqlmesh.core.model import Model
 
-from bondloom.inputs.raw import raw_definitions
 from bondloom.inputs.tables import TABLES
+from bondloom.studies.raw import raw_definitions
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 Edge = tuple[str, str]
@@ -51,10 +51,6 @@ def graph() -> dict[str, Node]:
 
 def _node(model: Model) -> Node:
     read = {name.replace('"', "").partition(".")[2] for name in model.depends_on}
-    if model.is_python:
-        # SQLMesh is told of the models that a Python model reads, but not of its raw tables.
-        code = " ".join(part.payload for part in model.python_env.values())
-        read |= set(re.findall(r"\braw\.\w+", code))
     raw = {name for name in read if name.startswith("raw.")}
     # The studies share a schema, and each is a layer, named for its folder.
     folders = Path(str(model._path)).relative_to(CHECKOUT).parts[1:-1]

@@ -8,11 +8,11 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from bondloom.inputs.rulebook import Rulebook
-from bondloom.inputs.settings import Settings
-from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
-from bondloom.inputs.templates import describe_values
 from bondloom.pipeline.publish import warehouse_tables
+from bondloom.pipeline.templates import describe_values
+from bondloom.studies.registry import STUDY_KINDS
+from bondloom.workspace.settings import Settings
 
 sys.path.append(str(Path(__file__).parents[1]))
 from docs import lineage

@@ -5,13 +5,23 @@ from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
 from macros.engines import is_spark
-from macros.templates import fill
+from macros.templates import described, fill
+
+_WEIGHTED_MEAN = "SUM($x * $w) / NULLIF(SUM($w + 0 * $x), 0)"
 
 
 @macro()
 def weighted_mean(evaluator: MacroEvaluator, value: exp.Expr, weight: exp.Expr) -> exp.Expr:
     """The mean over the rows that have a value. Adding 0 * x drops the others' weights quickly."""
-    return fill("SUM($x * $w) / NULLIF(SUM($w + 0 * $x), 0)", x=value, w=weight)
+    return fill(_WEIGHTED_MEAN, x=value, w=weight)
+
+
+@macro()
+def weighted_means(evaluator: MacroEvaluator, weight: exp.Expr, *of: exp.Expr) -> list[exp.Expr]:
+    """A column for each of those, under its own name."""
+    means = {column.name: fill(_WEIGHTED_MEAN, x=column, w=weight) for column in of}
+    comment = f"The mean, weighted by {weight.name}."
+    return [described(mean, "DOUBLE", name, comment) for name, mean in means.items()]
 
 
 @macro()

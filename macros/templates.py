@@ -17,3 +17,10 @@ def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
         elif part is not None:
             node.replace(exp.paren(part) if isinstance(part, exp.Binary) else part.copy())
     return tree if isinstance(tree.this, exp.Binary) else tree.this.pop()
+
+
+def described(value: exp.Expr | None, sql_type: str, name: str, comment: str) -> exp.Expr:
+    """A column of a model's last SELECT."""
+    column = exp.cast(value or exp.null(), sql_type).as_(name)
+    column.comments = [comment]
+    return column

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-import bondloom.inputs.validation  # noqa: F401  (once loaded, it needs no process of its own)
+import bondloom.inputs.expectations.validation  # noqa: F401  (once loaded, it needs no process of its own)
 from bondloom.demo import write_demo
 
 gc.set_threshold(200_000, 50, 100)

@@ -40,5 +40,7 @@ SELECT
     WHEN 'middle' THEN MAX(score) FILTER (WHERE place = FLOOR(agency_count / 2) + 1)
   END::INT AS score -- From 1 (AAA) to 22 (D); a tie goes to the worse.
 FROM best_first
-CROSS JOIN (SELECT rating_rule FROM staging.rulebooks UNION SELECT rating_rule FROM raw.green_studies) AS rules
+CROSS JOIN (
+  SELECT rating_rule FROM staging.rulebooks UNION SELECT rating_rule FROM raw.study_needs WHERE rating_rule IS NOT NULL
+) AS rules
 GROUP BY bond_id, rules.rating_rule, valid_from, valid_until

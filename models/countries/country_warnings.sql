@@ -1,10 +1,5 @@
 -- One row for each warning about the data under a sovereign study.
-MODEL (
-  name countries.country_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name countries.country_warnings, kind VIEW, grain (check_name, message));
 
 WITH warnings AS (
   SELECT 'missing_return' AS check_name, MIN(month_end) AS first_date, MAX(month_end) AS last_date,
@@ -27,11 +22,5 @@ WITH warnings AS (
   WHERE YEAR(weight_date) < year
   GROUP BY study_id, weight_date
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

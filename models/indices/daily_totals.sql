@@ -30,15 +30,10 @@ SELECT
   @weighted_mean(coupon_pct, drifted)::DOUBLE AS coupon_pct, -- By drifted weight.
   @weighted_mean(yield_pct, drifted * macaulay_duration)::DOUBLE AS yield_pct, -- By drifted weight times duration.
   @weighted_mean(yield_to_worst_pct, drifted * duration_to_worst)::DOUBLE AS yield_to_worst_pct, -- By drifted weight times duration to the worst date.
-  @weighted_mean(macaulay_duration, drifted)::DOUBLE AS macaulay_duration, -- By drifted weight.
-  @weighted_mean(modified_duration, drifted)::DOUBLE AS modified_duration, -- By drifted weight.
-  @weighted_mean(rate_duration, drifted)::DOUBLE AS rate_duration, -- By drifted weight.
-  @weighted_mean(convexity, drifted)::DOUBLE AS convexity, -- By drifted weight.
-  @weighted_mean(g_spread_bp, drifted)::DOUBLE AS g_spread_bp, -- By drifted weight.
-  @weighted_mean(z_spread_bp, drifted)::DOUBLE AS z_spread_bp, -- By drifted weight.
-  @weighted_mean(asw_spread_bp, drifted)::DOUBLE AS asw_spread_bp, -- By drifted weight.
-  @weighted_mean(discount_margin_bp, drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
-  @weighted_mean(relative_spread_pct, drifted)::DOUBLE AS relative_spread_pct, -- By drifted weight.
+  @weighted_means(
+    drifted, macaulay_duration, modified_duration, rate_duration, convexity, g_spread_bp, z_spread_bp,
+    asw_spread_bp, discount_margin_bp, relative_spread_pct
+  ),
   @weighted_mean(score, drifted)::DOUBLE AS rating_score, -- By drifted weight.
   (ARRAY_AGG(bond_id) FILTER (WHERE yield_pct > 100))::TEXT[] AS extreme_bond_ids -- The bonds that yield over 100%.
 FROM @valued(rated) AS figures

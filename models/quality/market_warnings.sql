@@ -1,10 +1,5 @@
 -- One row for each jump in an exchange rate that a figure can rest on, or in a benchmark's level.
-MODEL (
-  name quality.market_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.market_warnings, kind FULL, grain (check_name, message));
 
 WITH quotes AS (
   -- Each pair is turned one way round, so that a rate under swapped currencies shows as a jump.
@@ -19,8 +14,7 @@ WITH quotes AS (
   SELECT currency FROM raw.bonds
   UNION SELECT currency FROM raw.country_yields
   UNION SELECT base_currency FROM raw.rulebooks
-  UNION SELECT base_currency FROM raw.country_studies
-  UNION SELECT base_currency FROM raw.green_studies
+  UNION SELECT currency FROM raw.study_needs
 ), used_currencies AS (
   -- Two of those can be crossed through any currency that is quoted against both.
   SELECT currency FROM own_currencies
@@ -71,11 +65,5 @@ WITH quotes AS (
   FROM level_moves CROSS JOIN raw.thresholds
   WHERE ABS(level / last_level - 1) > @move_limit(level_jump_pct, last_date, level_date)
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  on_date::DATE AS first_date, -- The day of the jump.
-  on_date::DATE AS last_date, -- The same day.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, on_date, on_date)
 FROM warnings

@@ -3,10 +3,10 @@
 import os
 
 from bondloom.api import build, query
-from bondloom.errors import BuildError, Fault, InputError
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.version import __version__ as __version__
 
 __all__ = ["BuildError", "Fault", "InputError", "build", "query"]
-__version__ = "0.2.0.dev0"
 
 # SQLMesh and Great Expectations read these when they are imported, and phone home otherwise.
 os.environ["SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"] = "true"

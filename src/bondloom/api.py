@@ -8,8 +8,8 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bondloom.errors import BuildError, Fault, InputError
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import BuildError, Fault, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,7 +69,7 @@ def query(
     `parameters` is a list for the query's `?`s, or a dict for its `$name`s. A mistake in the
     query raises InputError.
     """
-    from bondloom.queries import open_warehouse, query_errors, split_statements
+    from bondloom.workspace.queries import open_warehouse, query_errors, split_statements
 
     if isinstance(parameters, str | bytes):
         remedy = f"Write [{parameters!r}] for a single value."

@@ -9,8 +9,8 @@ from html.parser import HTMLParser
 import duckdb
 import pytest
 
-from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.report import write_report
+from bondloom.studies.registry import STUDY_KINDS
 from bondloom.workspace import Workspace
 
 FLAGS = [

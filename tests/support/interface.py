@@ -16,10 +16,10 @@ import bondloom
 from bondloom.cli import app
 from bondloom.importers.run import SOURCES
 from bondloom.inputs.rulebook import Rulebook
-from bondloom.inputs.settings import Settings
-from bondloom.inputs.studies import STUDY_KINDS
 from bondloom.inputs.tables import TABLES
-from bondloom.resources import read_seed
+from bondloom.studies.registry import STUDY_KINDS
+from bondloom.workspace.resources import read_seed
+from bondloom.workspace.settings import Settings
 from support.workspaces import CHECKOUT, RULEBOOK, bond, command, flat_prices, query, write
 
 

@@ -16,7 +16,7 @@ _PROCESSES.set_forkserver_preload(
     [
         f"bondloom.{name}"
         for name in (
-            *("cli", "inputs.validation", "pipeline.steps", "pipeline.project"),
+            *("cli", "inputs.expectations.validation", "pipeline.steps", "pipeline.project"),
             *("engines.valuing", "importers.run", "sharing.export"),
         )
     ]

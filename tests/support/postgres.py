@@ -13,8 +13,8 @@ import psycopg
 import pytest
 
 from bondloom.sharing.export import export
-from bondloom.sharing.settings import Target
 from bondloom.workspace import Workspace
+from bondloom.workspace.targets import Target
 
 ISSUER = "=1+1 <b>O'Brien</b>"
 TABLES = ["bonds", "builds", "index_levels", "table_keys"]

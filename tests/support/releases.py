@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bondloom import __version__
+from bondloom.workspace.version import __version__
 from support.interface import declared, observed
 
 FOLDER = Path(__file__).parents[1] / "releases"

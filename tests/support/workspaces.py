@@ -10,13 +10,13 @@ import duckdb
 import pandas as pd
 import pytest
 
-from bondloom.database import connect
-from bondloom.errors import InputError
-from bondloom.inputs.findings import Findings
-from bondloom.inputs.load import load_workspace
-from bondloom.inputs.validator import Validator
+from bondloom.inputs.expectations.validator import Validator
 from bondloom.pipeline.build import build, check
+from bondloom.pipeline.load import load_workspace
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import connect
+from bondloom.workspace.errors import InputError
+from bondloom.workspace.findings import Findings
 
 CHECKOUT = Path(__file__).parents[2]
 SHARED = CHECKOUT.parent / "shared"

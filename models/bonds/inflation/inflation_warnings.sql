@@ -1,11 +1,6 @@
 -- One row for each index that holds both linked and nominal bonds, and each jump in a price index or
 -- in a bond's ratio that looks like a change of base.
-MODEL (
-  name quality.inflation_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.inflation_warnings, kind FULL, grain (check_name, message));
 
 WITH mixed AS (
   SELECT index_id, review_date
@@ -51,11 +46,5 @@ WITH mixed AS (
   FROM bases CROSS JOIN raw.thresholds
   WHERE ABS(reference / base_value - 1) > 2 * inflation_jump_pct / 100
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  index_id::TEXT, -- The index concerned, if any.
-  bond_id::TEXT, -- The bond concerned, if any.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date, index_id := index_id, bond_id := bond_id)
 FROM warnings

@@ -1,11 +1,6 @@
 -- One row for each priced bond whose overnight rate has no fixing on a business day that it needs.
 -- That of the last price date is let off, as most are published the next morning.
-MODEL (
-  name quality.overnight_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.overnight_warnings, kind FULL, grain (check_name, message));
 
 WITH holes AS (
   SELECT rate_name, calendar, calendar_date
@@ -25,11 +20,5 @@ WITH holes AS (
     ON rate_name = reference_rate AND holes.calendar = periods.calendar AND calendar_date BETWEEN first_fixing_date AND fixing_date
   GROUP BY periods.bond_id, reference_rate
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  bond_id::TEXT, -- The bond.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date, bond_id := bond_id)
 FROM warnings

@@ -1,10 +1,5 @@
 -- One row for each amount that may be in other units than the rest, such as millions.
-MODEL (
-  name quality.amount_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.amount_warnings, kind FULL, grain (check_name, message));
 
 WITH changes AS (
   -- An amount of 0 is a bond bought back, in any unit.
@@ -37,11 +32,9 @@ WITH changes AS (
   WHERE GREATEST(amount_issued / usual_amount, usual_amount / amount_issued) >= odd_amount_factor
     OR (amount_issued < 100000 AND largest_amount >= amount_issued * odd_amount_factor)
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  bond_id::TEXT, -- The bond.
-  on_date::DATE AS first_date, -- The day of a jump.
-  on_date::DATE AS last_date, -- The same day.
-  CONCAT(finding, ' Amounts are read in units of the currency, not in thousands or millions.')::TEXT AS message -- The warning, in words.
+SELECT @warning(
+  check_name,
+  CONCAT(finding, ' Amounts are read in units of the currency, not in thousands or millions.'),
+  on_date, on_date, bond_id := bond_id
+)
 FROM warnings

@@ -1,10 +1,5 @@
 -- One row for each warning about a bond's terms, its prices, or the rates that value it.
-MODEL (
-  name quality.bond_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.bond_warnings, kind FULL, grain (check_name, message));
 
 @join_as_written(TRUE);
 
@@ -90,13 +85,7 @@ WITH repeats AS (
   FROM unsolved JOIN bonds.lifetimes USING (bond_id)
   GROUP BY bond_id, lacks, followed_rate
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  bond_id::TEXT, -- The bond concerned, if any.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date, bond_id := bond_id)
 FROM warnings;
 
 @join_as_written(FALSE);

@@ -1,10 +1,5 @@
 -- One row for each stretch of business days with no prices, and each day with far fewer than usual.
-MODEL (
-  name quality.delivery_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.delivery_warnings, kind FULL, grain (check_name, message));
 
 WITH deliveries AS (
   SELECT
@@ -40,11 +35,5 @@ WITH deliveries AS (
   CROSS JOIN raw.thresholds
   WHERE price_count < usual_count * small_delivery_pct / 100
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

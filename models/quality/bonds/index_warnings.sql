@@ -1,10 +1,5 @@
 -- One row for each warning about what an index holds, or does not, and each jump in its level.
-MODEL (
-  name quality.index_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.index_warnings, kind FULL, grain (check_name, message));
 
 @join_as_written(TRUE);
 
@@ -93,13 +88,11 @@ WITH index_days AS (
     ON chosen.index_id = days.index_id AND chosen.review_date = days.rebalance_date AND chosen.bond_id = lives.bond_id
   WHERE days.is_rebalance AND counted_date > chosen.settlement_date
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  index_id::TEXT, -- The index.
-  bond_id::TEXT, -- The bond concerned, if any.
-  MIN(on_date)::DATE AS first_date, -- The first day affected.
-  MAX(on_date)::DATE AS last_date, -- The last day affected.
-  CONCAT('Index ', index_id, ' ', finding, ', ', @on_days(on_date), '.')::TEXT AS message -- The warning, in words.
+SELECT @warning(
+  check_name,
+  CONCAT('Index ', index_id, ' ', finding, ', ', @on_days(on_date), '.'),
+  MIN(on_date), MAX(on_date), index_id := index_id, bond_id := bond_id
+)
 FROM occurrences
 GROUP BY check_name, index_id, bond_id, finding;
 

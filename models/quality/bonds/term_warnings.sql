@@ -1,10 +1,5 @@
 -- One row for each date or row of a bond's schedules that has no effect, and each term that looks like a slip.
-MODEL (
-  name quality.term_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.term_warnings, kind FULL, grain (check_name, message));
 
 WITH periods AS (
   SELECT bond_id, MIN(coupon_date) AS first_coupon, BOOL_OR(is_in_kind) AS pays_in_kind,
@@ -87,11 +82,5 @@ WITH periods AS (
   SELECT 'odd_term', bond_id, CONCAT('The ', event_type, ' of ', bond_id, ' on ', event_date, ' is announced before its issue, so every yield counts it.')
   FROM raw.events JOIN staging.bonds USING (bond_id) WHERE announced_date < issue_date - 90 AND event_type <> 'default'
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  bond_id::TEXT, -- The bond.
-  NULL::DATE AS first_date, -- Always NULL.
-  NULL::DATE AS last_date, -- Always NULL.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, bond_id := bond_id)
 FROM warnings

@@ -1,10 +1,5 @@
 -- One row for each term of a bond that has no effect, unless its conventions filled it.
-MODEL (
-  name quality.unused_term_warnings,
-  kind FULL,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name quality.unused_term_warnings, kind FULL, grain (check_name, message));
 
 WITH sunk AS (
   SELECT bond_id, MIN(event_date) AS sunk_date FROM staging.events WHERE event_type = 'sinking' AND fraction = 1 GROUP BY bond_id
@@ -57,12 +52,10 @@ WITH sunk AS (
     WHERE yield_roll = 'last' AND named_yield_roll IS DISTINCT FROM 'last' AND no_maturity IS NOT NULL AND no_calls IS NOT NULL
   UNION ALL SELECT bond_id, 'last_coupon_date', is_listed FROM reasons WHERE last_coupon_date IS NOT NULL
 )
-SELECT
-  'unused_term'::TEXT AS check_name, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  bond_id::TEXT, -- The bond.
-  NULL::DATE AS first_date, -- Always NULL.
-  NULL::DATE AS last_date, -- Always NULL.
-  CONCAT('The ', term, ' of ', bond_id, ' is ignored, because ', reason, '.')::TEXT AS message -- The warning, in words.
+SELECT @warning(
+  'unused_term',
+  CONCAT('The ', term, ' of ', bond_id, ' is ignored, because ', reason, '.'),
+  bond_id := bond_id
+)
 FROM given
 WHERE reason IS NOT NULL

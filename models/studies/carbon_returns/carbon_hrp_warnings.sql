@@ -1,10 +1,5 @@
 -- One row for each warning about a carbon-returns study.
-MODEL (
-  name studies.carbon_hrp_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name studies.carbon_hrp_warnings, kind VIEW, grain (check_name, message));
 
 WITH notes AS (
   SELECT study_id, note, MAKE_DATE(year, 12, 31) AS rebalance_date
@@ -20,11 +15,5 @@ WITH notes AS (
   FROM studies.carbon_hrp_summary
   WHERE status <> 'ok' AND configuration <> 'benchmark'
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

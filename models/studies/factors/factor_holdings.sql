@@ -3,7 +3,11 @@ MODEL (
   name studies.factor_holdings,
   kind FULL,
   grain (study_id, factor, holding_weeks, side, week_number, bond_id),
-  audits (is_key(columns := (study_id, factor, holding_weeks, side, week_number, bond_id)), legs_sum_to_one)
+  audits (
+    is_key(columns := (study_id, factor, holding_weeks, side, week_number, bond_id)),
+    holds(criterion := long_weight BETWEEN 0 AND 1.000001 AND short_weight BETWEEN -1.000001 AND 0),
+    legs_sum_to_one
+  )
 );
 
 WITH ranked AS (

@@ -3,8 +3,7 @@ MODEL (
   name studies.factor_long_weights,
   kind VIEW,
   grain (study_id, week_end, factor, holding_weeks, bond_id),
-  tags [published],
-  audits (holds(criterion := weight BETWEEN -1.000001 AND 1.000001))
+  tags [published]
 );
 
 SELECT

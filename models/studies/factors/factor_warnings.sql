@@ -1,10 +1,5 @@
 -- One row for each warning about a factor study.
-MODEL (
-  name studies.factor_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name studies.factor_warnings, kind VIEW, grain (check_name, message));
 
 WITH without_spread AS (
   SELECT study_id, week_end, bond_id
@@ -46,11 +41,5 @@ WITH without_spread AS (
   FROM (SELECT DISTINCT study_id, factor FROM studies.factor_summary WHERE status <> 'ok') AS lacking
   GROUP BY study_id
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

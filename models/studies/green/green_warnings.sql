@@ -1,10 +1,5 @@
 -- One row for each warning about a green study.
-MODEL (
-  name studies.green_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name studies.green_warnings, kind VIEW, grain (check_name, message));
 
 WITH fits AS (
   SELECT study_id, COUNT(*) AS fit_count, COUNT(*) FILTER (WHERE status = 'skipped') AS skipped_count
@@ -31,11 +26,5 @@ WITH fits AS (
   CROSS JOIN (SELECT MAX(calendar_date) AS last_day FROM staging.days) AS today
   WHERE as_of > last_day
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

@@ -1,10 +1,5 @@
 -- One row for each warning about a net-zero study.
-MODEL (
-  name studies.net_zero_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name studies.net_zero_warnings, kind VIEW, grain (check_name, message));
 
 WITH warnings AS (
   SELECT 'out_of_reach' AS check_name, MIN(rebalance_date) AS first_date, MAX(rebalance_date) AS last_date,
@@ -23,11 +18,5 @@ WITH warnings AS (
   FROM studies.net_zero_summary
   WHERE status <> 'ok' AND portfolio = 'net_zero'
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

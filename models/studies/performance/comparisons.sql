@@ -15,14 +15,12 @@ WITH with_matched AS (
   WHERE is_index AND match_by IS NOT NULL
 )
 SELECT
-  with_matched.study_id::TEXT, -- The study.
+  study_id::TEXT, -- The study.
   label::TEXT AS benchmark, -- The benchmark's name.
   origin::TEXT, -- index, series or matched.
   benchmark::TEXT AS source_id, -- The index or series that it is made from.
   index_id::TEXT, -- The index being judged.
   series::TEXT, -- local, unhedged or hedged.
   match_by::TEXT, -- The column of bonds that forms the groups.
-  risk_free_rate::TEXT, -- The name of the risk-free rate.
-  studies.settings::TEXT -- All the study's settings, as JSON.
+  risk_free_rate::TEXT -- The name of the risk-free rate.
 FROM with_matched
-JOIN raw.studies AS studies ON studies.study_id = with_matched.study_id

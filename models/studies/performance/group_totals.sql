@@ -42,11 +42,9 @@ SELECT
   @weighted_mean(bond_return, weight)::DOUBLE AS group_return, -- Its return since then.
   (SUM(drifted) / SUM(weight))::DOUBLE AS drift, -- Its bonds' value over their value then.
   @weighted_mean(yield_pct, drifted * macaulay_duration)::DOUBLE AS yield_pct, -- By drifted weight times duration.
-  @weighted_mean(macaulay_duration, drifted)::DOUBLE AS macaulay_duration, -- By drifted weight.
-  @weighted_mean(g_spread_bp, drifted)::DOUBLE AS g_spread_bp, -- By drifted weight.
-  @weighted_mean(z_spread_bp, drifted)::DOUBLE AS z_spread_bp, -- By drifted weight.
-  @weighted_mean(asw_spread_bp, drifted)::DOUBLE AS asw_spread_bp, -- By drifted weight.
-  @weighted_mean(discount_margin_bp, drifted)::DOUBLE AS discount_margin_bp, -- By drifted weight.
+  @weighted_means(
+    drifted, macaulay_duration, g_spread_bp, z_spread_bp, asw_spread_bp, discount_margin_bp
+  ),
   @weighted_mean(live_spread_pct, drifted)::DOUBLE AS relative_spread_pct, -- By drifted weight.
   COUNT(live_spread_pct)::INT AS quoted_count, -- The bonds with a bid and an ask.
   AVG(live_spread_pct)::DOUBLE AS mean_spread_pct, -- Their relative spreads' plain mean.

@@ -28,11 +28,7 @@ WITH weighted AS (
     1 + COALESCE(@weighted_mean(benchmark_return, index_weight), 0) AS growth,
     SUM(IF(benchmark_return IS NULL, index_weight, 0)) AS unmatched_weight,
     @weighted_mean(yield_pct, drifted * macaulay_duration) AS yield_pct,
-    @weighted_mean(g_spread_bp, drifted) AS g_spread_bp,
-    @weighted_mean(z_spread_bp, drifted) AS z_spread_bp,
-    @weighted_mean(asw_spread_bp, drifted) AS asw_spread_bp,
-    @weighted_mean(discount_margin_bp, drifted) AS discount_margin_bp,
-    @weighted_mean(relative_spread_pct, drifted) AS relative_spread_pct,
+    @weighted_means(drifted, g_spread_bp, z_spread_bp, asw_spread_bp, discount_margin_bp, relative_spread_pct),
     @weighted_mean(mean_spread_pct, index_weight) AS mean_spread_pct
   FROM weighted
   GROUP BY study_id, benchmark, level_date, is_rebalance

@@ -1,10 +1,5 @@
 -- One row for each warning about a performance study, in the shape of data_quality.
-MODEL (
-  name studies.performance_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name studies.performance_warnings, kind VIEW, grain (check_name, message));
 
 WITH warnings AS (
   SELECT 'unmatched_group' AS check_name, MIN(level_date) AS first_date, MAX(level_date) AS last_date,
@@ -21,11 +16,5 @@ WITH warnings AS (
   FROM studies.performance_summary
   WHERE period = 'all' AND status <> 'ok'
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

@@ -1,10 +1,5 @@
 -- One row for each warning about a wealth study.
-MODEL (
-  name studies.wealth_warnings,
-  kind VIEW,
-  grain (check_name, message),
-  audits (is_key(columns := (check_name, message)))
-);
+MODEL (name studies.wealth_warnings, kind VIEW, grain (check_name, message));
 
 WITH reasons AS (
   SELECT study_id, 'a wealth path is missing' AS what, reason FROM studies.wealth_paths
@@ -18,11 +13,5 @@ WITH reasons AS (
   FROM reasons
   WHERE reason IS NOT NULL
 )
-SELECT
-  check_name::TEXT, -- The kind of warning.
-  NULL::TEXT AS index_id, -- Always NULL.
-  NULL::TEXT AS bond_id, -- Always NULL.
-  first_date::DATE, -- The first day affected.
-  last_date::DATE, -- The last day affected.
-  message::TEXT -- The warning, in words.
+SELECT @warning(check_name, message, first_date, last_date)
 FROM warnings

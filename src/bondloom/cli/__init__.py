@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from bondloom import __version__
 from bondloom.cli import analysis, building, reports, sharing
-from bondloom.terminal import say
+from bondloom.cli.terminal import say
+from bondloom.workspace.version import __version__
 
 app = typer.Typer(
     help="Bond indices as SQL tables, from your own files.",
@@ -36,7 +36,7 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    from bondloom.machine import limit_library_threads
+    from bondloom.workspace.machine import limit_library_threads
 
     limit_library_threads()
 

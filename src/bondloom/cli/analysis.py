@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from bondloom.cli.arguments import AsJson, Folder
-from bondloom.terminal import reporting_errors, show
+from bondloom.cli.terminal import reporting_errors, show
 from bondloom.workspace import Workspace
 
 commands = typer.Typer()
@@ -30,14 +30,14 @@ def sql(
     max_rows: Annotated[int, typer.Option(min=1, help="The most rows that a table shows.")] = 1000,
 ) -> None:
     """Query the published warehouse."""
-    from bondloom.queries import open_warehouse
-    from bondloom.results import Printer
+    from bondloom.cli.results import Printer
+    from bondloom.workspace.queries import open_warehouse
 
     printer = Printer(csv or spreadsheet, spreadsheet, max_rows)
     with reporting_errors():
         workspace = Workspace.open(folder)
         if query is None and os.isatty(0):
-            from bondloom.prompt import run_prompt
+            from bondloom.cli.prompt import run_prompt
 
             run_prompt(workspace, printer)
             return
@@ -62,7 +62,7 @@ def explain(
     """Say why a bond is in or out of an index, and work out its weight and return."""
     from bondloom.explain import explain as explain_bond
     from bondloom.explain.words import explanation_lines
-    from bondloom.queries import open_warehouse
+    from bondloom.workspace.queries import open_warehouse
 
     with reporting_errors(as_json):
         with open_warehouse(Workspace.open(folder)) as connection:

@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from bondloom.cli.arguments import AsJson, Folder, TakeOver
-from bondloom.errors import InputError
-from bondloom.terminal import printable, progress_display, reporting_errors, say, show
+from bondloom.cli.terminal import progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import InputError
+from bondloom.workspace.words import printable
 
 commands = typer.Typer()
 
@@ -18,7 +19,7 @@ commands = typer.Typer()
 @commands.command()
 def init(folder: Folder) -> None:
     """Write an empty workspace with commented templates."""
-    from bondloom.inputs.templates import write_templates
+    from bondloom.pipeline.templates import write_templates
 
     with reporting_errors():
         write_templates(Workspace.create(folder))
@@ -30,9 +31,9 @@ def init(folder: Folder) -> None:
 @commands.command()
 def check(folder: Folder, as_json: AsJson = False) -> None:
     """Validate the inputs, rulebooks, studies and export targets, and build nothing."""
+    from bondloom.cli.summary import check_lines, summarise_check
     from bondloom.pipeline.build import check as check_workspace
     from bondloom.sharing.checks import check_targets
-    from bondloom.summary import check_lines, summarise_check
 
     with reporting_errors(as_json):
         workspace = Workspace.open(folder)
@@ -72,11 +73,11 @@ def build(
     take_over: TakeOver = False,
 ) -> None:
     """Read, validate, build what is new or changed, audit, publish and export."""
-    from bondloom.logs import also_logged, log, logging_to
+    from bondloom.cli.logs import also_logged, log, logging_to
+    from bondloom.cli.summary import build_lines, summarise_build
     from bondloom.pipeline.build import build as build_workspace
     from bondloom.sharing import ExportError, refresh_targets
     from bondloom.sharing.outcome import export_lines
-    from bondloom.summary import build_lines, summarise_build
 
     with reporting_errors(as_json):
         workspace, day = Workspace.open(folder), as_of.date() if as_of else None

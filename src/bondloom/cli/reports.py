@@ -4,7 +4,7 @@ import typer
 
 from bondloom.cli.arguments import Folder
 from bondloom.cli.building import build
-from bondloom.terminal import reporting_errors, say
+from bondloom.cli.terminal import reporting_errors, say
 from bondloom.workspace import Workspace
 
 commands = typer.Typer()
@@ -13,9 +13,9 @@ commands = typer.Typer()
 @commands.command()
 def demo(folder: Folder) -> None:
     """Write a synthetic market, build it, and report on it."""
+    from bondloom.cli.summary import next_step_lines
     from bondloom.demo import write_demo
     from bondloom.pipeline.preloader import load_libraries
-    from bondloom.summary import next_step_lines
 
     with reporting_errors():
         write_demo(folder, meanwhile=load_libraries)

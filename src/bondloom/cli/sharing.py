@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from bondloom.cli.arguments import AsJson, Folder, TakeOver
-from bondloom.errors import Fault, InputError
-from bondloom.terminal import progress_display, reporting_errors, say, show
+from bondloom.cli.terminal import progress_display, reporting_errors, say, show
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import Fault, InputError
 
 commands = typer.Typer()
 
@@ -48,12 +48,12 @@ def export(
     take_over: TakeOver = False,
 ) -> None:
     """Copy the published tables to PostgreSQL, Parquet or Excel."""
-    from bondloom.inputs.settings import read_settings
     from bondloom.sharing import refresh_targets
-    from bondloom.sharing.addresses import KINDS, holds_password
     from bondloom.sharing.export import export as export_to
     from bondloom.sharing.outcome import export_lines
-    from bondloom.sharing.settings import Target
+    from bondloom.workspace.addresses import KINDS, holds_password
+    from bondloom.workspace.settings import read_settings
+    from bondloom.workspace.targets import Target
 
     options = {"schema": schema, "password_variable": password_variable}
     given = {"tables": tables, "without": without, **options}

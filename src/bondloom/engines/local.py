@@ -6,10 +6,11 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import pyarrow as pa
 
-from bondloom.database import Connection, identifier, memory_limit
-from bondloom.inputs.settings import Engine
+from bondloom.workspace.database import Connection, identifier, memory_limit
+from bondloom.workspace.settings import Engine
 
 if TYPE_CHECKING:
     from bondloom.engines.valuing import Valuer
@@ -84,6 +85,9 @@ class DuckDBEngine:
         query = f"SELECT count(*), sum(hash(hash(*COLUMNS(*)))) FROM {model} WHERE {condition}"
         return self.connection.sql(query).fetchall()
 
+    def frame(self, table: str) -> pd.DataFrame:
+        return self.connection.sql(f"FROM {table}").df()
+
     def offer_rows(self, rows: pa.Table) -> None:
         """Makes them readable as FRAME."""
         self.connection.register(FRAME, rows)
@@ -108,7 +112,7 @@ class DuckDBEngine:
 
     @cached_property
     def adapter(self) -> Any:
-        """SQLMesh's way to this engine, for Python models and a user's own."""
+        """SQLMesh's way to this engine, for a user's own models."""
         from sqlmesh.core.engine_adapter import DuckDBEngineAdapter
 
         return DuckDBEngineAdapter(

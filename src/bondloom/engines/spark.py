@@ -10,18 +10,19 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 from sqlglot import exp
 
-from bondloom.database import Connection, identifier, literal
 from bondloom.engines.local import FRAME, VALUED, DuckDBEngine, Since
 from bondloom.engines.spark_adapter import AppendingAdapter
 from bondloom.engines.spark_files import Folder
 from bondloom.engines.spark_session import start_spark, storage_url
 from bondloom.engines.spark_valuing import valued
-from bondloom.inputs.raw import RAW_TABLES
-from bondloom.inputs.settings import Engine
+from bondloom.studies.raw import RAW_TABLES
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import Connection, identifier, literal
+from bondloom.workspace.settings import Engine
 
 # Under this many prices, compiling code for speed takes longer than it saves.
 SMALL_PRICES = 100_000
@@ -72,6 +73,14 @@ class SparkEngine(DuckDBEngine):
         row = "xxhash64(to_json(struct(*)))::DECIMAL(38)"
         query = f"SELECT count(*), sum({row}) FROM {model} WHERE {condition}"
         return self._spark.sql(query).collect()
+
+    def frame(self, table: str) -> pd.DataFrame:
+        if table.startswith("raw."):
+            return super().frame(table)
+        # Spark gives dates as objects, where DuckDB gives times.
+        rows = self._spark.table(table)
+        dates = [name for name, kind in rows.dtypes if kind == "date"]
+        return rows.toPandas().astype(dict.fromkeys(dates, "datetime64[us]"))
 
     def offer_rows(self, rows: pa.Table) -> None:
         self._spark.createDataFrame(rows).createOrReplaceTempView(FRAME)

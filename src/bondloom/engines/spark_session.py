@@ -8,10 +8,10 @@ import sys
 from importlib.util import find_spec
 from typing import Any
 
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.inputs.settings import Engine
-from bondloom.machine import usable_cores
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.machine import usable_cores
+from bondloom.workspace.settings import Engine
 
 # These give DuckDB's meaning to the same SQL, so a workspace cannot change them.
 _MEANING = {

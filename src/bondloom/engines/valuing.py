@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bondloom.database import Connection
 from bondloom.engines.local import VALUED
 from bondloom.quant.compiling import without_blas
 from bondloom.quant.discounting import value
@@ -25,6 +24,7 @@ from bondloom.quant.flow_records import (
     SPARE_PAYMENTS,
     Records,
 )
+from bondloom.workspace.database import Connection
 
 # What the kernel reads of SOURCES. These sort a bond's flows, or a curve's points, into order.
 FLOW_COLUMNS = (

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
-from bondloom.database import Connection
 from bondloom.explain.returns import return_sheet
 from bondloom.explain.rules import Reason, failures, passes, recorded_failures
 from bondloom.explain.subject import Dates, Record, Subject, find_dates
 from bondloom.explain.weight import weight_sheet
 from bondloom.explain.worksheet import Step
+from bondloom.workspace.database import Connection
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from datetime import date
 from bondloom.explain.subject import Record, Subject
 from bondloom.explain.worksheet import figure
 from bondloom.inputs.headers import column_name
-from bondloom.terminal import counted
+from bondloom.workspace.words import counted
 
 
 @dataclass(frozen=True)

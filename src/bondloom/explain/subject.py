@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bondloom.database import Connection, identifier
-from bondloom.errors import Fault, InputError, did_you_mean
+from bondloom.workspace.database import Connection, identifier
+from bondloom.workspace.errors import Fault, InputError, did_you_mean
 
 Record = dict[str, Any]
 _MOST_NAMED = 8

@@ -3,11 +3,11 @@
 import math
 from datetime import date
 
-from bondloom.database import identifier
 from bondloom.explain.accrual import add_accrued
 from bondloom.explain.subject import Record, Subject
 from bondloom.explain.worksheet import Worksheet
-from bondloom.terminal import counted
+from bondloom.workspace.database import identifier
+from bondloom.workspace.words import counted
 
 
 def weight_sheet(subject: Subject, chosen: Record) -> Worksheet:

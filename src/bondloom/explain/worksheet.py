@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from bondloom.errors import BuildError
+from bondloom.workspace.errors import BuildError
 
 _NAME = re.compile(r"[a-z][a-z_]*")
 _OPERATORS: dict[type, Callable[..., float]] = {

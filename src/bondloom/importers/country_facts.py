@@ -6,11 +6,12 @@ Both fill columns of the same rows, so they share their ledgers and their file.
 import numpy as np
 import pandas as pd
 
-from bondloom.errors import Fault, InputError
 from bondloom.importers.downloads import Download
 from bondloom.importers.ledgers import merged
 from bondloom.importers.source import Frames, PublisherFile, Report, Source
-from bondloom.inputs.kinds import COUNTRY, NUMBER, TEXT, WHOLE_NUMBER
+from bondloom.inputs.kinds import COUNTRY
+from bondloom.reading.kinds import NUMBER, TEXT, WHOLE_NUMBER
+from bondloom.workspace.errors import Fault, InputError
 
 _NAME = "owid-and-world-bank"
 _KEY = ["country", "year"]

@@ -11,10 +11,10 @@ from pathlib import Path
 from tempfile import mkdtemp
 from urllib.parse import urlsplit
 
-from bondloom.errors import BuildError, Fault, InputError
 from bondloom.importers import web
-from bondloom.inputs import limits
-from bondloom.terminal import Progress
+from bondloom.workspace import limits
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.words import Progress
 
 # The DMO's reports end with this, and no line break.
 _PAGE_FOOTER = re.compile(r"Page -?\d+ of \d+")

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from bondloom.errors import Fault, InputError
 from bondloom.importers.source import Report
-from bondloom.inputs.kinds import DATE, NUMBER, WHOLE_NUMBER, Kind
 from bondloom.inputs.tables import TABLES
-from bondloom.terminal import counted
+from bondloom.reading.kinds import DATE, NUMBER, WHOLE_NUMBER, Kind
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import Fault, InputError
+from bondloom.workspace.words import counted
 
 # A year to a file, so that a new day makes a build read little.
 _SPLIT_BY_YEAR = ("prices", "fx_rates", "curves")

@@ -4,8 +4,8 @@ import re
 
 from bondloom.importers.downloads import Download
 from bondloom.importers.source import Frames, PublisherFile, Report, Source, as_written
-from bondloom.inputs.kinds import DATE
-from bondloom.inputs.settings import Reading
+from bondloom.reading.kinds import DATE
+from bondloom.workspace.settings import Reading
 
 _TENOR = re.compile(r"([\d.]+) ?(mo|yr)\w*", re.IGNORECASE)
 

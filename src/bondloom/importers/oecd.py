@@ -10,7 +10,7 @@ from bondloom.importers.country_facts import only_countries
 from bondloom.importers.downloads import Download
 from bondloom.importers.ledgers import merged
 from bondloom.importers.source import Frames, PublisherFile, Report, Source
-from bondloom.inputs.kinds import NUMBER, TEXT
+from bondloom.reading.kinds import NUMBER, TEXT
 
 _LAYOUTS = {
     "old": ["LOCATION", "INDICATOR", "TIME", "Value"],

@@ -1,11 +1,10 @@
 """The import command: read each file, update the ledgers, and write the inputs that changed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from bondloom.errors import Fault, InputError, did_you_mean
 from bondloom.importers.country_facts import OWID, WORLD_BANK
 from bondloom.importers.downloads import Download, fetched
 from bondloom.importers.input_files import InputFiles
@@ -15,8 +14,9 @@ from bondloom.importers.oecd import OECD
 from bondloom.importers.saving import remove_unfinished, save
 from bondloom.importers.source import Frames, Report, Source
 from bondloom.importers.uk_dmo import UK_DMO
-from bondloom.terminal import counted
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import Fault, InputError, did_you_mean
+from bondloom.workspace.words import Progress, counted
 
 SOURCES = {
     "uk-dmo": UK_DMO,
@@ -29,9 +29,7 @@ SOURCES = {
 _EXAMPLES = 3
 
 
-def run_import(
-    name: str, files: list[str], folder: Path, progress: Callable[[str], None]
-) -> dict[str, Any]:
+def run_import(name: str, files: list[str], folder: Path, progress: Progress) -> dict[str, Any]:
     """Writes nothing unless every file can be read."""
     if name not in SOURCES:
         remedy = f"{did_you_mean(name, SOURCES)}The sources are: {', '.join(SOURCES)}."
@@ -68,7 +66,7 @@ def import_lines(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def _read_files(
-    source: Source, files: list[str], report: Report, progress: Callable[[str], None]
+    source: Source, files: list[str], report: Report, progress: Progress
 ) -> list[Frames]:
     read, faults = [], []
     with TemporaryDirectory() as scratch:

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from pathlib import Path
 
-from bondloom.errors import BuildError
 from bondloom.sharing.staging import move_into_place
+from bondloom.workspace.errors import BuildError
 
 _UNFINISHED = ".{}.new"
 

@@ -11,16 +11,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bondloom.errors import Fault, InputError
 from bondloom.importers.downloads import Download
-from bondloom.inputs import kinds
-from bondloom.inputs.cells import CellReader
-from bondloom.inputs.formats import Sheet, open_sheet
 from bondloom.inputs.headers import squeeze
-from bondloom.inputs.kinds import Kind
-from bondloom.inputs.layout import WHOLE_HEADER
 from bondloom.inputs.schema import Column
-from bondloom.inputs.settings import Reading
+from bondloom.reading.cells import CellReader
+from bondloom.reading.formats import Sheet, open_sheet
+from bondloom.reading.kinds import NUMBER, Kind
+from bondloom.reading.layout import WHOLE_HEADER
+from bondloom.workspace.errors import Fault, InputError
+from bondloom.workspace.settings import Reading
 
 # Frames by name. A ledger's index is its key.
 Frames = dict[str, pd.DataFrame]
@@ -108,10 +107,10 @@ class PublisherFile:
         squeezed = [squeeze(heading) for heading in self.headings]
         places = {name: squeezed.index(squeeze(heading)) for name, (heading, _) in columns.items()}
         declared = {
-            places[name]: Column(heading, kind, name) for name, (heading, kind) in columns.items()
+            places[name]: Column(heading, kind, name).cell_rule(is_past=heading == "Date")
+            for name, (heading, kind) in columns.items()
         }
-        past = tuple(column.name for column in declared.values() if column.name == "Date")
-        cells, parts = CellReader(self._sheet, declared, self._reading, past), []
+        cells, parts = CellReader(self._sheet, declared, self._reading), []
         faults: list[Fault] = []
         for chunk in self._sheet.chunks():
             part = {}
@@ -140,5 +139,5 @@ class PublisherFile:
 
     def read_wide(self, key: Mapping[str, tuple[str, Kind]], headings: list[str]) -> pd.DataFrame:
         """A row for each cell under those headings, with its `heading` and `value`."""
-        wide = self.read({**key, **{heading: (heading, kinds.NUMBER) for heading in headings}})
+        wide = self.read({**key, **{heading: (heading, NUMBER) for heading in headings}})
         return wide.melt(list(key), var_name="heading", value_name="value")

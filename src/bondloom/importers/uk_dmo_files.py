@@ -3,11 +3,11 @@
 import pandas as pd
 from defusedxml import DefusedXmlException, ElementTree
 
-from bondloom.errors import Fault, InputError
 from bondloom.importers.downloads import Download
 from bondloom.importers.source import Frames, PublisherFile, Report
-from bondloom.inputs.kinds import DATE, NUMBER, TEXT
-from bondloom.inputs.settings import Reading
+from bondloom.reading.kinds import DATE, NUMBER, TEXT
+from bondloom.workspace.errors import Fault, InputError
+from bondloom.workspace.settings import Reading
 
 _GILT = {"name": ("Gilt Name", TEXT), "bond_id": ("ISIN Code", TEXT)}
 _LAYOUTS = {

@@ -7,10 +7,10 @@ import urllib.request
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlsplit
 
-from bondloom import __version__
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.inputs import limits
-from bondloom.terminal import Progress
+from bondloom.workspace import limits
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.version import __version__
+from bondloom.workspace.words import Progress
 
 TIMEOUT_SECONDS = 60
 _PAUSES_SECONDS = (1, 3, 9)

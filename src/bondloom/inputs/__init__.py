@@ -1,1 +1,1 @@
-"""Reading and validating what a user puts in a workspace."""
+"""What each input table and rulebook is, and its validation."""

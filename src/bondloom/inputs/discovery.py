@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from bondloom.errors import Fault, did_you_mean, nearest
-from bondloom.inputs.findings import Findings
-from bondloom.inputs.formats import SUFFIXES, suffix_of
 from bondloom.inputs.tables import TABLES
+from bondloom.reading.formats import SUFFIXES, suffix_of
 from bondloom.workspace import Workspace, visible_entries
+from bondloom.workspace.errors import Fault, did_you_mean, nearest
+from bondloom.workspace.findings import Findings
 
 _BACKUP_MARKS = {"old", "bak", "backup", "backups", "orig", "copy"}
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from bondloom.database import Connection, identifier, literal
-from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE, FILE_NUMBER, ROW, row_schema
 from bondloom.inputs.schema import Table
+from bondloom.workspace.database import Connection, identifier, literal
+from bondloom.workspace.findings import Findings
 
 # A row's place among all the table's rows: by its file's turn, then by its number.
 POSITION = "source position"

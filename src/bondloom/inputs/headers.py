@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Set
 from functools import cache
 
-from bondloom.errors import Fault, InputError, nearest
-from bondloom.inputs.layout import WHOLE_HEADER
 from bondloom.inputs.schema import Table
+from bondloom.reading.layout import WHOLE_HEADER
+from bondloom.workspace.errors import Fault, InputError, nearest
 
 
 def column_name(heading: str) -> str:

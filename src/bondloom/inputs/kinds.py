@@ -1,80 +1,13 @@
-"""The kinds of value that a column can hold, and how each is read from text."""
+"""The kinds of value that bonds and markets add to those of any file, with their spellings."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Mapping
 
-import pyarrow as pa
 import pycountry
 
-from bondloom.inputs.dates import date_readings
-from bondloom.inputs.numbers import number_readings
 from bondloom.quant.calendars import canonical_name
-from bondloom.resources import read_seed
-
-_BOOLEANS = {
-    **dict.fromkeys(
-        ("true", "t", "yes", "y", "1", "1.0", "x", "ja", "sann", "wahr", "vrai", "oui"), True
-    ),
-    **dict.fromkeys(
-        (
-            "false",
-            "f",
-            "no",
-            "n",
-            "0",
-            "0.0",
-            "nei",
-            "nej",
-            "nein",
-            "usann",
-            "falsch",
-            "faux",
-            "non",
-        ),
-        False,
-    ),
-}
-_ARROW_TYPES = {
-    "BOOLEAN": pa.bool_(),
-    "DATE": pa.date32(),
-    "DOUBLE": pa.float64(),
-    "INTEGER": pa.int32(),
-    "VARCHAR": pa.string(),
-}
-
-
-@dataclass(frozen=True)
-class Kind:
-    """`parse` gives None for text it cannot read. A kind with `choices` keeps unknown text."""
-
-    name: str
-    sql_type: str
-    parse: Callable[[str], object]
-    remedy: str = ""
-    choices: tuple[object, ...] = ()
-
-    @property
-    def arrow_type(self) -> pa.DataType:
-        return _ARROW_TYPES[self.sql_type]
-
-
-def _number(text: str) -> float | None:
-    return number_readings(text).get(".")
-
-
-def _whole_number(text: str) -> int | None:
-    number = _number(text)
-    return (
-        int(number) if number is not None and number.is_integer() and abs(number) < 2**31 else None
-    )
-
-
-def _date(text: str) -> date | None:
-    """The date, if the text can mean only one."""
-    meanings = set(date_readings(text).values())
-    return meanings.pop() if len(meanings) == 1 else None
+from bondloom.reading.kinds import WHOLE_NUMBER, Kind
+from bondloom.workspace.resources import read_seed
 
 
 def _currency(text: str) -> str | None:
@@ -139,29 +72,14 @@ _BRANCH_WORDS = {
 }
 _FREQUENCIES = _spellings("frequency")
 
-TEXT = Kind("text", "VARCHAR", str)
 KEYWORD = Kind("text, read as lower case", "VARCHAR", str.lower)
-NUMBER = Kind(
-    "number",
-    "DOUBLE",
-    _number,
-    "Write it as 1234.5, with the same decimal mark all down the column.",
-)
-WHOLE_NUMBER = Kind("whole number", "INTEGER", _whole_number, "Write digits only, such as 2.")
-DATE = Kind(
-    "date",
-    "DATE",
-    _date,
-    "Write a real date, in one order all down the column; best is 2024-03-31.",
-)
-BOOLEAN = Kind("yes or no", "BOOLEAN", lambda t: _BOOLEANS.get(t.lower()), "Write true or false.")
 CURRENCY = Kind("currency code", "VARCHAR", _currency, "Write three letters, such as EUR.")
 CALENDAR = Kind("calendar", "VARCHAR", canonical_name)
 AGENCY = Kind("agency", "VARCHAR", _agency)
 FREQUENCY = Kind(
     "frequency",
     "INTEGER",
-    lambda text: _whole_number(
+    lambda text: WHOLE_NUMBER.parse(
         _FREQUENCIES.get(_squeeze(text), text)
         if re.search("[A-Za-z]", text)
         else text.replace(",", ".")

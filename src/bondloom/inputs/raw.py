@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from bondloom.database import Connection, identifier
 from bondloom.inputs.schema import Table
-from bondloom.inputs.settings import Thresholds
 from bondloom.inputs.tables import BONDS, TABLES
+from bondloom.workspace.database import Connection, identifier
+from bondloom.workspace.settings import Thresholds
 
 _DERIVED_TABLES = {
     "price_spans": "bond_id VARCHAR, first_day DATE, last_day DATE",
@@ -23,57 +23,22 @@ _DERIVED_TABLES = {
     "filters": "index_id VARCHAR, mode VARCHAR, attribute VARCHAR, listed VARCHAR, value VARCHAR",
     "breakdowns": "index_id VARCHAR, attribute VARCHAR",
     "studies": "study_id VARCHAR, kind VARCHAR, settings VARCHAR",
-    "performance_pairs": """
-        study_id VARCHAR, index_id VARCHAR, benchmark VARCHAR, is_index BOOLEAN, series VARCHAR,
-        match_by VARCHAR, risk_free_rate VARCHAR""",
-    "country_studies": """
-        study_id VARCHAR, kind VARCHAR, base_currency VARCHAR, benchmark VARCHAR,
-        start_year INTEGER, end_year INTEGER, emissions VARCHAR, data_lag_years INTEGER,
-        needs_rating BOOLEAN, confidence_pct DOUBLE""",
-    "study_years": "study_id VARCHAR, year INTEGER",
-    "study_countries": "study_id VARCHAR, country VARCHAR",
-    "net_zero_cuts": "study_id VARCHAR, annual_cut_pct DOUBLE, is_scenario BOOLEAN",
-    "factor_studies": """
-        study_id VARCHAR, universe VARCHAR, parent_id VARCHAR, series VARCHAR,
-        risk_free_rate VARCHAR, lookback_weeks INTEGER, skip_weeks INTEGER""",
-    "holding_periods": "study_id VARCHAR, holding_weeks INTEGER",
-    "green_studies": """
-        study_id VARCHAR, as_of DATE, max_matches INTEGER, base_currency VARCHAR,
-        rating_rule VARCHAR, max_price_age_days INTEGER, long_years DOUBLE, max_years DOUBLE,
-        days_per_year INTEGER, volatility_days INTEGER""",
-    "green_labels": "study_id VARCHAR, label VARCHAR",
-    "green_trims": "study_id VARCHAR, variable VARCHAR, low_pct DOUBLE, high_pct DOUBLE",
-    "wealth_series": """
-        study_id VARCHAR, role VARCHAR, source VARCHAR, is_index BOOLEAN, series VARCHAR,
-        risk_free_rate VARCHAR""",
+    "study_needs": "study_id VARCHAR, currency VARCHAR, rating_rule VARCHAR",
     "thresholds": ", ".join(
         f"{name} {'INTEGER' if field.annotation is int else 'DOUBLE'}"
         for name, field in Thresholds.model_fields.items()
     ),
     "input_warnings": "file VARCHAR, message VARCHAR",
 }
-RAW_TABLES = (*(table.name for table in TABLES), *_DERIVED_TABLES)
-
-
-def raw_definitions() -> list[str]:
-    """The statements that make every raw table, empty, unless it is there already."""
-    declared = {
-        table.name: ", ".join(f"{c.name} {c.kind.sql_type}" for c in table.columns)
-        for table in TABLES
-    }
-    return [
-        "CREATE SCHEMA IF NOT EXISTS raw",
-        *(
-            f"CREATE TABLE IF NOT EXISTS raw.{name} ({columns})"
-            for name, columns in (declared | _DERIVED_TABLES).items()
-        ),
-    ]
+# The columns of each raw table, but for those that the studies declare.
+RAW_COLUMNS = {
+    table.name: ", ".join(f"{column.name} {column.kind.sql_type}" for column in table.columns)
+    for table in TABLES
+} | _DERIVED_TABLES
 
 
 def store_inputs(connection: Connection, as_of: date | None) -> None:
     """Copies the delivered rows that were known on `as_of` into the raw tables."""
-    for statement in raw_definitions():
-        connection.execute(statement)
     for table in TABLES:
         known = (as_of and _known_when(table)) or "true"
         rows = f"""SELECT {", ".join(table.names)} FROM delivered.{table.name}
@@ -118,10 +83,7 @@ def store_needs(connection: Connection) -> None:
     )
     connection.execute(
         """INSERT INTO raw.bases
-           SELECT calendar, price, settlement, min(base_date) FROM raw.rulebooks GROUP BY ALL
-           UNION ALL
-           SELECT calendar, 'weekly', settlement, min(base_date) FROM raw.rulebooks
-           WHERE index_id IN (SELECT parent_id FROM raw.factor_studies) GROUP BY ALL"""
+           SELECT calendar, price, settlement, min(base_date) FROM raw.rulebooks GROUP BY ALL"""
     )
     connection.execute(
         """INSERT INTO raw.calendars

@@ -7,15 +7,15 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bondloom.errors import Fault, InputError
-from bondloom.inputs.cells import CellReader
-from bondloom.inputs.findings import Findings
-from bondloom.inputs.formats import open_sheet
 from bondloom.inputs.headers import header_fit, likely_misspellings, match_header
-from bondloom.inputs.kinds import TEXT
 from bondloom.inputs.schema import Column, Table
-from bondloom.inputs.settings import Reading
-from bondloom.inputs.year_first import ShortDates, short_dates
+from bondloom.reading.cells import CellReader
+from bondloom.reading.formats import open_sheet
+from bondloom.reading.kinds import TEXT
+from bondloom.reading.year_first import ShortDates, short_dates
+from bondloom.workspace.errors import Fault, InputError
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.settings import Reading
 
 # A heading's spaces become underscores, so no user's column can take these names.
 FILE = "source file"
@@ -69,7 +69,9 @@ class FileReader:
             for place, name in enumerate(names)
             if table.column(name) or name in self.own_columns
         }
-        cells = CellReader(sheet, columns, self._reading, (table.dated_by or "", "issue_date"))
+        past = (table.dated_by, "issue_date")
+        rules = {place: column.cell_rule(column.name in past) for place, column in columns.items()}
+        cells = CellReader(sheet, rules, self._reading)
         for chunk in sheet.chunks():
             read = {column.name: cells.read(chunk, place) for place, column in columns.items()}
             part = self._assemble(chunk.rows, read)

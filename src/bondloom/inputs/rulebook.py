@@ -8,10 +8,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, fie
 from bondloom.inputs import kinds
 from bondloom.inputs.headers import column_name
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
-from bondloom.inputs.toml_files import Section
+from bondloom.reading.kinds import DATE, Kind
+from bondloom.workspace.toml_files import Section
 
 
-def read_as(kind: kinds.Kind) -> BeforeValidator:
+def read_as(kind: Kind) -> BeforeValidator:
     """Reads text as an input file's cell of that kind would be read."""
 
     def read(value: Any) -> Any:
@@ -37,7 +38,7 @@ def pair_in_order(wanted: str) -> AfterValidator:
 LOW_AND_HIGH = pair_in_order("two numbers, the lower first")
 ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Currency = Annotated[str, read_as(kinds.CURRENCY)]
-Day = Annotated[date, Field(ge=EARLIEST_DATE, le=LATEST_DATE), read_as(kinds.DATE)]
+Day = Annotated[date, Field(ge=EARLIEST_DATE, le=LATEST_DATE), read_as(DATE)]
 Months = Annotated[int, Field(ge=0, le=3600)]
 ColumnName = Annotated[str, BeforeValidator(lambda v: column_name(v) if isinstance(v, str) else v)]
 RatingRule = Literal["middle", "worst", "best", "average"]

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from datetime import date
 
-from bondloom.database import Connection, identifier
-from bondloom.errors import did_you_mean, nearest
-from bondloom.inputs import kinds
-from bondloom.inputs.findings import Findings
 from bondloom.inputs.headers import column_name
 from bondloom.inputs.rulebook import Rulebook, Value
 from bondloom.inputs.tables import BONDS
-from bondloom.inputs.toml_files import TomlFile, read_folder
+from bondloom.reading.kinds import BOOLEAN, DATE, NUMBER, TEXT, Kind
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import Connection, identifier
+from bondloom.workspace.errors import did_you_mean, nearest
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.toml_files import TomlFile, read_folder
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def _as_text(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value).strip()
 
 
-def _is_possible(kind: kinds.Kind, text: str) -> bool:
+def _is_possible(kind: Kind, text: str) -> bool:
     value = kind.parse(text)
     return value is not None and (not kind.choices or value in kind.choices)
 
@@ -129,7 +129,7 @@ def _is_possible(kind: kinds.Kind, text: str) -> bool:
 def _means_any(column: str, value: Value) -> bool:
     """On a term that is a date or a number, `true` asks only that the bond have it."""
     declared = BONDS.column(column)
-    return value is True and declared is not None and declared.kind in (kinds.DATE, kinds.NUMBER)
+    return value is True and declared is not None and declared.kind in (DATE, NUMBER)
 
 
 def _is_same(column: str, cell: str, wanted: Value) -> bool:
@@ -139,7 +139,7 @@ def _is_same(column: str, cell: str, wanted: Value) -> bool:
     if declared := BONDS.column(column):
         kind = declared.kind
     else:
-        by_type = {bool: kinds.BOOLEAN, int: kinds.NUMBER, float: kinds.NUMBER, date: kinds.DATE}
-        kind = by_type.get(type(wanted), kinds.TEXT)
+        by_type = {bool: BOOLEAN, int: NUMBER, float: NUMBER, date: DATE}
+        kind = by_type.get(type(wanted), TEXT)
     found, asked = kind.parse(cell), kind.parse(_as_text(wanted))
     return found is not None and str(found).casefold() == str(asked).casefold()

@@ -4,24 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from bondloom.inputs.kinds import DATE, Kind
-from bondloom.resources import read_seed
+from bondloom.reading.kinds import DATE, CellRule, Kind, Limits
+from bondloom.workspace.resources import read_seed
 
 EARLIEST_DATE = date(1900, 1, 1)
 LATEST_DATE = date(2199, 12, 31)
-
-
-@dataclass(frozen=True)
-class Limits:
-    low: float | date
-    high: float | date
-    low_is_allowed: bool = True
-
-    def __str__(self) -> str:
-        low, high = (
-            f"{end:g}" if isinstance(end, float) else str(end) for end in (self.low, self.high)
-        )
-        return f"from {low} to {high}" if self.low_is_allowed else f"above {low}, up to {high}"
+_CODES = ("bond_id", "issuer", "country", "isin_country", "calendar", "rate_name", "series_id")
+_PERPETUAL = ("perp", "perpetual", "undated")
 
 
 def above(low: float, high: float) -> Limits:
@@ -45,9 +34,21 @@ class Column:
     refers_to: tuple[str, str] | None = None
     aliases: str = ""
 
+    def cell_rule(self, is_past: bool) -> CellRule:
+        """A user's own column has no description, and can hold any code."""
+        return CellRule(
+            self.name,
+            self.kind,
+            self.limits,
+            self._per_cent,
+            is_code=not self.description or self.name in _CODES,
+            empty_words=_PERPETUAL if self.name == "maturity_date" else (),
+            is_month=self.name == "month",
+            is_past=is_past,
+        )
+
     @property
-    def per_cent(self) -> float | None:
-        """What 1% is in this column, if its cells may have a per cent sign."""
+    def _per_cent(self) -> float | None:
         if self.name.endswith("_pct") or self.name in ("bid", "ask", "price", "redemption_price"):
             return 1
         return (

@@ -16,16 +16,16 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from bondloom.database import Connection, identifier
-from bondloom.errors import Fault
-from bondloom.inputs.findings import Findings
 from bondloom.inputs.reader import FILE_NUMBER, FileReader, row_schema
 from bondloom.inputs.schema import Table
-from bondloom.inputs.settings import Settings
 from bondloom.inputs.tables import PRICES
-from bondloom.inputs.year_first import ShortDates, check_year_first
-from bondloom.resources import code_hash
+from bondloom.reading.year_first import ShortDates, check_year_first
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import Connection, identifier
+from bondloom.workspace.errors import Fault
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.resources import code_hash
+from bondloom.workspace.settings import Settings
 
 # DuckDB writes in parallel only when it is given several row groups at once.
 APPEND_ROWS = 1_000_000
@@ -82,7 +82,7 @@ class Store:
             self._findings.warnings += (Fault(**each) for each in self._details[label]["warnings"])
         self._append(target, pending)
         short = [ShortDates(*each) for label in files for each in self._details[label]["dates"]]
-        check_year_first(table, short, self._findings)
+        check_year_first(short, table.dated_by if table.observed else None, self._findings)
         own = (name for label in files for name in self._details[label]["own_columns"])
         return list(dict.fromkeys(own))
 

@@ -7,16 +7,16 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bondloom.database import connect_for_bulk
-from bondloom.inputs.findings import Findings
-from bondloom.inputs.validator import Validator
-from bondloom.pipeline.history.store import settle_store
-from bondloom.pipeline.manifest import Manifest, published_stamps
-from bondloom.pipeline.migrations import migrate
-from bondloom.pipeline.notices import give_notice, take_notices
-from bondloom.pipeline.recovery import recover, set_aside_logs, shows_damage
-from bondloom.terminal import Progress
+from bondloom.inputs.expectations.validator import Validator
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import connect_for_bulk
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.history.store import settle_store
+from bondloom.workspace.manifest import Manifest, published_stamps
+from bondloom.workspace.migrations import migrate
+from bondloom.workspace.notices import give_notice, take_notices
+from bondloom.workspace.recovery import recover, set_aside_logs, shows_damage
+from bondloom.workspace.words import Progress
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ def check(workspace: Workspace, progress: Progress = lambda _: None) -> Findings
     progress("Reading and validating")
     with closing(Validator()) as validator, TemporaryDirectory() as folder:
         validator.start()
-        from bondloom.inputs.load import load_workspace
-        from bondloom.inputs.settings import read_settings
         from bondloom.pipeline.job import describe_job
+        from bondloom.pipeline.load import load_workspace
+        from bondloom.workspace.settings import read_settings
 
         findings, engine = Findings(), read_settings(workspace).engine
         with connect_for_bulk(Path(folder) / "inputs.duckdb", engine.memory_gb) as connection:

@@ -5,49 +5,31 @@ others' tables, empty. SQLMesh is imported late, as it takes seconds.
 """
 
 import re
-from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
-from bondloom.resources import project_root
+from bondloom.workspace.resources import model_roots
+from bondloom.workspace.tables import PublishedColumn, PublishedTable
 
 if TYPE_CHECKING:
     from sqlglot import exp
 
 
-@dataclass(frozen=True)
-class PublishedColumn:
-    name: str
-    type: str
-    comment: str
-
-
-@dataclass(frozen=True)
-class PublishedTable:
-    model: str
-    description: str
-    key: list[str]
-    columns: list[PublishedColumn]
-    # Whether its rows change only from the first day that a build computes.
-    is_daily: bool = False
-
-    @property
-    def dated_by(self) -> str | None:
-        dates = (c.name for c in self.columns if c.name in self.key and c.type == "DATE")
-        return next(dates) if self.is_daily else None
-
-    @property
-    def name(self) -> str:
-        return self.model.partition(".")[2]
-
-
 @cache
 def model_names() -> dict[str, Path]:
     """Every model of ours, with its file."""
-    root, header = project_root(), re.compile(r'(?:  name |@model\(\s+")([\w.]+)')
-    paths = [*root.glob("models/**/*.sql"), *root.glob("python_models/**/*.py")]
+    header = re.compile(r'(?:^MODEL \(\s*name |python_model\(\s*")([\w.]+)', re.MULTILINE)
+    patterns = ("models/**/*.sql", "python_models/**/*.py")
+    paths = [path for root in model_roots() for each in patterns for path in root.glob(each)]
     return {found[1]: path for path in paths if (found := header.search(path.read_text("utf-8")))}
+
+
+def folder_of(model: str) -> PurePath:
+    """Its folder within models/. python_models/ has the same folders."""
+    path = model_names()[model]
+    root = max(filter(path.is_relative_to, model_roots()), key=lambda each: len(each.parts))
+    return PurePath(*path.relative_to(root).parts[1:-1])
 
 
 def header_of(path: Path) -> "dict[str, exp.Expr]":
@@ -60,11 +42,6 @@ def header_of(path: Path) -> "dict[str, exp.Expr]":
 def names_in(value: "exp.Expr | None") -> list[str]:
     """A property's one name, or each of its list."""
     return [each.sql() for each in value.expressions or [value.unnest()]] if value else []
-
-
-def python_key(declared: Any) -> list[str]:
-    """The grain of a Python model's `@model`."""
-    return str(declared.kwargs["grain"][0]).strip("()").split(", ")
 
 
 def describe_model(model: Any) -> PublishedTable:
@@ -84,13 +61,13 @@ def describe_model(model: Any) -> PublishedTable:
 
 @cache
 def published_tables() -> list[PublishedTable]:
-    def tagged(pattern: str, tag: bytes) -> list[Path]:
-        return [path for path in project_root().glob(pattern) if tag in path.read_bytes()]
+    from bondloom.pipeline.project import read_python
 
-    tables = [
-        *map(_describe_sql, tagged("models/**/*.sql", b"tags [published")),
-        *map(_describe_python, tagged("python_models/**/*.py", b'tags=["published"]')),
-    ]
+    paths = model_names().values()
+    headers = ((path, header_of(path)) for path in paths if path.suffix == ".sql")
+    tables = [_describe_sql(p) for p, h in headers if "published" in names_in(h.get("tags"))]
+    declared = (read_python(path) for path in paths if path.suffix == ".py")
+    tables += (model.table for model in declared if model.is_published)
     return sorted(tables, key=lambda table: table.name)
 
 
@@ -116,19 +93,3 @@ def _describe_sql(path: Path) -> PublishedTable:
 
 def _comment(node: "exp.Expr") -> str:
     return " ".join(line.strip() for line in node.comments or ())
-
-
-def _describe_python(path: Path) -> PublishedTable:
-    from bondloom.pipeline.project import read_python
-
-    declared = read_python(path)
-    settings = declared.kwargs
-    return PublishedTable(
-        model=declared.name,
-        description=settings["description"],
-        key=python_key(declared),
-        columns=[
-            PublishedColumn(column, sql_type, settings["column_descriptions"][column])
-            for column, sql_type in settings["columns"].items()
-        ],
-    )

@@ -1,18 +1,19 @@
 """Compares the raw tables with the last build's: what changed, and from which day it can matter."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 from pydantic import ValidationError
 
-from bondloom.database import Connection
-from bondloom.inputs.calendar_checks import Calendars
-from bondloom.inputs.raw import RAW_TABLES, first_day, price_span
+from bondloom.inputs.checks.calendars import Calendars
+from bondloom.inputs.raw import first_day, price_span
 from bondloom.inputs.rulebook import Rulebook
 from bondloom.inputs.schema import Table
 from bondloom.inputs.tables import TABLES
 from bondloom.pipeline.first_affected import FIRST_AFFECTED, TERMS
-from bondloom.terminal import counted
+from bondloom.studies.raw import RAW_TABLES
+from bondloom.workspace.database import Connection
+from bondloom.workspace.history.change import Change
+from bondloom.workspace.words import counted
 
 # No index reads these.
 _NOT_READ_BY_DAY = ("benchmarks", "country_")
@@ -27,20 +28,10 @@ _DERIVED = {
     "calendars": ("rulebooks", "bonds", "prices"),
     "horizon": ("prices",),
 }
-# This only adds a rating rule that no index uses.
-_MOVES_NO_DAY = ("green_studies",)
+# This only adds a rating rule or a currency that no index uses.
+_MOVES_NO_DAY = ("study_needs",)
 # The model from which an index's reviews follow.
 LAST_REVIEW = "indices.index_days"
-
-
-@dataclass(frozen=True)
-class Change:
-    """`table` is the raw table that changed; `index_id` is set if it affects only one index."""
-
-    first_day: date
-    words: str
-    table: str | None = None
-    index_id: str | None = None
 
 
 def differing_days(

@@ -3,16 +3,16 @@
 from contextlib import closing
 from datetime import date
 
-from bondloom.database import Connection
 from bondloom.engines.local import DuckDBEngine, Since
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.pipeline.catalogue import PublishedTable
 from bondloom.pipeline.changes import LAST_REVIEW
 from bondloom.pipeline.job import Job, Outcome
 from bondloom.pipeline.plan import Plan, Step
 from bondloom.pipeline.runner import ModelError, Runner
 from bondloom.pipeline.state import WorkState
-from bondloom.terminal import Progress
+from bondloom.workspace.database import Connection, without_query
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.tables import PublishedTable
+from bondloom.workspace.words import Progress
 
 # The user's own columns join this model as it is published.
 _BONDS = "staging.bonds"
@@ -108,6 +108,6 @@ def _explained(job: Job, error: ModelError) -> Exception:
     """A failure of the user's own models is bad input."""
     if not job.own or error.model not in job.own.labels:
         return BuildError(f"The models failed, so nothing was published.\n{error}")
-    cause = " ".join(error.cause.partition("\n\nLINE")[0].split()).rstrip(".")
+    cause = without_query(error.cause).rstrip(".")
     remedy = "Correct the model, or move it out of models/."
     return InputError(Fault(job.own.labels[error.model], cause, remedy))

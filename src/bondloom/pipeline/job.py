@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
-from bondloom.database import Connection
 from bondloom.engines.local import Since
 from bondloom.engines.spark_session import check_spark
 from bondloom.inputs.raw import first_day, price_span
-from bondloom.inputs.settings import Engine
-from bondloom.pipeline.catalogue import PublishedTable
 from bondloom.pipeline.parts import parts_in_use
 from bondloom.workspace import Workspace, files_under
+from bondloom.workspace.database import Connection
+from bondloom.workspace.settings import Engine
+from bondloom.workspace.tables import PublishedTable
 
 if TYPE_CHECKING:
     from bondloom.pipeline.own_models import OwnModels

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from typing import BinaryIO
 
-from bondloom.pipeline.manifest import warehouse_stamp
 from bondloom.workspace import Workspace
+from bondloom.workspace.manifest import warehouse_stamp
 
 _CHUNK_BYTES = 2**25
 

@@ -14,14 +14,14 @@ from sqlglot import exp
 from sqlglot.errors import ParseError, TokenError
 from sqlmesh.core import dialect
 
-from bondloom.database import Connection, identifier
-from bondloom.errors import Fault, InputError, did_you_mean
-from bondloom.inputs import limits
-from bondloom.inputs.raw import RAW_TABLES
-from bondloom.pipeline.catalogue import PublishedTable, model_names, published_tables
+from bondloom.pipeline.catalogue import folder_of, model_names, published_tables
 from bondloom.pipeline.parts import is_in_use
 from bondloom.pipeline.publish import warehouse_tables
-from bondloom.workspace import Workspace, files_under
+from bondloom.studies.raw import RAW_TABLES
+from bondloom.workspace import Workspace, files_under, limits
+from bondloom.workspace.database import Connection, identifier
+from bondloom.workspace.errors import Fault, InputError, did_you_mean
+from bondloom.workspace.tables import PublishedTable
 
 OWN_SCHEMA = "own"
 _NAME = re.compile("[a-z_][a-z0-9_]*")
@@ -185,7 +185,7 @@ def _model_faults(
     if name not in known:
         remedy = f"{did_you_mean(name, known)}Name a published table or a model."
         yield Fault(source.label, f"no model is called {name}", remedy, line)
-    elif name in model_names() and not is_in_use(model_names()[name], parts):
+    elif name in model_names() and not is_in_use(folder_of(name), parts):
         remedy = "Add the rulebook or study that it belongs to."
         yield Fault(source.label, f"{name} is not built in this workspace", remedy, line)
 
@@ -194,7 +194,7 @@ def _alias(table: PublishedTable, parts: Collection[str], bond_columns: list[str
     """A model with the rows that the warehouse's table of that name will have."""
     columns = ", ".join(f'"{column.name}"' for column in table.columns)
     rows = f"SELECT {columns} FROM {table.model}"
-    if not is_in_use(model_names()[table.model], parts):
+    if not is_in_use(folder_of(table.model), parts):
         nulls = ", ".join(f'NULL::{column.type} AS "{column.name}"' for column in table.columns)
         rows = f"SELECT {nulls} WHERE FALSE"
     elif table.name == "bonds":

@@ -16,11 +16,12 @@ from sqlmesh.core.snapshot.evaluator import SnapshotEvaluator
 from sqlmesh.utils.date import to_date
 
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
-from bondloom.pipeline.catalogue import PublishedTable, describe_model
+from bondloom.pipeline.catalogue import describe_model
 from bondloom.pipeline.own_models import OwnModels
 from bondloom.pipeline.plan import Step, on_days
 from bondloom.pipeline.project import macros_in_force, read_audits
 from bondloom.pipeline.runner import ModelError, Runner, blaming, require_none
+from bondloom.workspace.tables import PublishedTable
 
 log = logging.getLogger(__name__)
 

@@ -6,11 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import date
 from graphlib import TopologicalSorter
-from pathlib import Path
+from pathlib import PurePath
 from typing import Literal
 
-from bondloom.pipeline.catalogue import PublishedTable
+from bondloom.pipeline.calculation import Calculation
 from bondloom.pipeline.parts import is_in_use
+from bondloom.workspace.tables import PublishedTable
 
 # What @start_date and @end_date are rendered as, until `on_days` puts real days in their place.
 START, END = date(1111, 11, 11), date(2222, 2, 22)
@@ -22,12 +23,12 @@ IN_USE = "in_use"
 class Step:
     """A model. `sources` are the tables that it reads, and `audits` select the rows that fail.
 
-    `feed` is the query whose quotes the kernel values. A Python model has no query, but the types
-    of its `columns`, and perhaps the name of a `function` that makes its rows from its raw tables.
+    `feed` is the query whose quotes the kernel values. A Python model has a `calculation` in place
+    of a query.
     """
 
     name: str
-    file: str
+    folder: str
     kind: Literal["FULL", "INCREMENTAL_BY_TIME_RANGE", "VIEW", "EMBEDDED"]
     sources: list[str]
     key: list[str]
@@ -35,8 +36,7 @@ class Step:
     audits: list[tuple[str, str]]
     query: str = ""
     feed: str = ""
-    function: str = ""
-    columns: dict[str, str] = field(default_factory=dict)
+    calculation: Calculation | None = None
     dated_by: str | None = None
     before: list[str] = field(default_factory=list)
     after: list[str] = field(default_factory=list)
@@ -57,7 +57,7 @@ class Plan:
 
     def steps_for(self, parts: Collection[str]) -> list[Step]:
         """The models of those parts, each after its sources."""
-        steps = {step.name: step for step in self.steps if is_in_use(Path(step.file), parts)}
+        steps = {step.name: step for step in self.steps if is_in_use(PurePath(step.folder), parts)}
         quote = "`" if self.dialect == "spark" else '"'
         steps = {name: _with_models(step, steps, quote) for name, step in steps.items()}
         order = TopologicalSorter({name: step.sources for name, step in steps.items()})

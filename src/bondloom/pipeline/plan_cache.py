@@ -9,8 +9,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from bondloom.pipeline.plan import Plan
-from bondloom.pipeline.sealed_files import read_sealed, write_sealed
-from bondloom.resources import code_hash
+from bondloom.workspace.resources import code_hash
+from bondloom.workspace.sealed_files import read_sealed, write_sealed
 
 _FORM = TypeAdapter(Plan)
 _WORKER = """import gc, os, sys

@@ -3,17 +3,13 @@
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
-from bondloom.inputs.settings import Engine
-from bondloom.pipeline.manifest import Manifest
-
-# These lead to models that SQLMesh runs.
-_NEED_SQLMESH = ("studies/", "models/")
+from bondloom.workspace.manifest import Manifest
+from bondloom.workspace.settings import Engine
 
 
 def load_libraries() -> None:
-    """All that a build with studies needs, for a caller that has time to spare before one."""
+    """All that a build needs, for a caller that has time to spare before one."""
     import_module("bondloom.pipeline.steps")
-    import_module("bondloom.pipeline.project")
     _load_kernel()
 
 
@@ -26,7 +22,7 @@ class Preloader:
 
     def __init__(self, manifest: Manifest, engine: Engine) -> None:
         self._pool = ThreadPoolExecutor(1)
-        self._needs_sqlmesh = any(label.startswith(_NEED_SQLMESH) for label in manifest.hashes)
+        self._needs_sqlmesh = any(label.startswith("models/") for label in manifest.hashes)
         if self._needs_sqlmesh:
             self._pool.submit(import_module, "bondloom.pipeline.project")
         if engine.name == "duckdb":

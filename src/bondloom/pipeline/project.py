@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from sqlglot import exp
-from sqlmesh import macro, model
+from sqlmesh import macro
 from sqlmesh.core.audit import load_multiple_audits
 from sqlmesh.core.audit.builtin import BUILT_IN_AUDITS
 from sqlmesh.core.dialect import parse
 
-from bondloom.resources import project_root
+from bondloom.pipeline.python_models import PythonModel
+from bondloom.workspace.resources import project_root
 
 
 @cache
@@ -26,11 +27,9 @@ def read_sql(path: Path) -> list[exp.Expr]:
 
 
 @cache
-def read_python(path: Path) -> Any:
-    """The file's `@model`: its `name`, its `kwargs` and its `func`."""
-    model.registry().clear()
-    runpy.run_path(str(path))
-    return model.registry().popitem()[1]
+def read_python(path: Path) -> PythonModel:
+    declared: PythonModel = runpy.run_path(str(path))["MODEL"]
+    return declared
 
 
 @cache

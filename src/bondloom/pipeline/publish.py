@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 
-from bondloom.database import Connection, identifier, literal
 from bondloom.engines.local import Since
-from bondloom.pipeline.catalogue import PublishedColumn, PublishedTable, published_tables
-from bondloom.pipeline.history.tables import HISTORY_TABLES
+from bondloom.pipeline.catalogue import published_tables
+from bondloom.workspace.database import Connection, identifier, literal
+from bondloom.workspace.history.tables import HISTORY_TABLES
+from bondloom.workspace.tables import PublishedColumn, PublishedTable
 
 # A larger table keeps the order of its inputs, as sorting would double the time to publish it.
 SORTED_ROWS = 1_000_000

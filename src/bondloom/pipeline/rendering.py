@@ -15,10 +15,10 @@ from sqlmesh.core.dialect import extract_function_calls
 from sqlmesh.core.macros import MacroEvaluator, RuntimeStage
 
 from bondloom.engines.local import SOURCES
-from bondloom.pipeline.catalogue import header_of, model_names, names_in, python_key
+from bondloom.pipeline.catalogue import folder_of, header_of, model_names, names_in
 from bondloom.pipeline.plan import END, IN_USE, START, Step
 from bondloom.pipeline.project import macros_in_force, read_audits, read_python, read_sql
-from bondloom.resources import project_root, read_seed
+from bondloom.workspace.resources import read_seed
 
 Audits = list[tuple[str, dict[str, exp.Expr]]]
 
@@ -37,20 +37,21 @@ class _Renderer:
 
     def step(self, name: str) -> Step:
         path = model_names()[name]
-        return self._sql_step(name, path) if path.suffix == ".sql" else self._python_step(path)
+        return (
+            self._sql_step(name, path) if path.suffix == ".sql" else self._python_step(name, path)
+        )
 
-    def _python_step(self, path: Path) -> Step:
+    def _python_step(self, name: str, path: Path) -> Step:
         model = read_python(path)
         return Step(
-            model.name,
-            _file(path),
+            name,
+            folder_of(name).as_posix(),
             "FULL",
-            sorted(model.kwargs.get("depends_on", [])),
-            python_key(model),
-            model.kwargs.get("tags", []),
-            list(self._audits(model.name, model.kwargs["audits"], None)),
-            function=model.func.__globals__.get("FUNCTION", ""),
-            columns={name: str(sql_type) for name, sql_type in model.kwargs["columns"].items()},
+            model.calculation.sources,
+            model.table.key,
+            ["published"] if model.is_published else [],
+            list(self._audits(name, model.audits, None)),
+            calculation=model.calculation,
         )
 
     def _sql_step(self, name: str, path: Path) -> Step:
@@ -69,7 +70,7 @@ class _Renderer:
         audits = extract_function_calls(header.get("audits", []), allow_tuples=True)
         step = Step(
             name,
-            _file(path),
+            folder_of(name).as_posix(),
             kind,
             sorted(sources),
             names_in(header["grain"]),
@@ -131,10 +132,6 @@ class _Renderer:
             identify=is_query,
             unsupported_level=ErrorLevel.RAISE,
         )
-
-
-def _file(path: Path) -> str:
-    return path.relative_to(project_root()).as_posix()
 
 
 def _tables(query: exp.Expr) -> set[str]:

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 
-from bondloom.engines.local import DuckDBEngine
+from bondloom.engines.local import FRAME, DuckDBEngine
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.pipeline.batches import batches_of, room_for
+from bondloom.pipeline.calculation import Calculation
 from bondloom.pipeline.job import Job
 from bondloom.pipeline.plan import Step, on_days
-from bondloom.pipeline.python_runner import run_python
-from bondloom.terminal import Progress, counted
+from bondloom.workspace.words import Progress, counted
 
 
 class ModelError(Exception):
@@ -116,12 +116,18 @@ class Runner:
             with self.engine.in_batches(room_for(self.job)):
                 self._run_days(step, step.dated_by, day)
         else:
-            self.engine.replace(
-                step.name, self._in_order(step, step.query or run_python(step, self.engine))
-            )
+            query = self._calculated(step.calculation) if step.calculation else step.query
+            self.engine.replace(step.name, self._in_order(step, query))
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
         for statement in step.after:
             self.engine.execute(statement)
+
+    def _calculated(self, calculation: Calculation) -> str:
+        """Runs it, and gives a query for its rows."""
+        rows = self.engine.connection.from_df(calculation.rows(self.engine.frame))
+        casts = ", ".join(f'"{name}"::{of} AS "{name}"' for name, of in calculation.columns.items())
+        self.engine.offer_rows(rows.project(casts).to_arrow_table())
+        return f"SELECT * FROM {FRAME}"
 
     def _run_days(self, step: Step, dated_by: str, day: date) -> None:
         is_whole, batches = day <= self.job.first_day, list(batches_of(step, self.job, day))

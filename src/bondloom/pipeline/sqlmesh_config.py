@@ -8,11 +8,12 @@ import duckdb
 from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
 from sqlmesh.core.loader import SqlMeshLoader
 
-from bondloom.database import OFFLINE, bulk_settings, connect
-from bondloom.inputs.raw import first_day, raw_definitions
+from bondloom.inputs.raw import first_day
+from bondloom.pipeline.catalogue import model_names
 from bondloom.pipeline.job import NO_DATA_DAY
-from bondloom.pipeline.parts import ALL_PARTS, sql_model_names
-from bondloom.resources import code_hash
+from bondloom.studies.raw import raw_definitions
+from bondloom.workspace.database import OFFLINE, bulk_settings, connect
+from bondloom.workspace.resources import project_root
 
 
 class ProjectLoader(SqlMeshLoader):
@@ -32,6 +33,8 @@ def checkout_config(database: Path) -> Config:
     if database.exists():
         with connect(database) as connection, suppress(duckdb.CatalogException):
             start = first_day(connection, "raw")
+    files = model_names().items()
+    ours = [name for name, path in files if path.is_relative_to(project_root() / "models")]
     gateway = GatewayConfig(
         connection=DuckDBConnectionConfig(
             database=str(database), connector_config={**OFFLINE, **bulk_settings(None)}
@@ -44,7 +47,6 @@ def checkout_config(database: Path) -> Config:
         model_defaults=ModelDefaultsConfig(dialect="duckdb", start=str(start or NO_DATA_DAY)),
         loader=ProjectLoader,
         before_all=raw_definitions(),
-        # Python models read the hash, so that a change in the library's code rebuilds them.
-        variables={"code_hash": code_hash(), "models": sql_model_names(ALL_PARTS)},
+        variables={"models": sorted(ours)},
         disable_anonymized_analytics=True,
     )

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 from pydantic import TypeAdapter
 
-from bondloom.database import Connection
-from bondloom.pipeline.changes import Change
+from bondloom.workspace.database import Connection
+from bondloom.workspace.history.change import Change
 
 
 @dataclass

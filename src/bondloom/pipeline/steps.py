@@ -7,34 +7,41 @@ warehouse is in place. So after a failure at any point, the next build does what
 import json
 import logging
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 
 import duckdb
 
-from bondloom.database import Connection, attach, connect_for_bulk, literal, replace_database
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.inputs.findings import Findings
-from bondloom.inputs.load import load_workspace
-from bondloom.inputs.settings import read_settings
-from bondloom.inputs.validator import Validator
+from bondloom.inputs.expectations.validator import Validator
 from bondloom.pipeline.compute import compute
-from bondloom.pipeline.history.record import BuildRecord, record_build
-from bondloom.pipeline.history.store import next_store, settle_store
 from bondloom.pipeline.job import Job, Outcome, describe_job
-from bondloom.pipeline.manifest import Manifest, warehouse_stamp
+from bondloom.pipeline.load import load_workspace
 from bondloom.pipeline.next_warehouse import NextWarehouse
 from bondloom.pipeline.plan import Plan
 from bondloom.pipeline.plan_cache import PlanCache
 from bondloom.pipeline.preloader import Preloader
 from bondloom.pipeline.publish import write_tables
-from bondloom.pipeline.recovery import set_aside_logs
 from bondloom.pipeline.state import WorkState
 from bondloom.pipeline.strict import refuse_new_warnings, unused_acceptances
 from bondloom.pipeline.work import update_work
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import (
+    Connection,
+    attach,
+    connect_for_bulk,
+    literal,
+    replace_database,
+)
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.history.record import BuildRecord, record_build
+from bondloom.workspace.history.store import next_store, settle_store
+from bondloom.workspace.manifest import Manifest, warehouse_stamp
+from bondloom.workspace.recovery import set_aside_logs
+from bondloom.workspace.settings import read_settings
+from bondloom.workspace.words import Progress
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +54,7 @@ class BuildSteps:
         as_of: date | None,
         full: bool,
         strict: bool,
-        progress: Callable[[str], None],
+        progress: Progress,
     ) -> None:
         self._workspace, self._manifest = workspace, manifest
         self._as_of, self._full, self._progress = as_of, full, progress

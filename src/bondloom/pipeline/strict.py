@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from bondloom.database import Connection
-from bondloom.errors import Fault, InputError
-from bondloom.inputs.settings import Acceptance
+from bondloom.workspace.database import Connection
+from bondloom.workspace.errors import Fault, InputError
+from bondloom.workspace.settings import Acceptance
 
 # A warning that ended this shortly before the last price may only have paused for a weekend.
 _PAUSE = timedelta(4)

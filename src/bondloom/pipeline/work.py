@@ -7,12 +7,13 @@ from pathlib import Path
 
 import duckdb
 
-from bondloom.database import Connection, attach, identifier, literal, replace_database
 from bondloom.inputs.duplicates import is_in_files
-from bondloom.inputs.raw import RAW_TABLES, price_span
+from bondloom.inputs.raw import price_span
 from bondloom.inputs.tables import TABLES
 from bondloom.pipeline.changes import can_carry_on, differing_days, find_changes, find_stale
 from bondloom.pipeline.state import WorkState
+from bondloom.studies.raw import RAW_TABLES
+from bondloom.workspace.database import Connection, attach, identifier, literal, replace_database
 
 log = logging.getLogger(__name__)
 

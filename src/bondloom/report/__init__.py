@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from bondloom.report.blocks import Page
 from bondloom.report.factsheet import Factsheets
 from bondloom.report.folder import replace_site
 from bondloom.report.overview import overview_page
-from bondloom.report.paths import HOME
 from bondloom.report.quality import quality_page
 from bondloom.report.rendering import site_files
-from bondloom.report.studies import study_pages
-from bondloom.report.warehouse import Warehouse, open_warehouse
+from bondloom.report.study_pages import study_pages
+from bondloom.studies.pages.blocks import Page
+from bondloom.studies.pages.paths import HOME
+from bondloom.studies.pages.warehouse import Warehouse, open_warehouse
 from bondloom.workspace import Workspace
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from bondloom.errors import Fault, InputError
+from bondloom.workspace.errors import Fault, InputError
 
 _LIST = ".written"
 _OUR_NAME = re.compile(r"((assets|indices|studies)/)?[a-z0-9_][a-z0-9_.-]*")

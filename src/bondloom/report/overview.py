@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from bondloom.report.blocks import Block, Cell, Column, Notice, Page, Section, table
-from bondloom.report.charts import COLOURS, Series, lines
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.listing import linked, listing
-from bondloom.report.formats import day, whole
-from bondloom.report.paths import HOME, QUALITY
-from bondloom.report.warehouse import Warehouse
+from bondloom.studies.pages.blocks import Block, Cell, Column, Notice, Page, Section, table
+from bondloom.studies.pages.charts import COLOURS, Series, lines
+from bondloom.studies.pages.formats import day, whole
+from bondloom.studies.pages.paths import HOME, QUALITY
+from bondloom.studies.pages.warehouse import Warehouse
 from bondloom.studies.rows import Row
-from bondloom.terminal import counted
+from bondloom.workspace.words import counted
 
 _COUNTS = """
     SELECT (SELECT count(*) FROM indices WHERE index_id <> parent_id) AS sub_indices,

@@ -1,10 +1,10 @@
 """The page of warnings, restatements and builds."""
 
-from bondloom.report.blocks import Block, Cell, Column, Page, Section, table
-from bondloom.report.charts import COUNT, lines, series
-from bondloom.report.formats import day, fixed, sentence, span, whole, words
-from bondloom.report.paths import QUALITY, index_path
-from bondloom.report.warehouse import Warehouse, grouped
+from bondloom.studies.pages.blocks import Block, Cell, Column, Page, Section, table
+from bondloom.studies.pages.charts import COUNT, lines, series
+from bondloom.studies.pages.formats import day, fixed, sentence, span, whole, words
+from bondloom.studies.pages.paths import QUALITY, index_path
+from bondloom.studies.pages.warehouse import Warehouse, grouped
 from bondloom.studies.rows import Row
 
 MOST_ROWS = 50

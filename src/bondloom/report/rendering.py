@@ -5,9 +5,9 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from bondloom.report import formats, paths
-from bondloom.report.blocks import Page
-from bondloom.report.warehouse import Warehouse
+from bondloom.studies.pages import formats, paths
+from bondloom.studies.pages.blocks import Page
+from bondloom.studies.pages.warehouse import Warehouse
 
 
 def site_files(warehouse: Warehouse, pages: Iterable[Page]) -> Iterator[tuple[str, bytes]]:

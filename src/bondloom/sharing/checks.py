@@ -1,13 +1,13 @@
 """What `bondloom check` says about a workspace's targets."""
 
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.inputs.findings import Findings
-from bondloom.inputs.settings import read_settings
-from bondloom.inputs.toml_files import read_toml
 from bondloom.sharing.export import try_target
 from bondloom.sharing.source import Selection, open_source
-from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.settings import read_settings
+from bondloom.workspace.toml_files import read_toml
+from bondloom.workspace.words import Progress
 
 
 def check_targets(workspace: Workspace, progress: Progress = lambda _: None) -> Findings:

@@ -10,14 +10,14 @@ from defusedxml.ElementTree import ParseError, fromstring
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
 
-from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing.excel_cells import Cells
-from bondloom.sharing.names import SHEET
 from bondloom.sharing.outcome import Exported
 from bondloom.sharing.ownership import Claim
 from bondloom.sharing.source import Source, Table
 from bondloom.sharing.staging import move_into_place, staging_in
-from bondloom.terminal import Progress
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.target_names import SHEET
+from bondloom.workspace.words import Progress
 
 MOST_ROWS = 1_048_575
 MOST_COLUMNS = 16_384

@@ -5,8 +5,8 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from bondloom.sharing.names import cut
 from bondloom.sharing.source import Column
+from bondloom.workspace.target_names import cut
 
 _MOST_TEXT_BYTES = 2 * 32_767
 _MOST_DIGITS = 15

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from bondloom.sharing.addresses import kind_of, path_of
 from bondloom.sharing.outcome import Exported
 from bondloom.sharing.ownership import Claim
-from bondloom.sharing.settings import Target
 from bondloom.sharing.source import Selection, open_source
 from bondloom.sharing.staging import check_folder
-from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
+from bondloom.workspace.addresses import kind_of, path_of
+from bondloom.workspace.targets import Target
+from bondloom.workspace.words import Progress
 
 
 def export(

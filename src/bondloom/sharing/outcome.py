@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from bondloom.errors import BuildError
-from bondloom.terminal import counted
+from bondloom.workspace.errors import BuildError
+from bondloom.workspace.words import counted
 
 
 @dataclass

@@ -12,10 +12,10 @@ from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-from bondloom.errors import Fault, InputError
-from bondloom.sharing.names import cut
-from bondloom.terminal import printable
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import Fault, InputError
+from bondloom.workspace.target_names import cut
+from bondloom.workspace.words import printable
 
 _OUTSIDE = "-"
 _REMEDY = (

@@ -9,14 +9,14 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from bondloom.database import literal
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.sharing.names import FILE
 from bondloom.sharing.outcome import Exported
 from bondloom.sharing.ownership import Claim, Stamp
 from bondloom.sharing.source import Column, Selection, Source, Table
 from bondloom.sharing.staging import move_together, staging_in
-from bondloom.terminal import Progress
+from bondloom.workspace.database import literal
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.target_names import FILE
+from bondloom.workspace.words import Progress
 
 # DuckDB would round or reshape these as it writes them, or refuse them.
 _INEXACT_TYPES = re.compile(

@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from bondloom.errors import BuildError, InputError
 from bondloom.sharing.outcome import Exported, ExportError
-from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import BuildError, InputError
+from bondloom.workspace.words import Progress
 
 # Raising it makes each target due once more. The exports of version 1 had no stamps.
 _RECORD_VERSION = 2
@@ -115,9 +115,9 @@ def _refresh(
 ) -> list[str]:
     """Adds to `exported`, and gives what went wrong."""
     # A night with nothing to do does not spend the time that these take to import.
-    from bondloom.inputs.settings import read_settings
-    from bondloom.sharing.addresses import kind_of
     from bondloom.sharing.export import export, try_target
+    from bondloom.workspace.addresses import kind_of
+    from bondloom.workspace.settings import read_settings
 
     targets = read_settings(workspace).exports
     record.expect(targets)

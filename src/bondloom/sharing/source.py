@@ -2,19 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import duckdb
-
-from bondloom.database import Connection, identifier, literal, read_warehouse
-from bondloom.errors import Fault, InputError, did_you_mean
-from bondloom.machine import usable_cores
-from bondloom.queries import unreadable_warehouse
 from bondloom.workspace import Workspace
+from bondloom.workspace.database import Connection, identifier, literal
+from bondloom.workspace.errors import Fault, InputError, did_you_mean
+from bondloom.workspace.machine import usable_cores
+from bondloom.workspace.queries import read_published
 
 _BATCH_ROWS = 20_000
 _PUBLISHED = "database_name = current_database() AND schema_name = 'main'"
@@ -111,12 +109,7 @@ class Source:
 @contextmanager
 def open_source(workspace: Workspace, selection: Selection) -> Iterator[Source]:
     """It stays the same build, even if another replaces the file meanwhile."""
-    workspace.require_warehouse()
-    with TemporaryDirectory() as spill, ExitStack() as stack:
-        try:
-            connection = stack.enter_context(read_warehouse(workspace.warehouse))
-        except duckdb.IOException as error:
-            raise unreadable_warehouse(workspace) from error
+    with TemporaryDirectory() as spill, read_published(workspace) as connection:
         # DuckDB would otherwise keep all that it scans, up to most of the machine's memory.
         connection.execute(f"SET temp_directory = {literal(spill)}")
         connection.execute("SET memory_limit = '500MB'; SET TimeZone = 'UTC'")

@@ -13,8 +13,9 @@ from tempfile import TemporaryDirectory
 
 from filelock import FileLock
 
-from bondloom.errors import BuildError, Fault, InputError
 from bondloom.sharing import mover
+from bondloom.workspace.database import sync
+from bondloom.workspace.errors import BuildError, Fault, InputError
 
 _PREFIX = ".bondloom-export-"
 _IN_USE = "lock"
@@ -87,7 +88,6 @@ def move_together(moves: dict[Path, Path], removed: Iterable[Path]) -> None:
 
 def _make_ready(moves: dict[Path, Path]) -> None:
     for new, old in moves.items():
-        with new.open("rb+") as file:
-            os.fsync(file.fileno())
+        sync(new)
         if old.exists():
             shutil.copymode(old, new)

@@ -1,1 +1,1 @@
-"""Each study's settings, and the steps between its Python models and the numerics."""
+"""A folder for each kind of study, what they share, and the registry that lists them."""

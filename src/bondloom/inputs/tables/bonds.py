@@ -1,10 +1,11 @@
 """The table of bonds' terms."""
 
 from bondloom.inputs import kinds
-from bondloom.inputs.kinds import BOOLEAN, CURRENCY, DATE, KEYWORD, NUMBER, TEXT, WHOLE_NUMBER
-from bondloom.inputs.schema import Column, Limits, Table, above
+from bondloom.inputs.kinds import CURRENCY, KEYWORD
+from bondloom.inputs.schema import Column, Table, above
 from bondloom.inputs.tables.bond_rules import BOND_RULES
 from bondloom.inputs.tables.shared import COUPON, MARGIN, PRICE, RATE
+from bondloom.reading.kinds import BOOLEAN, DATE, NUMBER, TEXT, WHOLE_NUMBER, Limits
 
 # fmt: off
 BONDS = Table(

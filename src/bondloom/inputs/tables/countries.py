@@ -1,9 +1,10 @@
 """The tables of figures on countries."""
 
 from bondloom.inputs import kinds
-from bondloom.inputs.kinds import CURRENCY, DATE, NUMBER, TEXT, WHOLE_NUMBER
-from bondloom.inputs.schema import Column, Limits, Table, above
+from bondloom.inputs.kinds import CURRENCY
+from bondloom.inputs.schema import Column, Table, above
 from bondloom.inputs.tables.shared import RATE
+from bondloom.reading.kinds import DATE, NUMBER, TEXT, WHOLE_NUMBER, Limits
 
 # fmt: off
 _COUNTRY = Column("country", kinds.COUNTRY, "The country.", required=True,

@@ -1,9 +1,10 @@
 """The tables of market data."""
 
 from bondloom.inputs import kinds
-from bondloom.inputs.kinds import CURRENCY, DATE, NUMBER, TEXT
-from bondloom.inputs.schema import Column, Limits, Order, Rule, Table, above
+from bondloom.inputs.kinds import CURRENCY
+from bondloom.inputs.schema import Column, Order, Rule, Table, above
 from bondloom.inputs.tables.shared import BOND_ID, PRICE, RATE
+from bondloom.reading.kinds import DATE, NUMBER, TEXT, Limits
 
 # fmt: off
 HOLIDAYS = Table(

@@ -1,7 +1,7 @@
 """Limits and columns that several tables have."""
 
-from bondloom.inputs.kinds import TEXT
-from bondloom.inputs.schema import Column, Limits, above
+from bondloom.inputs.schema import Column, above
+from bondloom.reading.kinds import TEXT, Limits
 
 PRICE = above(0, 2000)
 COUPON = Limits(0, 100)

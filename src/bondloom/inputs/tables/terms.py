@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from bondloom.inputs import kinds
-from bondloom.inputs.kinds import BOOLEAN, DATE, NUMBER, TEXT
-from bondloom.inputs.schema import Column, Limits, Rule, Table, above
+from bondloom.inputs.schema import Column, Rule, Table, above
 from bondloom.inputs.tables.shared import BOND_ID, COUPON, MARGIN, PRICE
+from bondloom.reading.kinds import BOOLEAN, DATE, NUMBER, TEXT, Limits
 
 # fmt: off
 AMOUNTS = Table(

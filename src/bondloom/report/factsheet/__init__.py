@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from bondloom.report.blocks import Cell, Column, Notice, Page, Section, table
 from bondloom.report.factsheet import rules
 from bondloom.report.factsheet.changes import changes
 from bondloom.report.factsheet.characteristics import characteristics
@@ -14,10 +13,11 @@ from bondloom.report.factsheet.listing import linked, listing
 from bondloom.report.factsheet.parts import parts
 from bondloom.report.factsheet.performance import performance, risk
 from bondloom.report.factsheet.queries import Details, read_details
-from bondloom.report.formats import day, in_percent, money, number, percent, span, whole
-from bondloom.report.paths import QUALITY, index_path
-from bondloom.report.warehouse import Warehouse
-from bondloom.terminal import counted
+from bondloom.studies.pages.blocks import Cell, Column, Notice, Page, Section, table
+from bondloom.studies.pages.formats import day, in_percent, money, number, percent, span, whole
+from bondloom.studies.pages.paths import QUALITY, index_path
+from bondloom.studies.pages.warehouse import Warehouse
+from bondloom.workspace.words import counted
 
 
 class Factsheets:

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from bondloom.report.blocks import Block, Column, Section, Table, table
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
-from bondloom.report.formats import MISSING, day, percent, whole
-from bondloom.report.warehouse import where
+from bondloom.studies.pages.blocks import Block, Column, Section, Table, table
+from bondloom.studies.pages.formats import MISSING, day, percent, whole
+from bondloom.studies.pages.warehouse import where
 from bondloom.studies.rows import Row
 
 _RULES = {

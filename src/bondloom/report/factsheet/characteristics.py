@@ -1,19 +1,13 @@
 """A factsheet's yields, durations and spreads."""
 
-from bondloom.report import formats
-from bondloom.report.blocks import Column, Section, side_by_side
-from bondloom.report.charts import BASIS_POINTS, COUNT, NUMBER, PER_CENT, lines, series
 from bondloom.report.factsheet.index import Index
-from bondloom.report.formats import day, in_basis_points, in_percent, number, whole
+from bondloom.studies.pages import formats
+from bondloom.studies.pages.blocks import Column, Section, side_by_side
+from bondloom.studies.pages.charts import BASIS_POINTS, COUNT, NUMBER, PER_CENT, lines, series
+from bondloom.studies.pages.formats import SPREADS, day, in_basis_points, in_percent, number, whole
 from bondloom.studies.rows import Row
 
 SOURCE = "index_statistics"
-SPREADS = {
-    "G-spread": "g_spread_bp",
-    "Z-spread": "z_spread_bp",
-    "Asset-swap spread": "asw_spread_bp",
-    "Discount margin": "discount_margin_bp",
-}
 _MEANS = (
     "These describe the bonds held during the day, before any rebalance at its close. Each mean "
     "covers the bonds that have the figure: yields by weight times duration, the rest by weight."

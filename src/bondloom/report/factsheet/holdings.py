@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from bondloom.report import formats
-from bondloom.report.blocks import Block, Cell, Column, Notice, Section, Table, table
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
-from bondloom.report.formats import day, in_percent, number, percent, whole
-from bondloom.report.warehouse import grouped
+from bondloom.studies.pages import formats
+from bondloom.studies.pages.blocks import Block, Cell, Column, Notice, Section, Table, table
+from bondloom.studies.pages.formats import day, in_percent, number, percent, whole
+from bondloom.studies.pages.warehouse import grouped
 from bondloom.studies.rows import Row
-from bondloom.terminal import counted
+from bondloom.workspace.words import counted
 
 SOURCE = "index_constituents, bonds"
 MOST_GROUPS = 10

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from bondloom.quant.types import Floats
-from bondloom.report.blocks import Cell
 from bondloom.report.factsheet.history import Calendar
-from bondloom.report.paths import index_path
-from bondloom.report.warehouse import Warehouse
+from bondloom.studies.pages.blocks import Cell
+from bondloom.studies.pages.paths import index_path
+from bondloom.studies.pages.warehouse import Warehouse
 from bondloom.studies.rows import Row
 
 # A rebalance leaves a constituent or an exclusion, so these tell whether the month is over.

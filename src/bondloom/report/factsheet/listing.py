@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from bondloom.report.blocks import Cell, Column, Table, table
 from bondloom.report.factsheet.history import Calendar, Period, gain
 from bondloom.report.factsheet.index import Index
-from bondloom.report.formats import day, in_percent, number, percent, whole
+from bondloom.studies.pages.blocks import Cell, Column, Table, table
+from bondloom.studies.pages.formats import day, in_percent, number, percent, whole
 
 _PERIODS: dict[str, Callable[[Calendar], Period | None]] = {
     "Month to date": Calendar.month_to_date,

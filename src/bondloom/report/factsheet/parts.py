@@ -1,11 +1,11 @@
 """Where an index's return came from."""
 
-from bondloom.report.blocks import Block, Cell, Column, Section, Table, grid, table
-from bondloom.report.charts import FRACTION, Series, bars
 from bondloom.report.factsheet.history import Period
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
-from bondloom.report.formats import day, fixed, listed, month, percent
+from bondloom.studies.pages.blocks import Block, Cell, Column, Section, Table, grid, table
+from bondloom.studies.pages.charts import FRACTION, Series, bars
+from bondloom.studies.pages.formats import day, fixed, listed, month, percent
 from bondloom.studies.rows import Row
 
 SOURCE = "index_bond_returns"

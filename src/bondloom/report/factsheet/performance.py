@@ -3,12 +3,12 @@
 import numpy as np
 
 from bondloom.quant.types import Floats
-from bondloom.report import formats
-from bondloom.report.blocks import Cell, Column, Section, Table, grid, shaded, table
-from bondloom.report.charts import FRACTION, Series, lines
 from bondloom.report.factsheet.history import Period, drawdowns, gain, volatility, yearly_gain
 from bondloom.report.factsheet.index import Index
-from bondloom.report.formats import MONTHS, day, percent
+from bondloom.studies.pages import formats
+from bondloom.studies.pages.blocks import Cell, Column, Section, Table, grid, shaded, table
+from bondloom.studies.pages.charts import FRACTION, Series, lines
+from bondloom.studies.pages.formats import MONTHS, day, percent
 
 SOURCE = "index_levels"
 _PART, _EMPTY = "\N{DAGGER}", "\N{DOUBLE DAGGER}"

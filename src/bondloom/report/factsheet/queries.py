@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from bondloom.report.factsheet.index import Index
-from bondloom.report.formats import rating_names
-from bondloom.report.warehouse import Warehouse, grouped
+from bondloom.studies.pages.formats import rating_names
+from bondloom.studies.pages.warehouse import Warehouse, grouped
 from bondloom.studies.rows import Row
 
 MOST_CHANGES = 25

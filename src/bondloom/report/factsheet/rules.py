@@ -3,10 +3,10 @@
 import json
 from collections.abc import Iterator
 
-from bondloom.report.blocks import Section, Terms
-from bondloom.report.formats import day, listed, words
+from bondloom.studies.pages.blocks import Section, Terms
+from bondloom.studies.pages.formats import day, listed, words
 from bondloom.studies.rows import Row
-from bondloom.terminal import counted
+from bondloom.workspace.words import counted
 
 _SETTLEMENTS = {
     "next_day": "the next calendar day, or from a month's last business day to the 1st",

@@ -9,7 +9,7 @@ import psycopg
 from psycopg import errors
 from psycopg.conninfo import conninfo_to_dict
 
-from bondloom.errors import BuildError
+from bondloom.workspace.errors import BuildError
 
 Postgres = psycopg.Connection[tuple[Any, ...]]
 

@@ -7,8 +7,6 @@ from contextlib import contextmanager, suppress
 import psycopg
 from psycopg.sql import SQL, Identifier
 
-from bondloom.errors import BuildError, Fault, InputError
-from bondloom.sharing.names import POSTGRES
 from bondloom.sharing.outcome import Exported
 from bondloom.sharing.ownership import Claim
 from bondloom.sharing.postgres.connection import Postgres
@@ -17,7 +15,9 @@ from bondloom.sharing.postgres.shapes import Shape, found_shapes, wanted_shape
 from bondloom.sharing.postgres.table import TableWriter
 from bondloom.sharing.postgres.types import copy_value
 from bondloom.sharing.source import Selection, Source
-from bondloom.terminal import Progress
+from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.target_names import POSTGRES
+from bondloom.workspace.words import Progress
 
 # A change of columns waits for readers, and later readers wait behind it, so the wait is bounded.
 _PREPARE = """

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from bondloom.sharing.names import POSTGRES_COLUMN
 from bondloom.sharing.postgres.connection import Postgres
 from bondloom.sharing.postgres.types import postgres_type
 from bondloom.sharing.source import Source, Table
+from bondloom.workspace.target_names import POSTGRES_COLUMN
 
 # A constraint that is always true marks a table as ours. Its comment has the table's name there
 # and in the warehouse, so that a user's copy or renamed archive does not count. A line before

@@ -14,10 +14,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlencode
 
-from bondloom.errors import BuildError
 from bondloom.sharing.server import keeper
 from bondloom.sharing.server.network import Address
 from bondloom.sharing.server.programs import Account, find_packages
+from bondloom.workspace.errors import BuildError
 
 OWNER = "bondloom_owner"
 _START_SECONDS = 120

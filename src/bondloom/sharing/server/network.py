@@ -6,7 +6,7 @@ import socket
 from dataclasses import dataclass
 from ipaddress import ip_address
 
-from bondloom.errors import BuildError, Fault, InputError
+from bondloom.workspace.errors import BuildError, Fault, InputError
 
 
 @dataclass(frozen=True)

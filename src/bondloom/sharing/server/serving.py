@@ -8,7 +8,6 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from bondloom.errors import BuildError, InputError
 from bondloom.sharing.outcome import Exported, export_lines
 from bondloom.sharing.postgres.connection import TableInUseError, connected
 from bondloom.sharing.postgres.load import load
@@ -18,8 +17,9 @@ from bondloom.sharing.server.cluster import Cluster, remove_leftovers, running_c
 from bondloom.sharing.server.directions import directions
 from bondloom.sharing.server.network import Address
 from bondloom.sharing.source import Selection, open_source
-from bondloom.terminal import Progress
 from bondloom.workspace import Workspace
+from bondloom.workspace.errors import BuildError, InputError
+from bondloom.workspace.words import Progress
 
 _LOOK_SECONDS = 0.5
 _LONGEST_RETRY_SECONDS = 300

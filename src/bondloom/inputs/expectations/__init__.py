@@ -1,0 +1,1 @@
+"""The checks on each row, which Great Expectations runs."""

@@ -1,0 +1,88 @@
+"""The rows of `factor_summary`: each portfolio's moments, and its CAPM, before and after costs."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+from statsmodels.api import OLS
+
+from bondloom.quant.performance import deviation, jensen, max_drawdown
+from bondloom.quant.types import Floats, UndefinedError
+from bondloom.studies.factors.settings import Factor, FactorStudy
+from bondloom.studies.rows import Row
+
+KEY = ["factor", "side", "holding_weeks"]
+_WEEKS_PER_YEAR = 52
+_PORTFOLIOS = [
+    *product(get_args(Factor), ("long_short", "long_only")),
+    *product(("equal", "max_sharpe"), ["long_short"]),
+]
+
+
+def summarise(study: FactorStudy, factors: pd.DataFrame, blends: pd.DataFrame) -> Iterator[Row]:
+    tables = (factors, blends.assign(factor=blends["blend"], side="long_short"))
+    found = {
+        key: weeks for table in tables for key, weeks in table.sort_values("week_end").groupby(KEY)
+    }
+    for portfolio, held_for in product(_PORTFOLIOS, set(study.holding_weeks)):
+        key = (*portfolio, held_for)
+        weeks = found.get(key, factors.head(0))
+        for costs, column in (("gross", "excess_return"), ("net", "net_return")):
+            figures = _figures(study, weeks, column)
+            yield dict(zip(KEY, key, strict=True)) | {"costs": costs} | figures
+
+
+def _figures(study: FactorStudy, weeks: pd.DataFrame, column: str) -> Row:
+    known, lacking = weeks.dropna(subset=column), weeks[weeks[column].isna()]
+    reasons = []
+    if len(lacking):
+        why = "; ".join(lacking["reason"].dropna().drop_duplicates().head(3))
+        reasons.append(f"{len(lacking)} of {len(weeks)} weeks have no return: {why}")
+    row: Row = {
+        "weeks": len(known),
+        "first_week": known["week_end"].min(),
+        "last_week": known["week_end"].max(),
+    }
+    if len(known) < study.min_weeks:
+        reasons.insert(0, f"there are {len(known)} weekly returns, under {study.min_weeks}")
+        return row | {"status": "too_short", "reason": "; ".join(reasons)}
+    returns, market = (known[name].to_numpy(float) for name in (column, "market_excess_return"))
+    row |= {
+        "mean_return": _WEEKS_PER_YEAR * returns.mean(),
+        "volatility": _WEEKS_PER_YEAR**0.5 * returns.std(ddof=1),
+        "min_return": returns.min(),
+        "max_return": returns.max(),
+        "max_drawdown": max_drawdown(returns),
+        "turnover": known["turnover"].mean(),
+    }
+    try:
+        deviation(returns, "the return")
+        row["sharpe_ratio"] = row["mean_return"] / row["volatility"]
+        row |= {"skewness": known[column].skew(), "kurtosis": known[column].kurt() + 3}
+        row |= capm(returns, market, study.newey_west_lags)
+    except UndefinedError as error:
+        reasons.append(str(error))
+    return row | {"status": "partial" if reasons else "ok", "reason": "; ".join(reasons) or None}
+
+
+def capm(returns: Floats, market: Floats, lags: int | None) -> Row:
+    if np.isnan(market).any():
+        raise UndefinedError("the index has no return in some weeks")
+    robust = jensen(returns, market, lags, _WEEKS_PER_YEAR, 0.95)
+    plain = OLS(returns, np.column_stack([np.ones(len(market)), market])).fit()
+    return {
+        "alpha": robust.alpha.value,
+        "alpha_std_error": _WEEKS_PER_YEAR * plain.bse[0],
+        "alpha_p_value": plain.pvalues[0],
+        "alpha_nw_std_error": robust.alpha_std_error,
+        "alpha_nw_p_value": robust.alpha_p_value,
+        "beta": robust.beta,
+        "beta_std_error": plain.bse[1],
+        "beta_p_value": plain.pvalues[1],
+        "beta_nw_std_error": robust.beta_std_error,
+        "beta_nw_p_value": robust.beta_p_value,
+        "lags": robust.lags,
+        "adjusted_r_squared": plain.rsquared_adj,
+    }

@@ -1,0 +1,94 @@
+"""Which regressions a green study runs: each one's sample, outcome and controls."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from bondloom.studies.green.settings import GreenStudy
+
+_WINDOWS = (30, 90, 260)
+_AT_ISSUE = ["is_long", "rating_score", "coupon_pct", "amount_bn", "debt_to_assets"]
+_PAIRED_AT_ISSUE = ["amount_bn", "years_to_maturity", "rating_score"]
+_PAIRED = [*_PAIRED_AT_ISSUE, "coupon_pct", "bid_ask"]
+_GAPS = [
+    *("yield_pct", "yield_at_issue_pct", "sharpe_ratio", "volatility_pct"),
+    *(f"volatility_{days}d_pct" for days in _WINDOWS),
+    *("amount_bn", "years_to_maturity", "coupon_pct", "bid_ask"),
+]
+
+
+@dataclass(frozen=True)
+class Design:
+    """`column` holds the outcome. A row of a paired sample is a green bond less its match."""
+
+    analysis: str
+    outcome: str
+    column: str
+    sample: pd.DataFrame
+    controls: list[str]
+    model: str = "base"
+    interacted: str | None = None
+
+    @property
+    def is_paired(self) -> bool:
+        return self.analysis.startswith("paired")
+
+
+def designs(study: GreenStudy, bonds: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Design]:
+    currencies = sorted(set(bonds["currency"]))
+    issued = pd.DatetimeIndex(bonds["issue_date"])
+    bonds = bonds.assign(
+        issue_quarter=issued.to_period("Q").astype(str),
+        issue_year=issued.year.astype(str),
+        sector=bonds["sector"].fillna("unclassified"),
+    )
+    kept = bonds[~bonds["is_trimmed"].astype(bool)].sort_values("bond_id")
+    for design in (*_pooled(kept), *_paired(_gaps(kept, pairs)), *_energy(study, kept)):
+        yield design
+        if design.analysis != "energy":
+            design = replace(design, model="sector", controls=[*design.controls, "sector"])
+            yield design
+        for currency in currencies:
+            sample = design.sample[design.sample["currency"] == currency]
+            yield replace(design, model=currency, sample=sample)
+
+
+def _pooled(bonds: pd.DataFrame) -> Iterator[Design]:
+    controls = ["bid_ask", *_AT_ISSUE, "issue_quarter"]
+    yield Design("pooled", "sharpe_ratio", "sharpe_ratio", bonds, controls)
+    yield Design("pooled", "yield", "yield_pct", bonds, ["volatility_pct", *controls])
+    yield Design("pooled", "yield_at_issue", "yield_at_issue_pct", bonds, _AT_ISSUE)
+
+
+def _paired(gaps: pd.DataFrame) -> Iterator[Design]:
+    yield Design("paired", "sharpe_ratio", "sharpe_ratio", gaps, _PAIRED)
+    yield Design("paired", "yield", "yield_pct", gaps, ["volatility_pct", *_PAIRED])
+    yield Design("paired", "yield_at_issue", "yield_at_issue_pct", gaps, _PAIRED_AT_ISSUE)
+    for days in _WINDOWS:
+        yield Design(
+            "paired_volatility", f"volatility_{days}d", f"volatility_{days}d_pct", gaps, []
+        )
+
+
+def _energy(study: GreenStudy, bonds: pd.DataFrame) -> Iterator[Design]:
+    wanted = {name.casefold() for name in study.energy_sectors}
+    sample = bonds.loc[[sector.casefold() in wanted for sector in bonds["sector"]]]
+    controls = ["bid_ask", *_AT_ISSUE, "issue_year"]
+    for days in _WINDOWS:
+        suffix = "" if days == study.volatility_days else f"_{days}d"
+        risk = f"volatility_{days}d_pct"
+        yield Design("energy", f"sharpe_ratio{suffix}", f"sharpe_ratio_{days}d", sample, controls)
+        yield Design(
+            "energy", f"yield{suffix}", "yield_pct", sample, [risk, *controls], interacted=risk
+        )
+
+
+def _gaps(bonds: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    ids = pairs[["green_bond_id", "conventional_bond_id"]].sort_values(
+        ["green_bond_id", "conventional_bond_id"]
+    )
+    ids, by_id = ids[ids.isin(set(bonds["bond_id"])).all(axis=1)], bonds.set_index("bond_id")
+    green, other = (by_id.loc[ids[side]].rename_axis("bond_id").reset_index() for side in ids)
+    gaps = green[_GAPS].astype(float) - other[_GAPS].astype(float)
+    return green.assign(**gaps, match_id=other["bond_id"])

@@ -1,0 +1,31 @@
+"""The facts and benchmark that a net-zero study needs."""
+
+from bondloom.studies.net_zero.settings import NetZeroStudy
+from bondloom.studies.sovereigns.checks import SovereignLinks
+
+_METRIC_COLUMNS = {
+    "consumption_per_capita": ("consumption_mt", "population"),
+    "production_per_gdp": ("production_mt", "gdp_usd"),
+}
+
+
+class NetZeroLinks(SovereignLinks[NetZeroStudy]):
+    def store(self, study: NetZeroStudy) -> None:
+        for column in _METRIC_COLUMNS[study.metric]:
+            self._need("metric", "country_facts", column)
+        if study.rating != "free":
+            self._need("rating", "country_facts", "rating_score", ' Or set rating = "free".')
+        if study.benchmark is None:
+            self._need("benchmark", "country_weights", "weight", " Or name an index as benchmark.")
+            self._with_returns(study.base_currency)
+        elif study.benchmark not in self.rulebooks:
+            self.unknown("benchmark", study.benchmark, list(self.rulebooks), "an index")
+        elif (currency := self.rulebooks[study.benchmark].base_currency) != study.base_currency:
+            cause = f"the index {study.benchmark} is in {currency}, not {study.base_currency}"
+            self.refuse("base_currency", cause, "Give both the same one.")
+        for cut in {*study.annual_cut_pct, *study.frontier_cuts_pct}:
+            self.insert(
+                "net_zero_cuts", annual_cut_pct=cut, is_scenario=cut in study.annual_cut_pct
+            )
+        row = {"emissions": study.metric.partition("_")[0], "needs_rating": study.rating != "free"}
+        self._store_shared(study, row | study.model_dump(include={"benchmark", "data_lag_years"}))
