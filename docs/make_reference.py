@@ -83,15 +83,18 @@ def tables() -> Iterator[str]:
 
 
 def pages() -> dict[Path, str]:
-    generated = {"inputs.md": inputs(), "rulebook.md": keys(Rulebook), "tables.md": tables()}
-    generated["settings.md"] = keys(Settings)
-    generated["lineage.md"] = diagrams()
-    generated |= {
-        f"{kind.replace('_', '-')}.md": keys(settings) for kind, settings in STUDY_KINDS.items()
+    generated = {
+        "reference/inputs.md": inputs(),
+        "reference/rulebook.md": keys(Rulebook),
+        "reference/settings.md": keys(Settings),
+        "reference/tables.md": tables(),
+        "reference/lineage.md": diagrams(),
     }
+    for kind, settings in STUDY_KINDS.items():
+        generated[f"method/{kind.replace('_', '-')}.md"] = keys(settings)
     texts = {}
     for name, lines in generated.items():
-        path = Path(__file__).with_name(name)
+        path = Path(__file__).parent / name
         by_hand = path.read_text(encoding="utf-8").partition(MARK)[0]
         texts[path] = "\n".join([by_hand + MARK, *lines, ""])
     return texts

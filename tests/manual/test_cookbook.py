@@ -1,4 +1,4 @@
-"""Each recipe of docs/cookbook.md, on the demo, against an answer reached by another route."""
+"""Each recipe of docs/how-to/cookbook.md, on the demo, against an answer reached by another route."""
 
 import re
 from functools import cache
@@ -14,7 +14,7 @@ from support.workspaces import CHECKOUT
 RECIPES = dict(
     re.findall(
         r"^## ([^\n]+)\n.*?```sql\n(.*?)```",
-        (CHECKOUT / "docs" / "cookbook.md").read_text(encoding="utf-8"),
+        (CHECKOUT / "docs" / "how-to" / "cookbook.md").read_text(encoding="utf-8"),
         re.MULTILINE | re.DOTALL,
     )
 )
