@@ -18,7 +18,13 @@ from bondloom.studies.raw import raw_definitions
 CHECKOUT = Path(__file__).resolve().parents[1]
 Edge = tuple[str, str]
 
-_NOT_TABLES = {"raw.thresholds": "bondloom.toml", "raw.input_warnings": "checks on every file"}
+_NOT_TABLES = {
+    "raw.bases": "rulebooks",
+    "raw.calendars": "bonds",
+    "raw.horizon": "prices",
+    "raw.input_warnings": "checks on every file",
+    "raw.thresholds": "bondloom.toml",
+}
 _BY_FIRST_COLUMN = {"bond_id": "bonds", "index_id": "rulebooks", "study_id": "study files"}
 _STYLES = [
     "classDef input fill:#fdf1d6,stroke:#b98a1e,color:#000",

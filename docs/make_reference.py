@@ -28,7 +28,7 @@ def markdown_table(header: list[str], rows: Iterable[list[str]]) -> Iterator[str
 
 def inputs() -> Iterator[str]:
     for table in TABLES:
-        yield from ("", f"### {table.name}", "", table.description)
+        yield from ("", f"## {table.name}", "", table.description)
         yield f"Key: {', '.join(table.key)}."
         rows = (
             [

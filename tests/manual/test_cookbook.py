@@ -1,4 +1,4 @@
-"""Each recipe of docs/how-to/cookbook.md, on the demo, against an answer reached by another route."""
+"""Each recipe of the cookbook, on the demo, against an answer reached by another route."""
 
 import re
 from functools import cache
