@@ -1,7 +1,7 @@
 """Runs the demo, the tests or the linters, in an environment that it makes for itself.
 
 python3 tasks.py demo [DIR]
-python3 tasks.py test [PYTEST ARGUMENTS]
+python3 tasks.py test [--slow] [PYTEST ARGUMENTS]
 python3 tasks.py lint
 python3 tasks.py install
 """
@@ -16,6 +16,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+# Each has all of those before it.
+EXTRAS = ["", "[test]", "[dev]"]
 
 
 def run(program: str, *arguments: str, folder: Path | None = ROOT) -> None:
@@ -32,8 +34,8 @@ def install(extras: str = "") -> None:
     wanted = hashlib.sha256(str(ROOT).encode())
     for name in ("pyproject.toml", "requirements.lock"):
         wanted.update((ROOT / name).read_bytes())
-    stamp = ENVIRONMENT / f"installed{extras}"
-    if stamp.exists() and stamp.read_text() == wanted.hexdigest():
+    stamps = [ENVIRONMENT / f"installed{each}" for each in EXTRAS[EXTRAS.index(extras) :]]
+    if any(stamp.exists() and stamp.read_text() == wanted.hexdigest() for stamp in stamps):
         return
     print(f"Installing into {ENVIRONMENT}; this takes a minute or two, once.", flush=True)
     venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
@@ -42,7 +44,7 @@ def install(extras: str = "") -> None:
     # pip would use one core for this. Some packages ship files that do not compile.
     folders = [*ENVIRONMENT.glob("[Ll]ib"), ROOT / "src"]
     subprocess.run([SCRIPTS / "python", "-Wignore", "-m", "compileall", "-qq", "-j0", *folders])
-    stamp.write_text(wanted.hexdigest())
+    stamps[0].write_text(wanted.hexdigest())
 
 
 def demo(arguments: list[str]) -> None:
@@ -56,11 +58,13 @@ def demo(arguments: list[str]) -> None:
 
 
 def test(arguments: list[str]) -> None:
-    install("[dev]")
+    """The tests that need only Python, or with --slow the others."""
+    is_slow, arguments = "--slow" in arguments, [each for each in arguments if each != "--slow"]
+    install("[dev]" if is_slow else "[test]")
     # Or each of the many processes that the tests start would compile the source again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     in_parallel = ["--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"]
-    run("pytest", *(arguments or in_parallel))
+    run("pytest", "-m", "slow" if is_slow else "not slow", *(arguments or in_parallel))
 
 
 def lint(arguments: list[str]) -> None:

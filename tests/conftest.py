@@ -11,25 +11,14 @@ from bondloom.demo import write_demo
 gc.set_threshold(200_000, 50, 100)
 pytest.register_assert_rewrite("support")
 
-from support.workspaces import built, copy_case  # noqa: E402
+from support.workspaces import QUICK_TEST, built, copy_case  # noqa: E402
 
-# These take minutes each. Starting with them, in this order, lets parallel workers finish together.
+# These take longest. Starting with them, in this order, lets parallel workers finish together.
 LONG_FILES = [
-    "test_install",
-    "test_spark",
-    "test_sqlmesh_project",
-    "test_nightly_sequences",
-    "test_bad_nights",
-    "test_history",
-    "test_doing_less",
-    "test_interruptions",
-    "test_index_properties",
-    "test_own_models",
-    "test_rebuilds",
-    "test_research",
-    "test_cases",
-    "test_bond_maths",
-    "test_term_corrections",
+    *("test_spark", "test_install", "test_sqlmesh_project", "test_bad_nights"),
+    *("test_doing_less", "test_history", "test_term_corrections", "test_nightly_sequences"),
+    *("test_tutorial", "test_cli", "test_interruptions", "test_outside_study", "test_bond_maths"),
+    *("test_rebuilds", "test_own_models", "test_index_properties", "test_research"),
 ]
 
 
@@ -58,6 +47,11 @@ def demo_workspace(built_once):
 @pytest.fixture(scope="session")
 def mixed_workspace(built_once):
     return built_once("mixed", lambda root: copy_case("mixed", root))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    QUICK_TEST[:] = [] if item.get_closest_marker("slow") else [item]
 
 
 def pytest_collection_modifyitems(items):

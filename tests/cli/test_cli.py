@@ -11,7 +11,8 @@ import sys
 
 import pytest
 
-from support.workspaces import bond, command, flat_prices, write
+from support.processes import command, fresh_command
+from support.workspaces import bond, flat_prices, write
 
 ISSUER = "=1+1 <b>O'Brien</b> [red]"
 
@@ -27,7 +28,7 @@ def first_build(tmp_path_factory):
         file.writelines(f"{row['price_date']},A,,,100\n" for row in flat_prices(["A"]))
     template = root / "indices" / "example.toml"
     template.write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", template.read_text()))
-    return root, command("build", root)
+    return root, fresh_command("build", root)
 
 
 @pytest.fixture
@@ -147,8 +148,8 @@ def test_json_and_the_log(root):
     assert fault["cause"] == "is not a folder"
 
 
-def test_a_first_build_with_no_study_does_not_load_sqlmesh(root, tmp_path):
-    copy = shutil.copytree(root, tmp_path / "copy", ignore=shutil.ignore_patterns("studies"))
+def test_a_first_build_with_no_own_model_does_not_load_sqlmesh(root, tmp_path):
+    copy = write(shutil.copytree(root, tmp_path / "copy"), studies={"g": 'kind = "green"'})
     arguments = [sys.executable, "-X", "importtime", "-m", "bondloom", "build", copy, "--full"]
     done = subprocess.run(arguments, capture_output=True, text=True, check=True)
     assert re.search(r"\| +pandas$", done.stderr, re.MULTILINE)

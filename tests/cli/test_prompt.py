@@ -8,7 +8,7 @@ import duckdb
 import pexpect
 import pytest
 
-from support.workspaces import command
+from support.processes import command
 
 ISSUER = "=1+1 <b>O'Brien</b> [red] \x1b]0;title\x07"
 UP, CTRL_C, CTRL_D = "\x1b[A", "\x03", "\x04"

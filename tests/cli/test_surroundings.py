@@ -10,7 +10,8 @@ import pytest
 
 from bondloom.workspace import Workspace
 from bondloom.workspace.errors import InputError
-from support.workspaces import bond, built, command, flat_prices, values, write
+from support.processes import command
+from support.workspaces import bond, built, flat_prices, values, write
 
 DAILY = """
 MODEL (name own.daily, kind INCREMENTAL_BY_TIME_RANGE (time_column price_date));

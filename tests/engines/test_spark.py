@@ -17,8 +17,9 @@ from bondloom.demo.market import Market, make_market
 from bondloom.pipeline.catalogue import model_names
 from bondloom.pipeline.project import read_sql
 from bondloom.pipeline.rendering import render_steps
+from support.processes import fresh_command
 from support.spark_cluster import two_workers
-from support.workspaces import built, command, copy_case, faults, query, values, write
+from support.workspaces import built, copy_case, faults, query, values, write
 
 TOP = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
 INDICES = {
@@ -39,7 +40,7 @@ def build_both(root, *options, settings='[engine]\nname = "spark"'):
         if (root / name).exists():
             shutil.copytree(root / name, twin / name, dirs_exist_ok=True)
     write(twin, settings=settings)
-    done = command("build", twin, *options)
+    done = fresh_command("build", twin, *options)
     assert done.returncode == 0, done.stderr
     built(root, as_of=date.fromisoformat(options[1]) if options else None)
     assert values(twin, "SHOW TABLES") == values(root, "SHOW TABLES")
@@ -55,6 +56,7 @@ def build_both(root, *options, settings='[engine]\nname = "spark"'):
     return twin
 
 
+@pytest.mark.slow
 def test_a_first_build_then_a_new_day_with_a_correction(tmp_path):
     market = make_market(Market(5, date(2020, 1, 27), date(2020, 4, 2), 24, special_bonds=20))
     market["rates"] = market["rates"].query("rate_date >= '2019-09-01'")
@@ -76,6 +78,7 @@ def test_a_first_build_then_a_new_day_with_a_correction(tmp_path):
     assert values(twin, "SELECT count(z_spread_bp) > 1000 FROM bond_analytics") == [True]
 
 
+@pytest.mark.slow
 def test_a_folder_that_spark_would_take_as_a_pattern_is_refused(tmp_path):
     (fault,) = faults(write(tmp_path / "desk [1]", settings='[engine]\nname = "spark"'))
     assert (fault.file, fault.column) == ("bondloom.toml", "engine.storage")
@@ -106,6 +109,7 @@ def test_every_model_and_audit_transpiles():
 if CASES := os.environ.get("BONDLOOM_SPARK_CASES", "").split():
 
     @pytest.mark.parametrize("name", CASES)
+    @pytest.mark.slow
     def test_a_case_then_one_more_day_then_a_correction(name, tmp_path):
         root = copy_case(name, tmp_path / "on duckdb")
         (path,) = (root / "inputs").glob("prices.*")
@@ -121,6 +125,7 @@ if CASES := os.environ.get("BONDLOOM_SPARK_CASES", "").split():
 
 if os.environ.get("BONDLOOM_SPARK_CLUSTER"):
 
+    @pytest.mark.slow
     def test_the_kernel_runs_on_two_executors(tmp_path, monkeypatch):
         monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
         with two_workers(tmp_path / "cluster") as settings:

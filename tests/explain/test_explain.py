@@ -15,8 +15,10 @@ from bondloom.explain.worksheet import evaluate, figure
 from bondloom.workspace import Workspace
 from bondloom.workspace.errors import BuildError, InputError
 from bondloom.workspace.queries import open_warehouse
-from support.workspaces import command, copy_case, query, values
+from support.processes import command
+from support.workspaces import copy_case, query, values
 
+BOND = "NOSYNGOV2015"
 SERIES = ("local", "unhedged", "hedged")
 
 
@@ -60,6 +62,7 @@ def failed(review):
     ("index", "start", "end"),
     [("capped", "2020-07-31", "2020-08-14"), ("green_hy", "2019-12-31", "2020-01-31")],
 )
+@pytest.mark.slow
 def test_the_arithmetic_gives_the_expected_weights_and_levels(
     mixed, mixed_workspace, index, start, end
 ):
@@ -76,6 +79,7 @@ def test_the_arithmetic_gives_the_expected_weights_and_levels(
     assert list(totals.values()) == pytest.approx(list(growth), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_cap_is_shown_for_the_issuers_cut_and_for_those_that_gain(mixed, mixed_workspace):
     chosen = query(
         mixed_workspace,
@@ -98,6 +102,7 @@ def test_a_cap_is_shown_for_the_issuers_cut_and_for_those_that_gain(mixed, mixed
         (47, "2019-10-31", {"face": 0.65, "principal": 35}, "STAYS IN"),
     ],
 )
+@pytest.mark.slow
 def test_calls_defaults_and_paydowns(mixed, bond, day, expected, words):
     found = mixed("broad", f"SYN010000{bond}", day)
     figures = by_hand(found.held, found.period_return)
@@ -105,6 +110,7 @@ def test_calls_defaults_and_paydowns(mixed, bond, day, expected, words):
     assert words in text(found)
 
 
+@pytest.mark.slow
 def test_a_rebalance_date_has_the_outgoing_holding_and_the_new_choice(mixed):
     found = mixed("broad", "SYN01000046", "2020-04-30")
     assert (found.held.review_date, found.held.is_in) == (date(2020, 3, 31), True)
@@ -116,20 +122,21 @@ def test_a_rebalance_date_has_the_outgoing_holding_and_the_new_choice(mixed):
     assert after.warnings == []
 
 
-def test_a_mid_month_return_is_said_to_run_to_the_month_end(mixed):
-    found = mixed("broad", "SYN01000000", "2020-04-15")
+def test_a_mid_month_return_is_said_to_run_to_the_month_end(demo):
+    found = demo("government", BOND, "2020-04-15")
     assert (found.chosen, found.projected) == (None, None)
-    assert found.period_return == mixed("broad", "SYN01000000", "2020-04-30").period_return
+    assert found.period_return == demo("government", BOND, "2020-04-30").period_return
     assert "Its return to 2020-04-15 is not published" in text(found)
     assert "From 2020-03-31 to 2020-04-30 it returned" in text(found)
 
 
-def test_a_weekend_is_the_friday_before_and_its_rebalance(mixed):
-    found = mixed("broad", "SYN01000000", "2020-03-01")
+def test_a_weekend_is_the_friday_before_and_its_rebalance(demo):
+    found = demo("government", BOND, "2020-03-01")
     assert found.level_date == found.chosen.review_date == date(2020, 2, 28)
     assert "2020-03-01 is not an index day" in text(found)
 
 
+@pytest.mark.slow
 def test_the_base_date_has_no_holding_and_the_last_day_a_projection(mixed):
     first = mixed("broad", "SYN01000057", "2019-06-28")
     assert (first.held, first.period_return, first.chosen.is_in) == (None, None, True)
@@ -145,6 +152,7 @@ def test_a_last_day_that_ends_its_month_has_a_rebalance_and_no_projection(demo):
     assert found.held.review_date == date(2021, 3, 31)
 
 
+@pytest.mark.slow
 def test_bonds_not_yet_issued_and_long_gone(mixed, mixed_workspace):
     bonds = pd.read_csv(mixed_workspace / "inputs/bonds.csv").sort_values("issue_date")
     newest = bonds.iloc[-1]
@@ -157,14 +165,14 @@ def test_bonds_not_yet_issued_and_long_gone(mixed, mixed_workspace):
     ("maturity", "words"),
     [("2018-05-01", "its maturity, 2018-05-01, has passed"), (None, "before the base date")],
 )
-def test_a_bond_gone_before_the_index_began(mixed_workspace, tmp_path, maturity, words):
-    with duckdb.connect(shutil.copy(mixed_workspace / "warehouse.duckdb", tmp_path)) as connection:
+def test_a_bond_gone_before_the_index_began(demo_workspace, tmp_path, maturity, words):
+    with duckdb.connect(shutil.copy(demo_workspace / "warehouse.duckdb", tmp_path)) as connection:
         connection.execute(
             """INSERT INTO bonds (bond_id, issue_date, maturity_date)
                VALUES ('OLD', '2010-05-01', ?)""",
             [maturity],
         )
-        assert words in failed(explain(connection, "broad", "OLD", None).held)["outstanding"]
+        assert words in failed(explain(connection, "government", "OLD", None).held)["outstanding"]
 
 
 def test_the_forward_at_a_month_end_is_the_quoted_one(demo, demo_workspace):
@@ -201,6 +209,22 @@ def test_a_sub_index_rescales_its_parents_weights_and_turns_away_other_sectors(
     assert set(failed(neither.held)) == {"grade", "breakdown"}
 
 
+def test_the_demos_returns_are_worked_out_for_each_kind_of_bond(demo, demo_workspace):
+    kinds = query(
+        demo_workspace,
+        """SELECT DISTINCT ON (index_id, day_count, coupon_type, rate_method, currency,
+               principal > 0, in_kind > 0) index_id, bond_id, level_date, hedged_return
+           FROM index_bond_returns JOIN bonds USING (bond_id) WHERE index_id NOT LIKE '%/%'
+           ORDER BY index_id, bond_id, level_date""",
+    )
+    assert len(kinds) > 20
+    for index, bond, day, hedged_return in kinds.values:
+        found = demo(index, bond, day)
+        figures = by_hand(found.held, found.period_return)
+        assert figures["hedged_return"] == pytest.approx(hedged_return, abs=1e-9)
+
+
+@pytest.mark.slow
 def test_accrued_interest_is_worked_out_from_the_terms(mixed, mixed_workspace):
     """For each kind of coupon period that the index holds, ex-dividend ones too."""
     kinds = query(
@@ -244,36 +268,37 @@ def test_year_fractions_at_month_ends_and_in_a_long_first_period(day_count, firs
 @pytest.mark.parametrize(
     ("question", "words"),
     [
-        (("caped", "SYN01000000"), "Did you mean capped?"),
-        (("broad", "syn01000046"), "Did you mean SYN01000046?"),
-        (("broad", "issuer 7"), "Bonds of that name or issuer: .*SYN01000046"),
-        (("broad", "' OR true --"), "is not in the table bonds"),
-        (("broad", "SYN01000000", "2019-06-27"), "before the index's base date"),
-        (("broad", "SYN01000000", "2020-08-15"), "one from 2019-06-28 to 2020-08-14"),
+        (("goverment", BOND), "Did you mean government?"),
+        (("government", BOND.lower()), f"Did you mean {BOND}?"),
+        (("government", "synthetic treasury"), "Bonds of that name or issuer: .*SYN"),
+        (("government", "' OR true --"), "is not in the table bonds"),
+        (("government", BOND, "2019-01-30"), "before the index's base date"),
+        (("government", BOND, "2021-05-01"), "one from 2019-01-31 to 2021-04-30"),
     ],
 )
-def test_a_bad_question_is_refused(mixed, question, words):
+def test_a_bad_question_is_refused(demo, question, words):
     with pytest.raises(InputError, match=words):
-        mixed(*question)
+        demo(*question)
 
 
-def test_a_figure_that_the_arithmetic_does_not_give_is_never_explained(mixed_workspace, tmp_path):
-    with duckdb.connect(shutil.copy(mixed_workspace / "warehouse.duckdb", tmp_path)) as connection:
+def test_a_figure_that_the_arithmetic_does_not_give_is_never_explained(demo_workspace, tmp_path):
+    with duckdb.connect(shutil.copy(demo_workspace / "warehouse.duckdb", tmp_path)) as connection:
         connection.execute("UPDATE index_bond_returns SET coupon_return = coupon_return + 1e-9")
         with pytest.raises(BuildError, match="for coupon_return"):
-            explain(connection, "broad", "SYN01000000", None)
+            explain(connection, "government", BOND, None)
 
 
-def test_the_command_prints_json_and_exits_with_2_on_an_unknown_id(mixed_workspace):
-    done = command("explain", mixed_workspace, "capped", "SYN01000046", "2019-07-31", "--json")
+def test_the_command_prints_json_and_exits_with_2_on_an_unknown_id(demo_workspace):
+    done = command("explain", demo_workspace, "government", BOND, "2019-07-31", "--json")
     found = json.loads(done.stdout)
     assert (done.returncode, found["status"]) == (0, "explained")
     assert found["held"]["steps"][-1]["value"] == found["held"]["weight"] > 0
     assert found["period_return"]["to_date"] == found["chosen"]["review_date"] == "2019-07-31"
-    done = command("explain", mixed_workspace, "caped", "SYN01000046", "--json")
+    done = command("explain", demo_workspace, "goverment", BOND, "--json")
     assert (done.returncode, json.loads(done.stdout)["faults"][0]["file"]) == (2, "INDEX")
 
 
+@pytest.mark.slow
 def test_every_kind_of_bond_is_worked_out_from_its_terms(built_once):
     root = built_once("terms", lambda root: copy_case("terms", root))
     held = query(

@@ -236,6 +236,7 @@ def test_the_two_publishers_of_country_facts_can_come_in_either_order(root, tmp_
     assert inputs(root) == inputs(tmp_path / "other")
 
 
+@pytest.mark.slow
 def test_greenhouse_gases_are_three_gases_and_are_said_to_be_approximate(root):
     said = bring(root, "owid", shared("data/owid/owid-co2-data.csv").read_text())
     facts = pd.read_csv(root / FACTS, index_col=["country", "year"])
@@ -266,6 +267,7 @@ def test_the_figure_without_agriculture_is_warned_of_until_it_is_replaced(root):
     assert "Warning" not in bring(root, "owid", f"{OWID}N,2016,NZL,47,29,40,10,40\n")
 
 
+@pytest.mark.slow
 def test_each_gilt_whose_first_coupon_is_not_determined_is_named(root):
     names = ("Gilt_Issuance_History.csv", "dmo-D1A-20231201.xml")
     files = [str(shared(f"data/uk-dmo/{name}")) for name in names]

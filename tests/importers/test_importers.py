@@ -12,7 +12,8 @@ import pytest
 from bondloom.importers.run import import_lines, run_import
 from bondloom.importers.uk_dmo import coupon_in
 from bondloom.workspace.errors import InputError
-from support.workspaces import built, command, loaded, query, shared, write
+from support.processes import command
+from support.workspaces import built, loaded, query, shared, write
 
 WORKBOOK = "uk-dmo/dmo_gilt_price_jan2015_dec2015.xlsx"
 HISTORY = "uk-dmo/Gilt_Issuance_History.csv"
@@ -46,6 +47,7 @@ def gilts(tmp_path_factory):
     return built(write(root, rulebooks)), said
 
 
+@pytest.mark.slow
 def test_imported_gilts_give_the_cases_returns_for_2015(gilts):
     expected = pd.read_csv(
         shared("cases/gilts/expected/index_levels.csv"), parse_dates=["level_date"]
@@ -58,6 +60,7 @@ def test_imported_gilts_give_the_cases_returns_for_2015(gilts):
     np.testing.assert_allclose(ours / 100, theirs / theirs.iloc[0], rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_imported_gilts_give_the_published_accrued_interest_and_yields(gilts):
     expected = pd.read_csv(
         shared("cases/gilts/expected/bond_analytics.csv.gz"), parse_dates=["price_date"]
@@ -70,6 +73,7 @@ def test_imported_gilts_give_the_published_accrued_interest_and_yields(gilts):
     assert long_first.loc["3½% Treasury Gilt 2045", "first_coupon_date"] == "2015-01-22"
 
 
+@pytest.mark.slow
 def test_the_import_says_what_it_skipped_and_why(gilts):
     for words in ("6,351 rows: index-linked", "strips", "when-issued", "undated", "placeholders"):
         assert words in gilts[1]
@@ -90,6 +94,7 @@ def test_the_coupon_comes_from_the_name(name, coupon):
     assert coupon_in(name) == coupon
 
 
+@pytest.mark.slow
 def test_gilts_in_issue_alone_give_terms(tmp_path):
     bring(tmp_path, "uk-dmo", IN_ISSUE)
     bonds = loaded(tmp_path, "bonds").set_index("name")
@@ -112,6 +117,7 @@ def others(tmp_path_factory):
     return root
 
 
+@pytest.mark.slow
 def test_everything_imported_is_valid_and_the_rates_are_the_publishers(others):
     rates = loaded(others, "fx_rates").set_index(["rate_date", "quote_currency"])["spot"]
     expected = pd.read_csv(
@@ -123,6 +129,7 @@ def test_everything_imported_is_valid_and_the_rates_are_the_publishers(others):
     assert set(curve["quote"]) == {"par"} and set(curve["frequency"]) == {2}
 
 
+@pytest.mark.slow
 def test_country_figures_match_the_sovereigns_case(others):
     case = shared("cases/sovereigns/inputs")
     for table, key, column in (
@@ -145,6 +152,7 @@ def test_country_figures_match_the_sovereigns_case(others):
     assert "WLD" not in facts.index
 
 
+@pytest.mark.slow
 def test_importing_twice_changes_nothing(others, gilts):
     for root, source, pattern in (
         (others, "oecd", "oecd/*"),
@@ -157,6 +165,7 @@ def test_importing_twice_changes_nothing(others, gilts):
         assert snapshot(root) == before
 
 
+@pytest.mark.slow
 def test_the_two_oecd_rates_can_come_one_at_a_time(tmp_path):
     assert "no three-month rate" in bring(tmp_path, "oecd", "oecd/DP_LIVE_LTINT.csv")
     assert loaded(tmp_path, "country_yields").empty
@@ -165,6 +174,7 @@ def test_the_two_oecd_rates_can_come_one_at_a_time(tmp_path):
 
 
 @pytest.mark.parametrize("source", ["uk-dmo", "ecb", "us-treasury", "owid", "oecd", "world-bank"])
+@pytest.mark.slow
 def test_a_wrong_file_is_refused_and_nothing_is_written(tmp_path, source):
     files = {
         "a.csv": b"x,y\n1,2\n",

@@ -246,6 +246,7 @@ def test_an_observation_more_than_a_day_ahead_is_warned_of_and_kept(tmp_path, mo
     assert len(loaded(tmp_path, "prices")) == 2
 
 
+@pytest.mark.slow
 def test_the_reference_slips_in_files(tmp_path):
     def case(name):
         return copy_case(f"slips/{name}", tmp_path / name)

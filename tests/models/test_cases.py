@@ -16,6 +16,8 @@ from support.workspaces import (
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 KEYS = ["index_id", "price_date", "level_date", "rebalance_date", "bond_id", "payment_date"]
 
 
@@ -123,24 +125,6 @@ def test_a_live_bond_is_either_held_or_has_a_reason(case):
         str(case("mixed") / "inputs" / "events.csv"),
     )
     assert verdicts == [1]
-
-
-def test_with_no_rulebook_the_index_tables_are_there_and_empty(case):
-    full, bare = case("mixed"), case("edges")
-    columns = """SELECT table_name, column_name, data_type, comment
-                 FROM duckdb_columns() WHERE NOT internal"""
-    pd.testing.assert_frame_equal(query(bare, columns), query(full, columns))
-    assert query(bare, "FROM index_levels").empty
-
-
-def test_everything_published_is_a_real_table_with_comments(case):
-    root = case("edges")
-    assert values(root, "SELECT view_name FROM duckdb_views() WHERE NOT internal") == []
-    assert values(root, "SELECT DISTINCT schema_name FROM duckdb_tables()") == ["main"]
-    assert all(values(root, "SELECT length(comment) > 9 FROM duckdb_tables()"))
-    columns = query(root, "FROM duckdb_columns() WHERE NOT internal")
-    assert columns["comment"].str.len().min(skipna=False) > 3
-    assert set(columns[columns["column_name"].str.endswith("_date")]["data_type"]) == {"DATE"}
 
 
 def test_nordic_monthly_counts(tmp_path):

@@ -5,8 +5,9 @@ import shutil
 import pandas as pd
 import pytest
 
+from support.processes import command
 from support.quantlib_bonds import Reference
-from support.workspaces import RULEBOOK, bond, built, command, flat_prices, query, write
+from support.workspaces import RULEBOOK, bond, built, flat_prices, query, write
 
 SHORT = {"issue_date": "2023-02-15", "maturity_date": "2025-02-15"}
 STUB = {"frequency": 2, "day_count": "ACT/ACT ICMA", "issue_date": "2023-01-10"}

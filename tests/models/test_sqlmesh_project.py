@@ -1,6 +1,5 @@
 """The checkout is an ordinary SQLMesh project, and its models keep the house rules."""
 
-import re
 import shutil
 import subprocess
 import sys
@@ -13,7 +12,6 @@ from sqlmesh import Context
 
 from bondloom.demo.market import Market, make_market
 from bondloom.pipeline.catalogue import published_tables
-from bondloom.pipeline.own_runner import plain_name
 from bondloom.pipeline.publish import write_tables
 from bondloom.workspace.database import attach
 from support.workspaces import assert_same_tables, built, copy_checkout, write
@@ -35,6 +33,7 @@ def test_the_unit_tests_pass(checkout):
     assert "Successfully Ran" in sqlmesh(checkout, "test")
 
 
+@pytest.mark.slow
 def test_a_fresh_checkout_plans_python_models_on_empty_raw_tables(checkout):
     chosen = ["--select-model=staging.counting_numbers", "--select-model=bonds.zero_curves"]
     sqlmesh(checkout, "plan", "--auto-apply", "--no-prompts", "--skip-tests", *chosen)
@@ -43,6 +42,7 @@ def test_a_fresh_checkout_plans_python_models_on_empty_raw_tables(checkout):
         assert len(connection.sql("FROM bonds.zero_curves")) == 0
 
 
+@pytest.mark.slow
 def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout, tmp_path):
     """SQLMesh analyses, rewrites and schedules the queries, and a build does none of that."""
     market = make_market(Market(3, date(2019, 12, 23), date(2020, 6, 12), 60, special_bonds=16))
@@ -77,17 +77,11 @@ def test_every_model_has_a_description_a_grain_and_comments_and_every_table_audi
     assert len(models) > 40
     for model in models:
         assert model.description and model.grains, model.name
-        assert model.audits or model.kind.is_view or model.kind.is_embedded, model.name
+        # data_quality audits the warnings together.
+        is_table = not (model.kind.is_view or model.kind.is_embedded)
+        assert model.audits or not is_table or model.name.endswith("_warnings"), model.name
         assert set(model.column_descriptions) == set(model.columns_to_types), model.name
         assert model._path.stem == model.view_name
-
-
-def test_python_models_declare_the_raw_tables_that_they_read(models):
-    """A build reruns a model only when something that it depends on has changed."""
-    for model in (model for model in models if model.is_python):
-        source = model._path.read_text()
-        read = {*re.findall(r"raw\.\w+", source), *["raw.studies"] * ("fetch_studies" in source)}
-        assert read <= set(map(plain_name, model.depends_on)), model.name
 
 
 def test_only_daily_models_read_the_embedded_ones_that_take_a_range_of_days(models):

@@ -187,6 +187,7 @@ def test_slips_are_still_told_once_their_files_are_old_and_have_thresholds(tmp_p
     assert values(root, "SELECT files_read FROM builds ORDER BY build_id")[-1] == 0
 
 
+@pytest.mark.slow
 def test_the_reference_slips_that_move_an_index(tmp_path):
     """They share no bond, so one workspace holds them all."""
     cases = ["not_applicable", "agency_names", "fx_swapped", "millions", "us_calendar"]

@@ -1,6 +1,10 @@
 """A short form of support/bad_nights.py."""
 
+import pytest
+
 from support.bad_nights import BadNights
+
+pytestmark = pytest.mark.slow
 
 
 def test_no_mishap_loses_a_level_or_needs_help(tmp_path):

@@ -12,16 +12,8 @@ import pytest
 
 from bondloom.pipeline import steps
 from bondloom.workspace.errors import BuildError
-from support.workspaces import (
-    RULEBOOK,
-    assert_same_tables,
-    bond,
-    built,
-    command,
-    flat_prices,
-    values,
-    write,
-)
+from support.processes import command
+from support.workspaces import RULEBOOK, assert_same_tables, bond, built, flat_prices, values, write
 
 # A real kill at a moment too short to aim at: just before or after the warehouse is replaced.
 KILL_WHILE_REPLACING = """

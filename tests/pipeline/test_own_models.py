@@ -40,7 +40,7 @@ def inputs(root, price=100.0, last="2024-03-27"):
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
-    manual = (CHECKOUT / "docs" / "own-models.md").read_text(encoding="utf-8")
+    manual = (CHECKOUT / "docs" / "how-to" / "own-models.md").read_text(encoding="utf-8")
     examples = dict(re.findall(r"`models/(\w+)\.sql`[^`]*```sql\n(.*?)```", manual, re.DOTALL))
     assert len(examples) == 2
     root = add_models(

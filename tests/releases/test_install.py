@@ -11,6 +11,8 @@ import pytest
 from bondloom.pipeline.catalogue import model_names
 from support.workspaces import CHECKOUT, bond, copy_checkout, write
 
+pytestmark = pytest.mark.slow
+
 # Python imports this at start-up. It stops the process at any attempt to look up or reach a host.
 NETWORK_GUARD = """
 import os, sys

@@ -70,6 +70,7 @@ def test_every_page_is_labelled_and_every_link_leads_to_a_local_file(site):
 
 
 @pytest.mark.parametrize("path", PAGES)
+@pytest.mark.slow
 def test_a_page_draws_offline_and_fits_a4(site, tab, path):
     page = tab.open(site / path)
     charts = page.evaluate(CHARTS)
@@ -87,6 +88,7 @@ def test_a_page_draws_offline_and_fits_a4(site, tab, path):
     assert tab.problems == []
 
 
+@pytest.mark.slow
 def test_printing_gives_a4_and_leaves_the_charts_as_they_were(site, tab):
     page = tab.open(site / index_path("government"))
     widths = "[...document.querySelectorAll('.chart')].map(chart => chart.layout.width)"
@@ -104,6 +106,7 @@ def hover_text(page, title):
     return chart.locator(".hoverlayer").text_content()
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_tables_legends_axes_and_hover_labels(site, tab):
     page = tab.open(site / "index.html")
     assert NAME in page.locator(".legendtext").all_text_contents()

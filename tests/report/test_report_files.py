@@ -10,7 +10,8 @@ from bondloom.report.folder import replace_site
 from bondloom.studies.pages.paths import index_path
 from bondloom.workspace.errors import InputError
 from support.browser import copy_warehouse
-from support.workspaces import command, write
+from support.processes import command
+from support.workspaces import write
 
 FIRST = {"assets/a.js": b"a", "indices/old.html": b"old", "index.html": b"first"}
 

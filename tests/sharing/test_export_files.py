@@ -19,7 +19,7 @@ from bondloom.workspace import Workspace
 from bondloom.workspace.errors import InputError
 from bondloom.workspace.targets import Target
 from support.postgres import ISSUER, LONG, ODD_TYPES, TABLES, exported, publish
-from support.workspaces import command
+from support.processes import command
 
 
 @pytest.fixture

@@ -31,7 +31,7 @@ from support.postgres import (
     rows,
     wait_for,
 )
-from support.workspaces import command
+from support.processes import command
 
 PASSWORD = "s3cret/with@odd:signs"
 STATE = "SELECT build_id, min(local_level) FROM builds, index_levels GROUP BY build_id"

@@ -15,7 +15,8 @@ from bondloom.workspace import Workspace
 from bondloom.workspace.errors import InputError
 from bondloom.workspace.settings import read_settings
 from support.postgres import publish
-from support.workspaces import command, write
+from support.processes import command
+from support.workspaces import write
 
 TWO_TARGETS = '[exports.blocked]\nto = "blocked/out"\n\n[exports.lake]\nto = "lake"\n'
 
@@ -51,7 +52,7 @@ def test_a_failed_export_exits_with_1_and_the_next_build_retries_it(tmp_path):
     done = subprocess.run(timed, capture_output=True, text=True, check=True)
     assert "Exported" not in done.stdout
     assert not re.search(
-        r"\| +(bondloom\.inputs\.settings|psycopg|pyarrow)$", done.stderr, re.MULTILINE
+        r"\| +(bondloom\.workspace\.settings|psycopg|pyarrow)$", done.stderr, re.MULTILINE
     )
 
 

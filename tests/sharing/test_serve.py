@@ -17,7 +17,7 @@ import sqlalchemy
 
 from bondloom.sharing.server.directions import direction_lines
 from support.postgres import ISSUER, TABLES, publish, require_server, rows, served, wait_for
-from support.workspaces import command
+from support.processes import command
 
 JDBC_DRIVER = Path(os.environ.get("BONDLOOM_JDBC_JAR", "/usr/share/java/postgresql.jar"))
 JAVA_CLIENT = """
@@ -85,6 +85,7 @@ def started_by(process):
     return children, Path(direct_child(process, " -D ").cmdline()[2]).parent
 
 
+@pytest.mark.slow
 def test_psql_lists_and_reads_the_tables(server):
     if not shutil.which("psql"):
         pytest.skip("psql is not installed")
@@ -112,6 +113,7 @@ def test_sqlalchemy_reflects_types_keys_and_comments(server):
     assert bonds.c.coupon_pct.comment == "The coupon, in per cent."
 
 
+@pytest.mark.slow
 def test_jdbc_lists_and_reads_the_tables(server, tmp_path):
     if not (shutil.which("javac") and JDBC_DRIVER.exists()):
         pytest.skip("a JDK and PostgreSQL's JDBC driver are needed")

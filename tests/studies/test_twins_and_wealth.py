@@ -31,6 +31,7 @@ EQUATIONS = {
 }
 
 
+@pytest.mark.slow
 def test_the_seven_german_greeniums(tmp_path):
     root = built(copy_case("twins", tmp_path))
     expected = pd.read_csv(root / "expected" / "greenium.csv").set_index("green_bond_id")

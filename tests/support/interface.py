@@ -20,7 +20,8 @@ from bondloom.inputs.tables import TABLES
 from bondloom.studies.registry import STUDY_KINDS
 from bondloom.workspace.resources import read_seed
 from bondloom.workspace.settings import Settings
-from support.workspaces import CHECKOUT, RULEBOOK, bond, command, flat_prices, query, write
+from support.processes import command
+from support.workspaces import CHECKOUT, RULEBOOK, bond, flat_prices, query, write
 
 
 def traits(**given):
@@ -148,7 +149,7 @@ def studies():
 
 
 def _offered(pattern):
-    manual = (CHECKOUT / "docs/own-models.md").read_text(encoding="utf-8")
+    manual = (CHECKOUT / "docs/how-to/own-models.md").read_text(encoding="utf-8")
     return re.findall(pattern, manual.partition("## Macros and audits")[2])
 
 

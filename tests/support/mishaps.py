@@ -1,6 +1,5 @@
 """Runs a command in a process that is killed or runs out of disk, and damages files."""
 
-import multiprocessing
 import os
 import signal
 import sys
@@ -10,17 +9,7 @@ from itertools import count
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-# A process forked from one that has these loaded is at work at once.
-_PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(
-    [
-        f"bondloom.{name}"
-        for name in (
-            *("cli", "inputs.expectations.validation", "pipeline.steps", "pipeline.project"),
-            *("engines.valuing", "importers.run", "sharing.export"),
-        )
-    ]
-)
+from support.processes import PROCESSES
 
 
 @dataclass
@@ -42,7 +31,7 @@ def run(*arguments, kill_after=None, kill_at_move=None, largest_file=None):
     """It is killed after those seconds, or just before it moves a file for the nth time."""
     with NamedTemporaryFile() as output:
         words = list(map(str, arguments))
-        process = _PROCESSES.Process(
+        process = PROCESSES.Process(
             target=_run, args=(words, output.name, kill_at_move, largest_file)
         )
         process.start()

@@ -6,9 +6,8 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
-
-import pyspark
 
 HOST = "127.0.0.1"
 
@@ -18,7 +17,7 @@ def two_workers(folder):
     """Gives the [engine] settings for it. Each worker's logs are in a folder under `folder`."""
     with socket.create_server((HOST, 0)) as probe:
         port = probe.getsockname()[1]
-    url, home = f"spark://{HOST}:{port}", Path(pyspark.__file__).parent
+    url, home = f"spark://{HOST}:{port}", Path(find_spec("pyspark").origin).parent
     environment = os.environ | {
         "SPARK_HOME": str(home),
         "SPARK_LOCAL_IP": HOST,

@@ -1,8 +1,6 @@
 """Makes, builds and queries workspaces."""
 
 import shutil
-import subprocess
-import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -17,9 +15,12 @@ from bondloom.workspace import Workspace
 from bondloom.workspace.database import connect
 from bondloom.workspace.errors import InputError
 from bondloom.workspace.findings import Findings
+from support.processes import command as command
 
 CHECKOUT = Path(__file__).parents[2]
 SHARED = CHECKOUT.parent / "shared"
+# It holds the test under way, if that is not marked slow.
+QUICK_TEST = []
 
 BOND = {
     "bond_id": "A",
@@ -119,6 +120,7 @@ def as_format_1(root):
 
 
 def shared(path):
+    assert not QUICK_TEST, "A test that needs reference data must be marked slow."
     if not (SHARED / path).exists():
         pytest.skip(f"the reference data ../shared/{path} is not part of this repository")
     return SHARED / path
@@ -142,15 +144,6 @@ def copy_checkout(target):
         ignore=lambda at, names: ignore(at, names) | ({"demo"} if at == str(CHECKOUT) else set()),
     )
     return target
-
-
-def command(*arguments, **options):
-    return subprocess.run(
-        [sys.executable, "-m", "bondloom", *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        **options,
-    )
 
 
 def assert_same_rows(one, other, sql):

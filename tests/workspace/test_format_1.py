@@ -9,8 +9,11 @@ import pytest
 
 from bondloom.importers.run import run_import
 from support.mishaps import run
+from support.processes import command
 from support.releases import releases
-from support.workspaces import command, levels_of_build, query, shared, values
+from support.workspaces import levels_of_build, query, shared, values
+
+pytestmark = pytest.mark.slow
 
 RELEASED = releases()["0.1.0"]["tables"]
 HISTORY = ("builds", "build_files", "index_restatements")

@@ -86,7 +86,7 @@ def test_each_builds_levels_are_kept_only_where_they_changed(past):
 
 def test_the_cookbook_gives_what_was_said_before_a_correction(past):
     root, seen = past
-    page = (CHECKOUT / "docs" / "cookbook.md").read_text(encoding="utf-8")
+    page = (CHECKOUT / "docs" / "how-to" / "cookbook.md").read_text(encoding="utf-8")
     sql = re.search(r"## What did we say.*?```sql(.*?)```", page, re.DOTALL)[1]
     (time,) = values(root, "SELECT max(published_at) FROM index_levels_history")
     sql = sql.replace("timezone('UTC', now())", f"'{time - timedelta(microseconds=1)}'")
@@ -228,7 +228,7 @@ def test_a_newer_format_is_refused_untouched(root, has_stamp):
 
 
 def test_the_manuals_way_to_back_up_restore_and_move(past, root, tmp_path):
-    page = (CHECKOUT / "docs" / "backups.md").read_text(encoding="utf-8")
+    page = (CHECKOUT / "docs" / "how-to" / "backups.md").read_text(encoding="utf-8")
     back_up, restore, move = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)
 
     def follow(commands):

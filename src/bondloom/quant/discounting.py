@@ -1,7 +1,7 @@
 """The valuation kernel: a quote's yield, risk, worst call and spreads, from its cash flows.
 
 It knows no kind of bond, only flows. This file finds what a buyer is paid; yields.py and spreads.py
-discount that. The formulas are those of docs/method.md.
+discount that. The formulas are those of docs/method/bonds.md.
 """
 
 from math import inf, isnan, log1p, nan

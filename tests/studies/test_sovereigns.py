@@ -1,4 +1,4 @@
-"""Both sovereign studies on 21 real countries, against cvxpy's answers, skfolio and pandas."""
+"""Both sovereign studies, on synthetic countries and 21 real ones, against skfolio and pandas."""
 
 import shutil
 from datetime import date
@@ -11,6 +11,7 @@ from skfolio import RiskMeasure
 from skfolio.measures import cvar
 from skfolio.optimization import HierarchicalRiskParity
 
+from support.countries import ADVANCED, write_countries
 from support.workspaces import (
     assert_same_rows,
     built,
@@ -21,21 +22,6 @@ from support.workspaces import (
     write,
 )
 
-ADVANCED = [
-    "AUS",
-    "BEL",
-    "CAN",
-    "DEU",
-    "DNK",
-    "ESP",
-    "FRA",
-    "GBR",
-    "ITA",
-    "JPN",
-    "NLD",
-    "SWE",
-    "USA",
-]
 YEARS = 'base_currency = "USD"\nstart_year = 2015\nend_year = 2021\n'
 NET_ZERO = f'kind = "net_zero"\n{YEARS}'
 STUDIES = {
@@ -49,8 +35,16 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def root(tmp_path_factory):
-    return built(write(copy_case("sovereigns", tmp_path_factory.mktemp("case")), studies=STUDIES))
+def real(built_once):
+    return built_once("sovereigns", lambda at: write(copy_case("sovereigns", at), studies=STUDIES))
+
+
+@pytest.fixture(scope="module", params=["synthetic", pytest.param("real", marks=pytest.mark.slow)])
+def root(request, tmp_path_factory):
+    if request.param == "real":
+        return request.getfixturevalue("real")
+    root = write_countries(tmp_path_factory.mktemp("countries"))
+    return built(write(root, studies=STUDIES | {"baseline": NET_ZERO}))
 
 
 def table(root, name, values_of, index):
@@ -102,9 +96,10 @@ def bought_and_held(held, monthly):
 
 
 @pytest.mark.parametrize("study", ["baseline", "bounded", "production", "active_share"])
-def test_the_path_is_the_expected_one(root, study):
-    expected = pd.read_csv(root / "expected" / "net_zero_path.csv").query("study_id == @study")
-    ours = path(root, study)
+@pytest.mark.slow
+def test_the_path_is_the_expected_one(real, study):
+    expected = pd.read_csv(real / "expected" / "net_zero_path.csv").query("study_id == @study")
+    ours = path(real, study)
     assert ours["status"].tolist() == expected["status"].tolist()
     for column in expected.columns[3:]:
         is_given = expected[column].notna().to_numpy()
@@ -150,7 +145,9 @@ def test_the_summarys_carbon_figures(root):
     emissions, output = (
         table(root, "country_facts", c, "year").loc[2021] for c in ("consumption_mt", "gdp_ppp_usd")
     )
-    assert row["intensity_change"] == approx(8.575348 / 12.67206 - 1, abs=1e-4)
+    per_head = 1e6 * emissions / table(root, "country_facts", "population", "year").loc[2021]
+    first = weights(root, "baseline", "benchmark_weight") * weights(root, "baseline", "intensity")
+    assert row["intensity_change"] == approx((last * per_head).sum() / first.iloc[0].sum() - 1)
     assert row["financed_emissions"] == approx((1e6 * last / output * emissions * 1e6).sum())
     assert row["advanced_weight"] == approx(weights(root, "baseline")[ADVANCED].sum(axis=1).mean())
     assert row["rating_score"] == approx(rows.loc["benchmark", "rating_score"])
@@ -197,8 +194,15 @@ def test_the_other_covariances(root, returns, estimator):
     )
 
 
-def test_the_currency_moves_of_2008_and_2020_are_not_taken_for_slips(root):
-    assert slip_warnings(root) == []
+@pytest.mark.slow
+def test_the_currency_moves_of_2008_and_2020_are_not_taken_for_slips(real):
+    assert slip_warnings(real) == []
+
+
+@pytest.mark.slow
+def test_the_real_cut_in_intensity(real):
+    sql = "SELECT intensity_change FROM net_zero_summary WHERE study_id = ? AND portfolio = ?"
+    assert values(real, sql, "baseline", "net_zero") == [approx(8.575348 / 12.67206 - 1, abs=1e-4)]
 
 
 def test_the_data_lag(root):
