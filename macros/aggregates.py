@@ -21,7 +21,7 @@ def weighted_means(evaluator: MacroEvaluator, weight: exp.Expr, *of: exp.Expr) -
     """A column for each of those, under its own name."""
     means = {column.name: fill(_WEIGHTED_MEAN, x=column, w=weight) for column in of}
     comment = f"The mean, weighted by {weight.name}."
-    return [described(mean, "DOUBLE", name, comment) for name, mean in means.items()]
+    return [described(mean, name, "DOUBLE", comment) for name, mean in means.items()]
 
 
 @macro()

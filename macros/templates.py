@@ -19,7 +19,7 @@ def fill(template: str, **parts: exp.Expr | list[exp.Expr]) -> exp.Expr:
     return tree if isinstance(tree.this, exp.Binary) else tree.this.pop()
 
 
-def described(value: exp.Expr | None, sql_type: str, name: str, comment: str) -> exp.Expr:
+def described(value: exp.Expr | None, name: str, sql_type: str, comment: str) -> exp.Expr:
     """A column of a model's last SELECT."""
     column = exp.cast(value or exp.null(), sql_type).as_(name)
     column.comments = [comment]

@@ -49,6 +49,15 @@ def mixed_workspace(built_once):
     return built_once("mixed", lambda root: copy_case("mixed", root))
 
 
+def pytest_configure(config):
+    """The quick tests' workers each keep to their own cores, as a small build wastes threads."""
+    worker = getattr(config, "workerinput", None)
+    if worker and config.option.markexpr == "not slow" and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        own = cores[int(worker["workerid"].removeprefix("gw")) :: worker["workercount"]]
+        os.sched_setaffinity(0, own or cores)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     QUICK_TEST[:] = [] if item.get_closest_marker("slow") else [item]

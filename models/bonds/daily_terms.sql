@@ -7,22 +7,14 @@ MODEL (
 );
 
 WITH plain AS (
-  SELECT NULL::BIGINT AS bond_key, NULL::DATE AS valuation_date, NULL::DATE AS settlement_date,
-    NULL::DOUBLE AS period_pct, NULL::DOUBLE AS accrued_pct, NULL::DOUBLE AS index_ratio, NULL::DATE AS call_date,
-    NULL::DOUBLE AS call_price, NULL::DOUBLE AS call_years_from_issue, NULL::DOUBLE AS call_interest_years
-  WHERE FALSE
+  SELECT @daily_terms() WHERE FALSE
 )
-SELECT
-  bond_key::BIGINT, -- The bond.
-  valuation_date::DATE, -- The day being valued.
-  settlement_date::DATE, -- The day to which interest is accrued.
-  MAX(period_pct)::DOUBLE AS period_pct, -- An overnight floater's rate for its whole period, as it looks that day.
-  MAX(accrued_pct)::DOUBLE AS accrued_pct, -- Its rate for the days up to settlement.
-  MAX(index_ratio)::DOUBLE AS index_ratio, -- A linked bond's ratio at settlement.
-  MAX(call_date)::DATE AS call_date, -- The day of a call of which notice is given at settlement.
-  MAX(call_price)::DOUBLE AS call_price, -- Its clean price.
-  MAX(call_years_from_issue)::DOUBLE AS call_years_from_issue, -- Its time.
-  MAX(call_interest_years)::DOUBLE AS call_interest_years -- What the rate is multiplied by to give its accrued interest.
+SELECT @daily_terms(
+  bond_key, valuation_date, settlement_date,
+  period_pct := MAX(period_pct), accrued_pct := MAX(accrued_pct), index_ratio := MAX(index_ratio),
+  call_date := MAX(call_date), call_price := MAX(call_price),
+  call_years_from_issue := MAX(call_years_from_issue), call_interest_years := MAX(call_interest_years)
+)
 FROM @union_of('_daily_terms', plain) AS kinds
 WHERE valuation_date BETWEEN @start_date AND @end_date
 GROUP BY bond_key, valuation_date, settlement_date

@@ -22,5 +22,5 @@ WITH warnings AS (
   WHERE YEAR(weight_date) < year
   GROUP BY study_id, weight_date
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

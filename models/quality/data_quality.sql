@@ -8,9 +8,7 @@ MODEL (
 );
 
 WITH from_reading AS (
-  SELECT DISTINCT 'input' AS check_name, NULL::TEXT AS index_id, NULL::TEXT AS bond_id,
-    NULL::DATE AS first_date, NULL::DATE AS last_date, message
-  FROM raw.input_warnings
+  SELECT DISTINCT @warning(message, check_name := 'input') FROM raw.input_warnings
 )
 SELECT
   check_name::TEXT, -- The kind of warning.

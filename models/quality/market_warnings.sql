@@ -65,5 +65,5 @@ WITH quotes AS (
   FROM level_moves CROSS JOIN raw.thresholds
   WHERE ABS(level / last_level - 1) > @move_limit(level_jump_pct, last_date, level_date)
 )
-SELECT @warning(check_name, message, on_date, on_date)
+SELECT @warning(check_name, message, first_date := on_date, last_date := on_date)
 FROM warnings

@@ -66,7 +66,7 @@ def test_threads_and_memory_follow_the_processs_limits():
 import json, os, resource
 os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 resource.setrlimit(resource.RLIMIT_DATA, (3 * 10**9, 3 * 10**9))
-from bondloom import database, machine
+from bondloom.workspace import database, machine
 machine.limit_library_threads()
 import pyarrow
 sql = "SELECT current_setting('threads'), current_setting('memory_limit')"

@@ -26,7 +26,8 @@ def read(table, *paths, **settings):
     for reader in readers:
         found.faults += reader.findings.faults
         found.warnings += reader.findings.warnings
-    check_year_first(table, [dates for reader in readers for dates in reader.short_dates], found)
+    short = [dates for reader in readers for dates in reader.short_dates]
+    check_year_first(short, table.dated_by if table.observed else None, found)
     rows = pd.concat(parts) if parts else None
     return rows, [*map(str, found.faults)], [*map(str, found.warnings)]
 

@@ -271,7 +271,9 @@ def test_repeats_are_dropped_and_a_conflict_needs_the_later_file_to_win(tmp_path
     assert 'duplicates = "later_file_wins"' in str(faults(tmp_path)[0])
     write(tmp_path, settings='duplicates = "later_file_wins"')
     assert loaded(tmp_path, "prices")["price"].tolist() == [99]
-    assert "replaced by a later file's" in "".join(check(Workspace.open(tmp_path)).notes)
+    notes = "".join(check(Workspace.open(tmp_path)).notes)
+    assert "day9.csv: dropped 2 rows, from row 2, as a later file has the same key." in notes
+    assert "day10.csv: dropped 1 row, from row 3, as an earlier row has the same cells." in notes
     (folder / "day11.csv").write_text(HEADER + "2024-01-31;A;1\n2024-01-31;A;2")
     assert "duplicate of inputs/prices/day11.csv row 2" in str(faults(tmp_path)[0])
 

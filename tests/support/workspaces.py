@@ -15,6 +15,7 @@ from bondloom.workspace import Workspace
 from bondloom.workspace.database import connect
 from bondloom.workspace.errors import InputError
 from bondloom.workspace.findings import Findings
+from bondloom.workspace.settings import read_settings
 from support.processes import command as command
 
 CHECKOUT = Path(__file__).parents[2]
@@ -79,7 +80,8 @@ def loaded(root, table):
     """A raw table, as the models would get it."""
     with connect() as connection, closing(Validator()) as validator:
         connection.execute("CREATE SCHEMA stored")
-        load_workspace(connection, Workspace.open(root), Findings(), {}, validator)
+        workspace = Workspace.open(root)
+        load_workspace(connection, workspace, read_settings(workspace), Findings(), {}, validator)
         return connection.sql(f"FROM raw.{table} ORDER BY ALL").df()
 
 

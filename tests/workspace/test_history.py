@@ -227,6 +227,7 @@ def test_a_newer_format_is_refused_untouched(root, has_stamp):
     assert files() == before
 
 
+@pytest.mark.slow
 def test_the_manuals_way_to_back_up_restore_and_move(past, root, tmp_path):
     page = (CHECKOUT / "docs" / "how-to" / "backups.md").read_text(encoding="utf-8")
     back_up, restore, move = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)

@@ -25,15 +25,10 @@ WITH callable AS (
 ), timed AS (
   SELECT noticed.*, @years_gone(noticed, call_date) AS years_gone FROM noticed
 )
-SELECT
-  bond_key::BIGINT, -- The bond.
-  valuation_date::DATE, -- The day being valued.
-  settlement_date::DATE, -- The day to which interest is accrued.
-  NULL::DOUBLE AS period_pct, -- An overnight floater's rate for its whole period, as it looks that day.
-  NULL::DOUBLE AS accrued_pct, -- Its rate for the days up to settlement.
-  NULL::DOUBLE AS index_ratio, -- A linked bond's ratio at settlement.
-  call_date::DATE, -- The day of a call of which notice is given at settlement.
-  price::DOUBLE AS call_price, -- Its clean price.
-  (years_from_issue - (period_years - years_gone))::DOUBLE AS call_years_from_issue, -- Its time.
-  IF(settlement_date >= entitlement_date, -@years_left(timed, call_date), @years_accrued(timed, call_date))::DOUBLE AS call_interest_years -- What the rate is multiplied by to give its accrued interest.
+SELECT @daily_terms(
+  bond_key, valuation_date, settlement_date, call_date,
+  call_price := price,
+  call_years_from_issue := (years_from_issue - (period_years - years_gone)),
+  call_interest_years := IF(settlement_date >= entitlement_date, -@years_left(timed, call_date), @years_accrued(timed, call_date))
+)
 FROM timed

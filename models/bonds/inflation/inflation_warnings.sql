@@ -46,5 +46,5 @@ WITH mixed AS (
   FROM bases CROSS JOIN raw.thresholds
   WHERE ABS(reference / base_value - 1) > 2 * inflation_jump_pct / 100
 )
-SELECT @warning(check_name, message, first_date, last_date, index_id := index_id, bond_id := bond_id)
+SELECT @warning(check_name, index_id, bond_id, first_date, last_date, message)
 FROM warnings

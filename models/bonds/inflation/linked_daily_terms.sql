@@ -13,16 +13,9 @@ WITH settling AS (
   JOIN bonds.linked_bonds AS linked
     ON linked.market_key = days.market_key AND settlement_date >= issue_date AND settlement_date < valued_until
 )
-SELECT
-  bond_key::BIGINT, -- The bond.
-  valuation_date::DATE, -- The day being valued.
-  settlement_date::DATE, -- The day to which interest is accrued.
-  NULL::DOUBLE AS period_pct, -- An overnight floater's rate for its whole period, as it looks that day.
-  NULL::DOUBLE AS accrued_pct, -- Its rate for the days up to settlement.
-  COALESCE(@rounded(reference / base_value, 5), 1)::DOUBLE AS index_ratio, -- A linked bond's ratio at settlement.
-  NULL::DATE AS call_date, -- The day of a call of which notice is given at settlement.
-  NULL::DOUBLE AS call_price, -- Its clean price.
-  NULL::DOUBLE AS call_years_from_issue, -- Its time.
-  NULL::DOUBLE AS call_interest_years -- What the rate is multiplied by to give its accrued interest.
+SELECT @daily_terms(
+  bond_key, valuation_date, settlement_date,
+  index_ratio := COALESCE(@rounded(reference / base_value, 5), 1)
+)
 FROM settling
 JOIN bonds.index_references USING (inflation_index, inflation_lag_months, calendar_date)

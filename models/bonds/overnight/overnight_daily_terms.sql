@@ -16,15 +16,9 @@ WITH settling AS (
 ), whole AS (
   SELECT * FROM @overnight_rate(settling, coupon_date, period_fixing_pct) AS to_coupon
 )
-SELECT
-  bond_key::BIGINT, -- The bond.
-  valuation_date::DATE, -- The day being valued.
-  settlement_date::DATE, -- The day to which interest is accrued.
-  @floating_rate(period_fixing_pct)::DOUBLE AS period_pct, -- An overnight floater's rate for its whole period, as it looks that day.
-  @floating_rate(accrued_fixing_pct)::DOUBLE AS accrued_pct, -- Its rate for the days up to settlement.
-  NULL::DOUBLE AS index_ratio, -- A linked bond's ratio at settlement.
-  NULL::DATE AS call_date, -- The day of a call of which notice is given at settlement.
-  NULL::DOUBLE AS call_price, -- Its clean price.
-  NULL::DOUBLE AS call_years_from_issue, -- Its time.
-  NULL::DOUBLE AS call_interest_years -- What the rate is multiplied by to give its accrued interest.
+SELECT @daily_terms(
+  bond_key, valuation_date, settlement_date,
+  period_pct := @floating_rate(period_fixing_pct),
+  accrued_pct := @floating_rate(accrued_fixing_pct)
+)
 FROM @overnight_rate(whole, settlement_date, accrued_fixing_pct) AS to_settlement

@@ -20,5 +20,5 @@ WITH holes AS (
     ON rate_name = reference_rate AND holes.calendar = periods.calendar AND calendar_date BETWEEN first_fixing_date AND fixing_date
   GROUP BY periods.bond_id, reference_rate
 )
-SELECT @warning(check_name, message, first_date, last_date, bond_id := bond_id)
+SELECT @warning(check_name, bond_id, first_date, last_date, message)
 FROM warnings

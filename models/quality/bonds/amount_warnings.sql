@@ -33,8 +33,9 @@ WITH changes AS (
     OR (amount_issued < 100000 AND largest_amount >= amount_issued * odd_amount_factor)
 )
 SELECT @warning(
-  check_name,
-  CONCAT(finding, ' Amounts are read in units of the currency, not in thousands or millions.'),
-  on_date, on_date, bond_id := bond_id
+  check_name, bond_id,
+  first_date := on_date,
+  last_date := on_date,
+  message := CONCAT(finding, ' Amounts are read in units of the currency, not in thousands or millions.')
 )
 FROM warnings

@@ -85,7 +85,7 @@ WITH repeats AS (
   FROM unsolved JOIN bonds.lifetimes USING (bond_id)
   GROUP BY bond_id, lacks, followed_rate
 )
-SELECT @warning(check_name, message, first_date, last_date, bond_id := bond_id)
+SELECT @warning(check_name, bond_id, first_date, last_date, message)
 FROM warnings;
 
 @join_as_written(FALSE);

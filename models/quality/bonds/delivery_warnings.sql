@@ -35,5 +35,5 @@ WITH deliveries AS (
   CROSS JOIN raw.thresholds
   WHERE price_count < usual_count * small_delivery_pct / 100
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

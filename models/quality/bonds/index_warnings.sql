@@ -89,9 +89,10 @@ WITH index_days AS (
   WHERE days.is_rebalance AND counted_date > chosen.settlement_date
 )
 SELECT @warning(
-  check_name,
-  CONCAT('Index ', index_id, ' ', finding, ', ', @on_days(on_date), '.'),
-  MIN(on_date), MAX(on_date), index_id := index_id, bond_id := bond_id
+  check_name, index_id, bond_id,
+  first_date := MIN(on_date),
+  last_date := MAX(on_date),
+  message := CONCAT('Index ', index_id, ' ', finding, ', ', @on_days(on_date), '.')
 )
 FROM occurrences
 GROUP BY check_name, index_id, bond_id, finding;

@@ -82,5 +82,5 @@ WITH periods AS (
   SELECT 'odd_term', bond_id, CONCAT('The ', event_type, ' of ', bond_id, ' on ', event_date, ' is announced before its issue, so every yield counts it.')
   FROM raw.events JOIN staging.bonds USING (bond_id) WHERE announced_date < issue_date - 90 AND event_type <> 'default'
 )
-SELECT @warning(check_name, message, bond_id := bond_id)
+SELECT @warning(check_name, bond_id, message)
 FROM warnings

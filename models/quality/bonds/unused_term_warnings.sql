@@ -53,9 +53,9 @@ WITH sunk AS (
   UNION ALL SELECT bond_id, 'last_coupon_date', is_listed FROM reasons WHERE last_coupon_date IS NOT NULL
 )
 SELECT @warning(
-  'unused_term',
-  CONCAT('The ', term, ' of ', bond_id, ' is ignored, because ', reason, '.'),
-  bond_id := bond_id
+  bond_id,
+  check_name := 'unused_term',
+  message := CONCAT('The ', term, ' of ', bond_id, ' is ignored, because ', reason, '.')
 )
 FROM given
 WHERE reason IS NOT NULL

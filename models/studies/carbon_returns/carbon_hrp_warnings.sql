@@ -15,5 +15,5 @@ WITH notes AS (
   FROM studies.carbon_hrp_summary
   WHERE status <> 'ok' AND configuration <> 'benchmark'
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

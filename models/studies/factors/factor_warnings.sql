@@ -41,5 +41,5 @@ WITH without_spread AS (
   FROM (SELECT DISTINCT study_id, factor FROM studies.factor_summary WHERE status <> 'ok') AS lacking
   GROUP BY study_id
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

@@ -26,5 +26,5 @@ WITH fits AS (
   CROSS JOIN (SELECT MAX(calendar_date) AS last_day FROM staging.days) AS today
   WHERE as_of > last_day
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

@@ -18,5 +18,5 @@ WITH warnings AS (
   FROM studies.net_zero_summary
   WHERE status <> 'ok' AND portfolio = 'net_zero'
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

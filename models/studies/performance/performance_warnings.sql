@@ -16,5 +16,5 @@ WITH warnings AS (
   FROM studies.performance_summary
   WHERE period = 'all' AND status <> 'ok'
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

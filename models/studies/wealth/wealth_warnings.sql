@@ -13,5 +13,5 @@ WITH reasons AS (
   FROM reasons
   WHERE reason IS NOT NULL
 )
-SELECT @warning(check_name, message, first_date, last_date)
+SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

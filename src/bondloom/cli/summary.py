@@ -7,7 +7,7 @@ from typing import Any
 
 from bondloom.pipeline.build import BuildResult
 from bondloom.workspace import Workspace
-from bondloom.workspace.database import read_warehouse
+from bondloom.workspace.database import read_warehouse, records
 from bondloom.workspace.findings import Findings
 from bondloom.workspace.words import counted, table_lines
 
@@ -43,11 +43,8 @@ _QUERIES = {
 
 
 def summarise_build(workspace: Workspace, result: BuildResult) -> Summary:
-    found: Summary = {}
     with read_warehouse(workspace.warehouse) as connection:
-        for name, query in _QUERIES.items():
-            rows = connection.sql(query)
-            found[name] = [dict(zip(rows.columns, row, strict=True)) for row in rows.fetchall()]
+        found = {name: records(connection, query) for name, query in _QUERIES.items()}
     found["warnings"][:0] = (
         dict.fromkeys(_WARNING_COLUMNS) | {"check_name": "recovery", "message": notice}
         for notice in result.notices

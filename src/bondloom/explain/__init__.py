@@ -5,10 +5,10 @@ from datetime import date
 
 from bondloom.explain.returns import return_sheet
 from bondloom.explain.rules import Reason, failures, passes, recorded_failures
-from bondloom.explain.subject import Dates, Record, Subject, find_dates
+from bondloom.explain.subject import Dates, Subject, find_dates
 from bondloom.explain.weight import weight_sheet
 from bondloom.explain.worksheet import Step
-from bondloom.workspace.database import Connection
+from bondloom.workspace.database import Connection, Row
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Explanation:
     bond_id: str
     asked_date: date
     level_date: date
-    terms: Record
+    terms: Row
     held: Review | None
     period_return: Return | None
     chosen: Review | None

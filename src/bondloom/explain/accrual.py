@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from bondloom.explain.day_counts import year_fractions
-from bondloom.explain.subject import Record, Subject
+from bondloom.explain.subject import Subject
 from bondloom.explain.worksheet import Worksheet, agrees, evaluate, figure
+from bondloom.workspace.database import Row
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class _Reading:
     note: str
 
 
-def add_accrued(sheet: Worksheet, subject: Subject, when: str, row: Record) -> None:
+def add_accrued(sheet: Worksheet, subject: Subject, when: str, row: Row) -> None:
     """Works out `when`_accrued, for the settlement date of a published row.
 
     For a linked bond, the sheet has `when`_ratio.
@@ -47,9 +48,7 @@ def add_accrued(sheet: Worksheet, subject: Subject, when: str, row: Record) -> N
     sheet.give(name, row["accrued"], f"at settlement on {day}")
 
 
-def _readings(
-    bond: Record, period: Record, day: date, rate: str, real: float
-) -> Iterator[_Reading]:
+def _readings(bond: Row, period: Row, day: date, rate: str, real: float) -> Iterator[_Reading]:
     is_ex = day >= period["entitlement_date"]
     first, last = (day, period["coupon_date"]) if is_ex else (period["period_start"], day)
     for day_count, years in year_fractions(bond, period, first, last):
@@ -66,11 +65,11 @@ def _rounds_to(exact: float, rounded: float, decimals: int) -> bool:
     return bool(abs(exact - rounded) <= 0.5 * 10**-decimals + 1e-12)
 
 
-def _is_overnight(bond: Record, period: Record) -> bool:
+def _is_overnight(bond: Row, period: Row) -> bool:
     return period["fixing_date"] is not None and bond.get("rate_method", "term") != "term"
 
 
-def _rate_in_words(bond: Record, period: Record) -> str:
+def _rate_in_words(bond: Row, period: Row) -> str:
     words = f"for the coupon of {period['coupon_date']}"
     if period["fixing_date"] is None:
         return words

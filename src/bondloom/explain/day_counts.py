@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise, product
 
-from bondloom.explain.subject import Record
+from bondloom.workspace.database import Row
 
 # The days from one date to before another, with the days in their year.
 Spans = list[tuple[date, date, str]]
 
 
-def year_fractions(
-    bond: Record, period: Record, first: date, last: date
-) -> Iterator[tuple[str, str]]:
+def year_fractions(bond: Row, period: Row, first: date, last: date) -> Iterator[tuple[str, str]]:
     """The period's day count, with each way in which it may have counted those days."""
     has_switched = bond["coupon_type"] == "fixed" and period["fixing_date"] is not None
     day_count = (has_switched and bond["float_day_count"]) or bond["day_count"]
@@ -49,7 +47,7 @@ def _days_360(first: date, last: date, day_count: str) -> int:
     return 360 * (last.year - first.year) + 30 * (last.month - first.month) + end - start
 
 
-def _regular_dates(bond: Record, period: Record, frequency: int) -> Iterator[list[date]]:
+def _regular_dates(bond: Row, period: Row, frequency: int) -> Iterator[list[date]]:
     """A period's ends; then, in case it is odd, the dates that span it from each likely anchor."""
     start, end, step = period["period_start"], period["coupon_date"], 12 // frequency
     yield [start, end]

@@ -1,12 +1,13 @@
 """From a held bond's prices and receipts to its return, and its part in the index's."""
 
 from bondloom.explain.accrual import add_accrued
-from bondloom.explain.subject import Record, Subject
+from bondloom.explain.subject import Subject
 from bondloom.explain.weight import add_ratio, price_in_words
 from bondloom.explain.worksheet import Step, Worksheet, figure
+from bondloom.workspace.database import Row
 
 
-def return_sheet(subject: Subject, weighed: list[Step], chosen: Record, held: Record) -> Worksheet:
+def return_sheet(subject: Subject, weighed: list[Step], chosen: Row, held: Row) -> Worksheet:
     """`chosen` and `held` are the bond's rows of index_constituents and index_bond_returns."""
     sheet = Worksheet(values={step.name: step.value for step in weighed})
     if held["face"]:
@@ -56,7 +57,7 @@ def _local_returns(sheet: Worksheet, end: str) -> dict[str, str]:
     }
 
 
-def _flows_due(subject: Subject, chosen: Record, held: Record) -> list[Record]:
+def _flows_due(subject: Subject, chosen: Row, held: Row) -> list[Row]:
     """A coupon counts from its entitlement date. A warehouse of version 0.1.0 has no flows.
 
     Where a repayment falls in the ex-dividend days, a holder gets the same interest on other days
@@ -87,12 +88,12 @@ def _flows_due(subject: Subject, chosen: Record, held: Record) -> list[Record]:
     )
 
 
-def _listed(flows: list[Record], column: str) -> str:
+def _listed(flows: list[Row], column: str) -> str:
     due = [f"{figure(row[column])} on {row['payment_date']}" for row in flows if row[column]]
     return f"; due for 100 of its original face: {', '.join(due)}" if due else ""
 
 
-def _add_currency(sheet: Worksheet, subject: Subject, chosen: Record, held: Record) -> None:
+def _add_currency(sheet: Worksheet, subject: Subject, chosen: Row, held: Row) -> None:
     unit = f"{subject.index['base_currency']} for one {subject.bond['currency']}"
     sheet.give("end_spot", held["spot"], unit)
     formula = "(1 + local_return) * (end_spot / start_spot - 1)"
@@ -112,7 +113,7 @@ def _add_currency(sheet: Worksheet, subject: Subject, chosen: Record, held: Reco
     sheet.work_out("hedge_return", formula, held["hedge_return"])
 
 
-def _add_contributions(sheet: Worksheet, subject: Subject, held: Record) -> None:
+def _add_contributions(sheet: Worksheet, subject: Subject, held: Row) -> None:
     start, end = subject.rows(
         "FROM index_levels WHERE index_id = ? AND level_date IN (?, ?) ORDER BY level_date",
         held["index_id"],

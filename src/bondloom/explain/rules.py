@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from bondloom.explain.subject import Record, Subject
+from bondloom.explain.subject import Subject
 from bondloom.explain.worksheet import figure
 from bondloom.inputs.headers import column_name
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 
@@ -63,7 +64,7 @@ def _not_alive(subject: Subject, day: date) -> Reason:
     return Reason("outstanding", "it was repaid, or its amount fell to 0, before the base date")
 
 
-def passes(subject: Subject, chosen: Record) -> Iterator[Reason]:
+def passes(subject: Subject, chosen: Row) -> Iterator[Reason]:
     """Each rule in force, with the facts by which a row of index_constituents meets it."""
     bond, rules = subject.bond, subject.rulebook["eligibility"]
     yield Reason("issued", f"it was issued on {bond['issue_date']}")

@@ -3,27 +3,19 @@
 import json
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from bondloom.workspace.database import Connection, identifier
+from bondloom.workspace.database import Connection, Row, identifier, records
 from bondloom.workspace.errors import Fault, InputError, did_you_mean
 
-Record = dict[str, Any]
 _MOST_NAMED = 8
-
-
-def records(connection: Connection, sql: str, *parameters: object) -> list[Record]:
-    result = connection.execute(sql, parameters)
-    names = [column[0] for column in result.description]
-    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 @dataclass(frozen=True)
 class Subject:
     connection: Connection
-    index: Record
-    bond: Record
-    rulebook: Record
+    index: Row
+    bond: Row
+    rulebook: Row
 
     @classmethod
     def find(cls, connection: Connection, index_id: str, bond_id: str) -> "Subject":
@@ -36,12 +28,12 @@ class Subject:
     def is_sub_index(self) -> bool:
         return bool(self.index["index_id"] != self.index["parent_id"])
 
-    def rows(self, sql: str, *parameters: object) -> list[Record]:
-        return records(self.connection, sql, *parameters)
+    def rows(self, sql: str, *parameters: object) -> list[Row]:
+        return records(self.connection, sql, parameters)
 
     def own_rows(
         self, table: str, date_column: str, day: date, of_parent: bool = False
-    ) -> list[Record]:
+    ) -> list[Row]:
         """The bond's rows for a day, in a table about indices."""
         sql = f"FROM {table} WHERE index_id = ? AND bond_id = ? AND {date_column} = ? ORDER BY ALL"
         index_id = self.index["parent_id" if of_parent else "index_id"]
@@ -97,7 +89,7 @@ def find_dates(subject: Subject, asked: date | None) -> Dates:
     )
 
 
-def _find_index(connection: Connection, index_id: str) -> Record:
+def _find_index(connection: Connection, index_id: str) -> Row:
     known = {row["index_id"]: row for row in records(connection, "FROM indices ORDER BY index_id")}
     if index_id not in known:
         parents = [name for name, row in known.items() if name == row["parent_id"]]
@@ -110,11 +102,11 @@ def _find_index(connection: Connection, index_id: str) -> Record:
     return known[index_id]
 
 
-def _find_bond(connection: Connection, bond_id: str) -> Record:
+def _find_bond(connection: Connection, bond_id: str) -> Row:
     bonds = connection.execute("SELECT bond_id, issuer, name FROM bonds ORDER BY 1").fetchall()
     ids = [bond[0] for bond in bonds]
     if bond_id in ids:
-        return records(connection, "FROM bonds WHERE bond_id = ?", bond_id)[0]
+        return records(connection, "FROM bonds WHERE bond_id = ?", [bond_id])[0]
     wanted = bond_id.casefold()
     named = [found for found, *names in bonds if wanted in (str(n).casefold() for n in names)]
     hint = (

@@ -4,13 +4,13 @@ import math
 from datetime import date
 
 from bondloom.explain.accrual import add_accrued
-from bondloom.explain.subject import Record, Subject
+from bondloom.explain.subject import Subject
 from bondloom.explain.worksheet import Worksheet
-from bondloom.workspace.database import identifier
+from bondloom.workspace.database import Row, identifier
 from bondloom.workspace.words import counted
 
 
-def weight_sheet(subject: Subject, chosen: Record) -> Worksheet:
+def weight_sheet(subject: Subject, chosen: Row) -> Worksheet:
     """`chosen` is the bond's row of index_constituents."""
     sheet, day = Worksheet(), chosen["rebalance_date"]
     currency, base = subject.bond["currency"], subject.index["base_currency"]
@@ -42,7 +42,7 @@ def weight_sheet(subject: Subject, chosen: Record) -> Worksheet:
     return sheet
 
 
-def add_ratio(sheet: Worksheet, subject: Subject, when: str, row: Record) -> str:
+def add_ratio(sheet: Worksheet, subject: Subject, when: str, row: Row) -> str:
     """Adds a linked bond's index ratio, and gives the clean price's formula with any uplift."""
     if not row.get("index_ratio"):
         return f"{when}_clean"
@@ -51,11 +51,11 @@ def add_ratio(sheet: Worksheet, subject: Subject, when: str, row: Record) -> str
     return f"{when}_clean * {when}_ratio"
 
 
-def price_in_words(subject: Subject, row: Record) -> str:
+def price_in_words(subject: Subject, row: Row) -> str:
     return f"the {subject.index['price_side']} price of {row['price_date']}"
 
 
-def _members(subject: Subject, index_id: str, day: date) -> list[Record]:
+def _members(subject: Subject, index_id: str, day: date) -> list[Row]:
     """The chosen bonds, each with its group under the cap."""
     column = identifier(subject.rulebook["weighting"]["cap_by"] or "bond_id")
     return subject.rows(
@@ -70,7 +70,7 @@ def _members(subject: Subject, index_id: str, day: date) -> list[Record]:
 
 
 def _capped_weight(
-    sheet: Worksheet, subject: Subject, members: list[Record]
+    sheet: Worksheet, subject: Subject, members: list[Row]
 ) -> tuple[str, str | None]:
     """Adds the figures that a cap needs, and gives the weight's formula and a note on it."""
     weighting, plain = subject.rulebook["weighting"], "market_value / index_value"

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from bondloom.explain import Explanation, Return, Review
-from bondloom.explain.subject import Record
 from bondloom.explain.worksheet import Step, figure
+from bondloom.workspace.database import Row
 
 # By whether the bond was in, and whether it is chosen.
 _CHANGES = {
@@ -32,7 +32,7 @@ def explanation_lines(found: Explanation) -> Iterator[str]:
         yield from _review_lines(found.projected, "If there were a rebalance on")
 
 
-def _terms(bond: Record) -> str:
+def _terms(bond: Row) -> str:
     coupon = "zero coupon"
     if bond["coupon_type"] == "floating":
         coupon = f"{bond['reference_rate']} {bond['margin_pct']:+g}%"
@@ -43,7 +43,7 @@ def _terms(bond: Record) -> str:
     return ", ".join([bond["issuer"], terms, life, *_special_terms(bond)])
 
 
-def _special_terms(bond: Record) -> Iterator[str]:
+def _special_terms(bond: Row) -> Iterator[str]:
     """A warehouse of version 0.1.0 has none of these columns."""
     switches = bond["coupon_type"] == "fixed" and bond.get("float_from_date")
     if switches:

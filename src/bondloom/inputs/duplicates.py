@@ -8,6 +8,7 @@ from bondloom.inputs.reader import FILE, FILE_NUMBER, ROW, row_schema
 from bondloom.inputs.schema import Table
 from bondloom.workspace.database import Connection, identifier, literal
 from bondloom.workspace.findings import Findings
+from bondloom.workspace.words import counted
 
 # A row's place among all the table's rows: by its file's turn, then by its number.
 POSITION = "source position"
@@ -108,14 +109,14 @@ def _find_doubled_keys(connection: Connection, table: Table, is_new: str) -> boo
 
 def _note_dropped(connection: Connection, name: str, findings: Findings) -> None:
     for flag, what in (
-        ("is repeat", "repeat earlier ones exactly"),
-        ("is replaced", "are replaced by a later file's"),
+        ("is repeat", "an earlier row has the same cells"),
+        ("is replaced", "a later file has the same key"),
     ):
         counts = connection.sql(
             f"""SELECT "{FILE}", count(*), min("{ROW}") FROM delivered."{name} doubles"
                 WHERE "{flag}" GROUP BY ALL ORDER BY ALL"""
         )
         findings.notes += (
-            f"{file}: {count:,} rows, from row {row}, {what} and were dropped."
+            f"{file}: dropped {counted(count, 'row')}, from row {row}, as {what}."
             for file, count, row in counts.fetchall()
         )

@@ -38,10 +38,13 @@ def check(workspace: Workspace, progress: Progress = lambda _: None) -> Findings
         from bondloom.pipeline.load import load_workspace
         from bondloom.workspace.settings import read_settings
 
-        findings, engine = Findings(), read_settings(workspace).engine
+        findings, settings = Findings(), read_settings(workspace)
+        engine = settings.engine
         with connect_for_bulk(Path(folder) / "inputs.duckdb", engine.memory_gb) as connection:
             connection.execute("CREATE SCHEMA stored")
-            load_workspace(connection, workspace, findings, {}, validator, progress=progress)
+            load_workspace(
+                connection, workspace, settings, findings, {}, validator, progress=progress
+            )
             describe_job(connection, workspace, engine)
     return findings
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from bondloom.studies.registry import STUDY_KINDS
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 Reader = Callable[[str], pd.DataFrame]
 _DTYPES = {"DOUBLE": "float64", "INT": "Int64", "BOOLEAN": "boolean", "DATE": "datetime64[us]"}

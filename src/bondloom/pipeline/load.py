@@ -20,13 +20,14 @@ from bondloom.workspace import Workspace
 from bondloom.workspace.database import Connection
 from bondloom.workspace.errors import InputError
 from bondloom.workspace.findings import Findings
-from bondloom.workspace.settings import read_settings
+from bondloom.workspace.settings import Settings
 from bondloom.workspace.words import Progress
 
 
 def load_workspace(
     connection: Connection,
     workspace: Workspace,
+    settings: Settings,
     findings: Findings,
     hashes: Mapping[str, str],
     validator: Validator,
@@ -39,7 +40,6 @@ def load_workspace(
     The connection has a schema `stored`, where files with the same `hashes` need no new reading.
     With `can_collect_later`, a delivery that is clean in SQL does not wait for the validator.
     """
-    settings = read_settings(workspace)
     files = find_files(workspace, findings)
     store = Store(connection, workspace, settings, hashes, findings)
     connection.execute("CREATE SCHEMA delivered")

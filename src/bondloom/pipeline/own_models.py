@@ -18,10 +18,11 @@ from bondloom.pipeline.catalogue import folder_of, model_names, published_tables
 from bondloom.pipeline.parts import is_in_use
 from bondloom.pipeline.publish import warehouse_tables
 from bondloom.studies.raw import RAW_TABLES
-from bondloom.workspace import Workspace, files_under, limits
+from bondloom.workspace import Workspace, files_under
 from bondloom.workspace.database import Connection, identifier
 from bondloom.workspace.errors import Fault, InputError, did_you_mean
 from bondloom.workspace.tables import PublishedTable
+from bondloom.workspace.toml_files import read_text
 
 OWN_SCHEMA = "own"
 _NAME = re.compile("[a-z_][a-z0-9_]*")
@@ -98,13 +99,8 @@ def read_own_models(
 def _read(path: Path, label: str) -> _Source:
     if path.suffix != ".sql" or not path.is_file():
         raise InputError(Fault(label, "is not a .sql file", "Keep only SQL models in models/."))
-    limits.enforce(path.stat().st_size, limits.TOML_BYTES, "bytes", label)
-    content = path.read_bytes()
     try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-        text = re.sub("\r\n?", "\n", text)
+        text = re.sub("\r\n?", "\n", read_text(path, label))
         statements = [s for s in dialect.parse(text, "duckdb") if not isinstance(s, exp.Semicolon)]
     except UnicodeError:
         raise InputError(Fault(label, "is not Unicode text", "Save it as UTF-8.")) from None

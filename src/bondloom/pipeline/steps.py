@@ -60,8 +60,8 @@ class BuildSteps:
         self._as_of, self._full, self._progress = as_of, full, progress
         self._started_at = datetime.now(UTC).replace(tzinfo=None)
         self._findings = Findings()
-        settings = read_settings(workspace)
-        self._engine, self._strict, self._accepted = settings.engine, strict, settings.accept
+        self._settings, self._strict = read_settings(workspace), strict
+        self._engine = self._settings.engine
         self._scratch = workspace.scratch
 
     def run(self, validator: Validator) -> Findings:
@@ -114,6 +114,7 @@ class BuildSteps:
             load_workspace(
                 connection,
                 workspace,
+                self._settings,
                 self._findings,
                 hashes,
                 validator,
@@ -177,9 +178,9 @@ class BuildSteps:
         write_tables(connection, plan.tables, outcome.tables, outcome.copies)
         with next_store(connection, workspace):
             if self._strict:
-                refuse_new_warnings(connection, self._accepted)
+                refuse_new_warnings(connection, self._settings.accept)
             build_id = record_build(connection, record)
-        self._findings.notes[:0] = unused_acceptances(connection, self._accepted)
+        self._findings.notes[:0] = unused_acceptances(connection, self._settings.accept)
         connection.execute("CHECKPOINT warehouse; USE work; DETACH warehouse")
         self._keep_validations(f"build-{build_id}")
 

@@ -9,7 +9,7 @@ from bondloom.studies.pages.charts import COLOURS, Series, lines
 from bondloom.studies.pages.formats import day, whole
 from bondloom.studies.pages.paths import HOME, QUALITY
 from bondloom.studies.pages.warehouse import Warehouse
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 _COUNTS = """

@@ -5,7 +5,7 @@ from bondloom.studies.pages.charts import COUNT, lines, series
 from bondloom.studies.pages.formats import day, fixed, sentence, span, whole, words
 from bondloom.studies.pages.paths import QUALITY, index_path
 from bondloom.studies.pages.warehouse import Warehouse, grouped
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 MOST_ROWS = 50
 

@@ -7,13 +7,14 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import duckdb
 
 from bondloom.workspace.machine import DUCKDBS_SHARE, usable_cores, usable_gb
 
 Connection = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
 Opened = TypeVar("Opened")
 OFFLINE = {"autoinstall_known_extensions": "false"}
 
@@ -106,6 +107,12 @@ def replace_database(new: Path, old: Path) -> None:
     new.replace(old)
     if last_user:
         Thread(target=last_user.close).start()
+
+
+def records(connection: Connection, sql: str, parameters: object = None) -> list[Row]:
+    result = connection.execute(sql, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 def without_query(message: str) -> str:

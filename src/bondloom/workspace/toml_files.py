@@ -100,12 +100,16 @@ def read_folder(workspace: Workspace, folder: Path, findings: Findings) -> list[
     return files
 
 
+def read_text(path: Path, label: str) -> str:
+    """A small file that a user wrote, in UTF-8 or, as Notepad can save it, UTF-16."""
+    limits.enforce(path.stat().st_size, limits.TOML_BYTES, "bytes", label)
+    content = path.read_bytes()
+    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
 def read_toml(path: Path, label: str) -> TomlFile:
     try:
-        limits.enforce(path.stat().st_size, limits.TOML_BYTES, "bytes", label)
-        content = path.read_bytes()
-        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+        text = read_text(path, label)
         return TomlFile(path.stem, label, text, tomllib.loads(text))
     except OSError as error:
         fault = Fault(label, f"cannot be read ({error.strerror})", "Make it a readable file.")

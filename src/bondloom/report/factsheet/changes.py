@@ -7,7 +7,7 @@ from bondloom.report.factsheet.queries import Details
 from bondloom.studies.pages.blocks import Block, Column, Section, Table, table
 from bondloom.studies.pages.formats import MISSING, day, percent, whole
 from bondloom.studies.pages.warehouse import where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 _RULES = {
     "outstanding": "Repaid or called",

@@ -5,7 +5,7 @@ from bondloom.studies.pages import formats
 from bondloom.studies.pages.blocks import Column, Section, side_by_side
 from bondloom.studies.pages.charts import BASIS_POINTS, COUNT, NUMBER, PER_CENT, lines, series
 from bondloom.studies.pages.formats import SPREADS, day, in_basis_points, in_percent, number, whole
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "index_statistics"
 _MEANS = (

@@ -8,7 +8,7 @@ from bondloom.studies.pages import formats
 from bondloom.studies.pages.blocks import Block, Cell, Column, Notice, Section, Table, table
 from bondloom.studies.pages.formats import day, in_percent, number, percent, whole
 from bondloom.studies.pages.warehouse import grouped
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 SOURCE = "index_constituents, bonds"

@@ -11,7 +11,7 @@ from bondloom.report.factsheet.history import Calendar
 from bondloom.studies.pages.blocks import Cell
 from bondloom.studies.pages.paths import index_path
 from bondloom.studies.pages.warehouse import Warehouse
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 # A rebalance leaves a constituent or an exclusion, so these tell whether the month is over.
 _CALENDARS = """

@@ -6,7 +6,7 @@ from bondloom.report.factsheet.queries import Details
 from bondloom.studies.pages.blocks import Block, Cell, Column, Section, Table, grid, table
 from bondloom.studies.pages.charts import FRACTION, Series, bars
 from bondloom.studies.pages.formats import day, fixed, listed, month, percent
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "index_bond_returns"
 _PARTS = ("price", "coupon", "paydown", "currency", "hedge")

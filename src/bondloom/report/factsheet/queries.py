@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from bondloom.report.factsheet.index import Index
 from bondloom.studies.pages.formats import rating_names
 from bondloom.studies.pages.warehouse import Warehouse, grouped
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 MOST_CHANGES = 25
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bondloom.studies.pages.blocks import Section, Terms
 from bondloom.studies.pages.formats import day, listed, words
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 _SETTLEMENTS = {

@@ -10,8 +10,8 @@ from bondloom.quant.copula import fit_copula
 from bondloom.quant.types import Floats
 from bondloom.studies.carbon_returns.risk_parity import Scenarios, expected_shortfall, risk_parity
 from bondloom.studies.carbon_returns.settings import CarbonReturnsStudy
-from bondloom.studies.rows import Row
 from bondloom.studies.sovereigns.history import latest_months
+from bondloom.workspace.database import Row
 
 CONFIGURATIONS = ["".join(letters) for letters in product("FC", repeat=3)]
 

@@ -17,7 +17,7 @@ from bondloom.studies.pages.charts import GREY, Axis, Series, lines
 from bondloom.studies.pages.formats import day, fixed, percent, rough_percent
 from bondloom.studies.pages.study import Study, failures
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "carbon_hrp_summary"
 _YEARS_SHOWN = 12
@@ -133,7 +133,7 @@ def _carbon_returns(study: Study, rows: list[Row]) -> Block:
         for row in rows
         if row["year"] in years
     }
-    emissions = f"{study.settings.get('emissions', '')} emissions".strip()
+    emissions = f"{study.settings['emissions']} emissions"
     return grid(
         "Carbon returns by country",
         "Country",

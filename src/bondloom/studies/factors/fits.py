@@ -10,7 +10,7 @@ from bondloom.quant.blend import highest_sharpe
 from bondloom.quant.regression import value_residuals
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.factors.settings import FactorStudy
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 VALUE_INPUTS = ["g_spread_bp", "latest_deviation", "rating_score", "years_to_maturity"]
 

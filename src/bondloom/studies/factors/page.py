@@ -13,7 +13,7 @@ from bondloom.studies.pages.charts import COUNT, FRACTION, Series, lines, series
 from bondloom.studies.pages.formats import number, percent
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 
@@ -21,7 +21,7 @@ def page(study: Study) -> Page:
     summary = study.table("factor_summary")
     returns = study.table("factor_returns", "factor, week_end")
     holdings = sorted({row["holding_weeks"] for row in summary})
-    bonds = f"the bonds of {study.settings['universe']}" if study.settings else "a bond universe"
+    bonds = f"the bonds of {study.settings['universe']}"
     return study.page(
         "Factor study",
         f"Which of carry, value, momentum and quality paid in {bonds}, before and after trading "

@@ -13,7 +13,7 @@ from bondloom.studies.pages.formats import (
 )
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "factor_summary"
 FACTORS = {

@@ -11,7 +11,7 @@ from statsmodels.api import OLS
 from bondloom.quant.performance import deviation, jensen, max_drawdown
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.factors.settings import Factor, FactorStudy
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 KEY = ["factor", "side", "holding_weeks"]
 _WEEKS_PER_YEAR = 52

@@ -6,7 +6,7 @@ from bondloom.studies.pages.charts import BASIS_POINTS, GREEN, GREY, Axis, Serie
 from bondloom.studies.pages.formats import day, fixed, in_percent, number, p_value, whole
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 _SAMPLE = "green_cross_section"
@@ -52,7 +52,7 @@ def page(study: Study) -> Page:
         detail = f"median of {counted(row['bonds'], 'bond')} on {day(row['price_date'])}"
         facts["Greenium"] = Cell(_BASIS_POINTS(row["median"]), detail)
     gaps = where(regressions, analysis="paired_volatility", model="base", status="ok", term="green")
-    days = study.settings.get("volatility_days", 90)
+    days = study.settings["volatility_days"]
     for row in where(gaps, outcome=f"volatility_{days}d"):
         detail = f"percentage points, in pairs; clustered p: {p_value(row['clustered_p_value'])}"
         facts[f"Gap in {days}-day volatility"] = Cell(number(row["estimate"]), detail)
@@ -118,8 +118,7 @@ def _sample(study: Study, sample: list[Row]) -> list[Block]:
         x, y, ids = ([r[key] for r in rows] for key in ("volatility_pct", "yield_pct", "bond_id"))
         return Series(name, x, y, colour, mode="markers", labels=ids)
 
-    days = study.settings.get("volatility_days")
-    volatility = f"Volatility over {days} days, a year" if days else "Volatility, a year"
+    volatility = f"Volatility over {study.settings['volatility_days']} days, a year"
     counts = table(
         "Bonds",
         study.rows(_COUNTS),

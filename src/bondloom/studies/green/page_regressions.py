@@ -6,7 +6,7 @@ from bondloom.studies.pages.blocks import Block, Cell, Column, Table, grid, reas
 from bondloom.studies.pages.charts import GREEN, Series, bars
 from bondloom.studies.pages.formats import MISSING, STARS, precise, stars, whole, words
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "green_regressions"
 _ANALYSES = {

@@ -8,7 +8,7 @@ from bondloom.quant.regression import MIN_CLUSTERS, independent_columns, robust_
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.green.designs import Design, designs
 from bondloom.studies.green.settings import GreenStudy
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 _CATEGORIES = ("sector", "issue_quarter", "issue_year")
 _SPARE_OBSERVATIONS = 10

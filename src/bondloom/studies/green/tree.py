@@ -6,7 +6,7 @@ import pandas as pd
 from sklearn.tree import DecisionTreeRegressor
 
 from bondloom.studies.green.settings import GreenStudy
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 
 def grow_trees(study: GreenStudy, bonds: pd.DataFrame) -> Iterator[Row]:

@@ -18,7 +18,7 @@ from bondloom.studies.pages.charts import FRACTION, GREY, Axis, Series, lines, s
 from bondloom.studies.pages.formats import day, number, percent, rough_percent, whole, words
 from bondloom.studies.pages.study import Study, failures
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 
 def page(study: Study) -> Page:

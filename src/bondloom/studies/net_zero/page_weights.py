@@ -5,7 +5,7 @@ from bondloom.studies.pages.charts import FRACTION, GREY, bars, lines, series, s
 from bondloom.studies.pages.formats import day, fixed
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "net_zero_weights"
 _MOVERS = 4
@@ -20,8 +20,7 @@ def cut_name(cut: float) -> str:
 
 
 def intensity_unit(study: Study) -> str:
-    either = "tonnes CO2e a head or for USD 1m of GDP, by the study's metric"
-    return _UNITS.get(study.settings.get("metric", ""), either)
+    return _UNITS[study.settings["metric"]]
 
 
 def countries(study: Study) -> list[Block]:

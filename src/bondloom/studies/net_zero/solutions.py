@@ -10,8 +10,8 @@ from bondloom.quant.types import UndefinedError
 from bondloom.studies.net_zero.covariance import covariance
 from bondloom.studies.net_zero.optimiser import TOLERANCE, Solution, Tracker
 from bondloom.studies.net_zero.settings import NetZeroStudy
-from bondloom.studies.rows import Row
 from bondloom.studies.sovereigns.history import latest_months
+from bondloom.workspace.database import Row
 
 
 def solve_targets(

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from bondloom.studies.pages import formats
 from bondloom.studies.pages.formats import Format
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 
 @dataclass(frozen=True)

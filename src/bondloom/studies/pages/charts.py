@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from bondloom.studies.pages.blocks import Chart
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 # Told apart with the common kinds of colour blindness.
 COLOURS = ("#14548c", "#d9730d", "#11876f", "#b4508f", "#56a8dc", "#a38a00", "#6b4fbb", "#b3362b")

@@ -9,7 +9,7 @@ from bondloom.studies.pages.blocks import Cell, Column, Notice, Page, Section, T
 from bondloom.studies.pages.formats import MISSING, Format, is_missing, sentence
 from bondloom.studies.pages.paths import QUALITY, study_path
 from bondloom.studies.pages.warehouse import Warehouse
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
 _MOST_NOTICES = 5

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bondloom.studies.rows import Row
 from bondloom.workspace import Workspace
-from bondloom.workspace.database import Connection
+from bondloom.workspace.database import Connection, Row, records
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.queries import read_published
 
@@ -39,9 +38,7 @@ class Warehouse:
         )
 
     def rows(self, query: str, **parameters: object) -> list[Row]:
-        result = self.connection.execute(query, parameters)
-        names = [column[0] for column in result.description]
-        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+        return records(self.connection, query, parameters)
 
     def row(self, query: str, **parameters: object) -> Row:
         return self.rows(query, **parameters)[0]

@@ -18,17 +18,13 @@ from bondloom.studies.pages.formats import (
 from bondloom.studies.pages.study import Study, with_interval
 from bondloom.studies.pages.warehouse import grouped, where
 from bondloom.studies.performance.page_groups import attribution, liquidity, spreads
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "performance_summary"
 _PART = "\N{DAGGER}"
 _DAY_COUNT = "Annual returns count trading days here, and calendar days on a factsheet."
 # A calendar year's first and last business days can be this close.
 _SHORTEST_YEAR = timedelta(days=361)
-
-_JUDGED = """
-    SELECT DISTINCT series FROM liquidity WHERE study_id = $study
-        AND series NOT IN (SELECT benchmark FROM performance_summary WHERE study_id = $study)"""
 
 _DAILY = """
     SELECT side, count(gain) AS days, avg(gain) AS mean, stddev_samp(gain) AS deviation,
@@ -40,8 +36,7 @@ _DAILY = """
 
 def page(study: Study) -> Page:
     summary = study.table(SOURCE, "benchmark, period <> 'all', period")
-    judged = (row["series"] for row in study.rows(_JUDGED))
-    index = study.settings.get("index") or next(judged, "the index")
+    index = study.settings["index"]
     benchmarks = grouped(summary, "benchmark")
     facts = {}
     for row in [row for row in where(summary, period="all") if row["end_date"]][:1]:
@@ -54,7 +49,7 @@ def page(study: Study) -> Page:
             "Alpha": Cell(percent(row["alpha"]), f"{annual}; p: {p_value(row['alpha_p_value'])}"),
             "Beta": Cell(number(row["beta"]), "on the benchmark"),
         }
-    levels = f", on {study.settings['series']} levels" if "series" in study.settings else ""
+    levels = f", on {study.settings['series']} levels"
     return study.page(
         "Performance study",
         f"How {index} did against its benchmarks{levels}, and why. After Egaas and Simonsen "

@@ -14,7 +14,7 @@ from bondloom.studies.pages.charts import (
 from bondloom.studies.pages.formats import SPREADS, fixed, number, rough_percent, span
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 _MOST_BARS = 15
 _POINTS = fixed(2, 100)

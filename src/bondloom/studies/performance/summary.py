@@ -17,7 +17,7 @@ from bondloom.quant.performance import (
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.performance.settings import PerformanceStudy
 from bondloom.studies.performance.sharpe_loss import modified_value_at_risk, sharpe_loss
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 # With returns on a smaller share of a period's weekdays than this, they are not daily.
 _DAILY_SHARE = 0.7

@@ -18,7 +18,7 @@ from bondloom.studies.pages.charts import (
 from bondloom.studies.pages.formats import fixed, number, percent, rough_percent, whole
 from bondloom.studies.pages.study import Study, failures
 from bondloom.studies.pages.warehouse import grouped, where
-from bondloom.studies.rows import Row
+from bondloom.workspace.database import Row
 
 SOURCE = "wealth_paths"
 _MONTH = Axis("Month", digits=0)

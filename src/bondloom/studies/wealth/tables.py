@@ -10,9 +10,9 @@ import pandas as pd
 from bondloom.quant.blend import two_asset_tangency
 from bondloom.quant.harmonics import PUBLISHED, Harmonic, fit_harmonics, swing
 from bondloom.quant.types import UndefinedError
-from bondloom.studies.rows import Row
 from bondloom.studies.wealth.investor import Investor, Outlook
 from bondloom.studies.wealth.settings import ROLES, WealthStudy
+from bondloom.workspace.database import Row
 
 _MIN_MONTHS = 12
 
