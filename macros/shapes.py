@@ -34,15 +34,15 @@ _DAILY_TERMS: Shape = {
 
 @macro()
 def warning(evaluator: MacroEvaluator, *own: exp.Expr, **made: exp.Expr) -> list[exp.Expr]:
-    return _columns(_WARNING, own, made)
+    return _shaped(_WARNING, own, made)
 
 
 @macro()
 def daily_terms(evaluator: MacroEvaluator, *own: exp.Expr, **made: exp.Expr) -> list[exp.Expr]:
-    return _columns(_DAILY_TERMS, own, made)
+    return _shaped(_DAILY_TERMS, own, made)
 
 
-def _columns(shape: Shape, own: tuple[exp.Expr, ...], made: dict[str, exp.Expr]) -> list[exp.Expr]:
+def _shaped(shape: Shape, own: tuple[exp.Expr, ...], made: dict[str, exp.Expr]) -> list[exp.Expr]:
     given = {column.name: column for column in own} | made
     if unknown := given.keys() - shape.keys():
         raise ValueError(f"{min(unknown)} is not one of the columns {', '.join(shape)}")
