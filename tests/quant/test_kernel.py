@@ -69,6 +69,14 @@ def test_a_sinking_bond_with_uneven_flows_agrees_with_quantlib(seed):
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("days", "wanted"), [(365, 0.04 * 360 / 365), (366, 1.04 ** (365 / 366) - 1)]
+)
+def test_a_money_market_yield_is_for_up_to_365_days(days, wanted):
+    found = figures([flow(days, 4, fraction=1, money_market_days=360)], 100)
+    assert found["yield_pct"] == pytest.approx(100 * wanted, rel=1e-12)
+
+
 def test_a_bond_at_par_yields_its_coupon():
     # 10 in a year and 110 in two are worth 9.0909 + 90.9091 at 10%. Their mean time is 21/11 years.
     found = figures([flow(365, 10), flow(730, 10), flow(730, fraction=1)], 100)

@@ -154,6 +154,13 @@ def test_the_summarys_carbon_figures(root):
     assert set(rows["status"]) == {"ok"}
 
 
+def test_the_target_falls_by_the_cut_each_year_from_the_first_benchmark(root):
+    shares, intensities = (weights(root, "baseline", c) for c in ("benchmark_weight", "intensity"))
+    targets = (shares * intensities).iloc[0].sum() * 0.925 ** np.arange(1, 7)
+    np.testing.assert_allclose(path(root, "baseline")["target_intensity"], targets)
+    np.testing.assert_allclose((weights(root, "baseline") * intensities).sum(axis=1), targets, 1e-6)
+
+
 def test_several_cuts_the_frontier_and_the_shadow_price(root):
     less, middle, more = (path(root, "several", cut) for cut in (7.49, 7.5, 7.51))
     np.testing.assert_allclose(middle["tracking_error"], path(root, "baseline")["tracking_error"])
