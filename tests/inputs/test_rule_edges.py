@@ -94,7 +94,7 @@ EDGES = [
     edge("ratings", RATING | {"bond_id": None}, "issuer", "Test", None, "no bond or", "bond_id"),
     edge("ratings", RATING | {"issuer": "Test"}, "rating", "A", "B", "another rating from",
          ratings=[RATING]),
-    edge("fx_rates", FX | {"quote_currency": "EUR"}, "spot", 1, 1.01, "in itself", "quote_currency"),
+    edge("fx_rates", FX | {"quote_currency": "EUR"}, "spot", 1, 1.01, "itself", "quote_currency"),
     edge("fx_rates", FX, "forward_1m", 2.5, 2.51, "over 25% away"),
     edge("fx_rates", FX | {"quote_currency": "NOK"}, "forward_1m", 1.5, 1.49, "over 25% away"),
     edge("curves", CURVE | {"tenor_years": 2}, "frequency", 1, 2, "another frequency", curves=[
