@@ -105,6 +105,12 @@ class Thresholds(Section):
         description="Warn when a price index moves more than this in a month, or a linked bond's "
         "base is twice as far from the index at its issue.",
     )
+    reconciliation_gap: float = Field(
+        0.001,
+        ge=0,
+        description="A figure agrees with the vendor's within its rounding and this, in the "
+        "figure's own unit.",
+    )
 
 
 class Acceptance(Section):

@@ -35,6 +35,13 @@ PRICES = Table(
                aliases="ask price, offer, offer price, px ask"),
         Column("price", NUMBER, "The clean price, used where there is no bid and ask.", PRICE,
                aliases="clean price, mid, mid price, close, px last"),
+        Column("published_accrued", NUMBER, "The vendor's accrued interest, to check ours against.",
+               aliases="accrued, accrued interest"),
+        Column("published_dirty_price", NUMBER, "Its dirty price.", aliases="dirty price"),
+        Column("published_yield_pct", NUMBER, "Its yield to maturity, per cent.",
+               aliases="yield, ytm, yield to maturity"),
+        Column("published_duration", NUMBER, "Its modified duration.",
+               aliases="modified duration, mod duration"),
     ),
     rules=(
         Order("bid", "ask", "bid {bid} is above ask {ask}",
