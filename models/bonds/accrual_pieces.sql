@@ -18,7 +18,7 @@ WITH quasi_periods AS (
   WINDOW in_turn AS (PARTITION BY bond_id, leg ORDER BY scheduled_date)
 ), cut_to_legs AS (
   SELECT legs.*, quasi_start, quasi_end, scheduled_start, scheduled_end,
-    GREATEST(quasi_start, leg_start) AS piece_start,
+    IF(is_undated, quasi_start, GREATEST(quasi_start, leg_start)) AS piece_start,
     IF(is_endless, quasi_end, LEAST(quasi_end, leg_end)) AS piece_end
   FROM quasi_periods
   JOIN bonds.legs AS legs ON legs.bond_id = quasi_periods.bond_id AND legs.leg = quasi_periods.leg

@@ -1,6 +1,7 @@
 -- One row for each day on which a bond pays, per 100 of its original face, as known on the last
 -- price date. Calls and paydowns count once they are announced or have happened; a default changes
 -- nothing owed. A perpetual's rows end with the first coupon after that date and after its last call.
+-- With no issue date they start at the period of the bond's first price, and each is taken as regular.
 MODEL (
   name bonds.bond_cash_flows,
   kind FULL,
@@ -18,8 +19,8 @@ WITH today AS (
   GROUP BY bond_id
 ), terms AS (
   SELECT bond_id, coupon_type = 'zero' AS is_zero, issue_date, inflation_index IS NOT NULL AS is_linked, last_day,
-    CASE WHEN maturity_date IS NULL THEN GREATEST(last_day, last_due_date, issue_date) END AS last_start
-  FROM staging.bonds CROSS JOIN today LEFT JOIN last_repayments USING (bond_id)
+    CASE WHEN maturity_date IS NULL THEN GREATEST(last_day, last_due_date, listed_from) END AS last_start
+  FROM staging.bonds JOIN bonds.lifetimes USING (bond_id) CROSS JOIN today LEFT JOIN last_repayments USING (bond_id)
 ), with_face AS (
   SELECT bond_id, due_date, turn, rate_pct, fraction, price, IF(is_zero, issue_date, period_start) AS period_start,
     IF(is_in_kind, 0, rate_pct * interest_years) AS interest, IF(is_linked, index_ratio, 1) AS ratio,

@@ -19,11 +19,12 @@ WITH event_dates AS (
   FROM bonds.legs
   GROUP BY bond_id
 ), lives AS (
-  SELECT bonds.*, final_date, call_date, default_date, CASE WHEN floats THEN reference_rate END AS followed_rate,
+  SELECT bonds.*, first_price_date, listed_from, final_date, call_date, default_date, CASE WHEN floats THEN reference_rate END AS followed_rate,
     COALESCE(LEAST(repaid_date, final_date), DATE '9999-01-01') AS redemption_date
   FROM staging.bonds AS bonds
   JOIN last_legs ON last_legs.bond_id = bonds.bond_id
   LEFT JOIN event_dates ON event_dates.bond_id = bonds.bond_id
+  LEFT JOIN raw.undated_bonds AS undated ON undated.bond_id = bonds.bond_id
 )
 SELECT
   bond_id::TEXT, -- The bond.
@@ -32,7 +33,8 @@ SELECT
     CONCAT(currency, calendar, '/', settlement_days, IF(inflation_index IS NULL, '/', '/real/'), COALESCE(followed_rate, ''))
   )::BIGINT AS market_key, -- One that it shares with bonds that have its rates and settle as it does.
   followed_rate::TEXT, -- Its reference rate, if it floats or ever will.
-  issue_date::DATE, -- The day from which it accrues.
+  COALESCE(issue_date, listed_from)::DATE AS listed_from, -- The day from which its flows are listed.
+  COALESCE(issue_date, first_price_date)::DATE AS candidate_from, -- Its issue, or else its first price: no index looks at it sooner.
   final_date::DATE, -- Its maturity after any roll; NULL for a perpetual.
   redemption_date::DATE, -- That day, or an earlier one on which all is repaid; 9999-01-01 if there is neither.
   CASE redemption_date WHEN final_date THEN 'matures' WHEN call_date THEN 'is called' ELSE 'is repaid' END::TEXT AS ending, -- What happens then, in words.

@@ -16,10 +16,11 @@ WITH dates AS (
   SELECT bond_id, MAX(term_date) AS term_date, MAX(other_date) AS other_date FROM dates GROUP BY bond_id
 ), steady AS (
   SELECT bonds.bond_id, GREATEST(other_date, first_coupon_date, last_day) AS other_date,
-    GREATEST(issue_date, term_date, payment_in_kind_until, CASE WHEN coupon_type = 'fixed' THEN float_from_date END) AS steady_from
+    GREATEST(issue_date, listed_from, term_date, payment_in_kind_until, CASE WHEN coupon_type = 'fixed' THEN float_from_date END) AS steady_from
   FROM staging.bonds AS bonds
   CROSS JOIN raw.horizon
   LEFT JOIN latest ON latest.bond_id = bonds.bond_id
+  LEFT JOIN raw.undated_bonds AS undated ON undated.bond_id = bonds.bond_id
   WHERE maturity_date IS NULL
 )
 SELECT

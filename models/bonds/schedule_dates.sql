@@ -33,7 +33,7 @@ SELECT
   scheduled.leg::INT, -- Its leg.
   scheduled_date::DATE, -- The date before any roll.
   CASE
-    WHEN scheduled_date = leg_start THEN scheduled_date
+    WHEN scheduled_date = leg_start AND NOT is_undated THEN scheduled_date
     WHEN days.calendar_date IS NULL AND scheduled_date NOT BETWEEN leg_start AND leg_end THEN scheduled_date
     ELSE @rolled(scheduled_date, business_day_convention, days)
   END::DATE AS rolled_date -- The date after the leg's business day convention.

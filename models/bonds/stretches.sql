@@ -10,7 +10,11 @@ WITH near_pieces AS (
   -- No settlement is over 90 days away.
   SELECT * FROM bonds.accrual_pieces WHERE valid_until > @start_date AND valid_from <= @end_date + 90
 ), near_coupons AS (
-  SELECT * FROM bonds.bond_coupons WHERE coupon_date > @start_date AND period_start <= @end_date + 90
+  SELECT coupons.* EXCLUDE (years_from_issue), periods.years_from_issue
+  FROM bonds.bond_coupons AS coupons
+  JOIN bonds.coupon_periods AS periods ON periods.bond_id = coupons.bond_id AND periods.period_number = coupons.period_number
+  WHERE coupons.coupon_date > @start_date AND coupons.period_start <= @end_date + 90
+    AND periods.coupon_date > @start_date AND periods.period_start <= @end_date + 90
 ), spans AS (
   SELECT bond_id, valid_from, LEAST(valid_until, redemption_date) AS valid_until, FALSE AS is_redeemed
   FROM near_pieces JOIN bonds.lifetimes USING (bond_id)

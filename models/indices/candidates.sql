@@ -1,11 +1,11 @@
 -- One row for each index, review date and bond, with the facts that the rules ask about.
 -- Reviews are the rebalance dates and the last day. Bonds not yet issued, or gone for over a month,
--- are left out.
+-- are left out. One with no issue date counts from its first price.
 MODEL (
   name indices.candidates,
   kind INCREMENTAL_BY_TIME_RANGE (time_column review_date),
   grain (index_id, review_date, bond_id),
-  audits (is_key(columns := (index_id, review_date, bond_id)), holds(criterion := amount >= 0))
+  audits (is_key(columns := (index_id, review_date, bond_id)), holds(criterion := COALESCE(amount >= 0, TRUE)))
 );
 
 @join_as_written(TRUE);
@@ -28,11 +28,11 @@ WITH reviews AS (
     bonds.currency,
     bonds.grade AS shadow_grade,
     COALESCE(amounts.amount_outstanding, bonds.amount_issued) AS stated_amount,
-    COALESCE(amounts.valid_from, bonds.issue_date - 1) AS stated_date
+    COALESCE(amounts.valid_from, bonds.issue_date - 1, DATE '1800-01-01') AS stated_date
   FROM bonds.lifetimes AS lives
   JOIN staging.bonds AS bonds ON bonds.bond_id = lives.bond_id
   JOIN reviews AS days
-    ON lives.issue_date <= days.level_date
+    ON lives.candidate_from <= days.level_date
     AND lives.redemption_date >= @months_after(days.level_date, -1)
   LEFT JOIN staging.amounts AS amounts
     ON amounts.bond_id = bonds.bond_id AND @as_of(days.level_date, amounts)
@@ -50,7 +50,7 @@ SELECT
   in_life.currency::TEXT, -- Its currency.
   in_life.is_rebalance::BOOLEAN, -- Whether the review takes effect, or is only a projection.
   in_life.settlement_date::DATE, -- The index's settlement date.
-  (stated_amount * COALESCE(face_left, 1))::DOUBLE AS amount, -- Its face outstanding.
+  (stated_amount * COALESCE(face_left, 1))::DOUBLE AS amount, -- Its face outstanding, if that is known.
   valuations.price_date::DATE, -- The day of its latest price.
   valuations.clean_price::DOUBLE, -- That price, on the index's side.
   valuations.dirty_price::DOUBLE, -- The same with accrued interest.
@@ -82,6 +82,6 @@ LEFT JOIN bonds.rating_history AS ratings
   ON ratings.bond_id = in_life.bond_id
   AND ratings.rating_rule = rulebooks.rating_rule
   AND @as_of(in_life.level_date, ratings)
-WHERE stated_amount > 0 OR stated_date >= @months_after(in_life.level_date, -1);
+WHERE COALESCE(stated_amount > 0, TRUE) OR stated_date >= @months_after(in_life.level_date, -1);
 
 @join_as_written(FALSE);

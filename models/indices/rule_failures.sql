@@ -39,10 +39,11 @@ WITH next_calls AS (
 ), failures AS (
   SELECT index_id, review_date, bond_id, 'outstanding' AS rule,
     CASE
-      WHEN redemption_date > settlement_date THEN 'its amount outstanding is 0'
-      ELSE CONCAT('it ', ending, ' on ', redemption_date)
+      WHEN redemption_date <= settlement_date THEN CONCAT('it ', ending, ' on ', redemption_date)
+      WHEN amount = 0 THEN 'its amount outstanding is 0'
+      ELSE 'it has no amount_issued, and no row in amounts by then'
     END AS detail
-  FROM facts WHERE redemption_date <= settlement_date OR amount = 0
+  FROM facts WHERE redemption_date <= settlement_date OR COALESCE(amount, 0) = 0
   UNION ALL
   SELECT index_id, review_date, bond_id, 'performing', CONCAT('it defaulted on ', default_date)
   FROM facts WHERE default_date <= review_date

@@ -16,9 +16,9 @@ SELECT
   CASE WHEN coupon_type = 'zero' THEN 0 ELSE coupon_pct END::DOUBLE AS coupon_pct, -- A fixed bond's first coupon rate, per cent a year.
   frequency::INT, -- Coupons a year, or a zero's compounding.
   day_count::TEXT, -- How days become years.
-  issue_date::DATE, -- The day from which interest accrues.
+  issue_date::DATE, -- The day from which interest accrues, where that was given.
   maturity_date::DATE, -- Its maturity, before any roll; NULL for a perpetual.
-  amount_issued::DOUBLE, -- Its face at issue, in its own currency.
+  amount_issued::DOUBLE, -- Its face at issue, in its own currency, where that was given.
   first_coupon_date::DATE, -- Its first coupon date, where one was given.
   margin_pct::DOUBLE, -- A floater's first margin, per cent.
   reference_rate::TEXT, -- The rate that a floater follows.

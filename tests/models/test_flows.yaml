@@ -25,6 +25,7 @@ test_a_sinker_pays_its_coupon_on_the_face_that_is_left:
   inputs:
     staging.days: [{calendar_date: 2024-06-14}]
     staging.bonds: [{bond_id: A, coupon_type: fixed, maturity_date: 2027-06-15}]
+    bonds.lifetimes: [{bond_id: A, listed_from: 2024-06-15}]
     bonds.repayments: []
     bonds.cash_flows:
       - {bond_id: A, bond_key: 1, due_date: 2025-06-15, turn: 1, flow_type: coupon, rate_pct: 5.0, interest_years: 1.0, fraction: 0.0, price: 0.0}
@@ -48,7 +49,8 @@ test_a_reference_lies_between_the_index_of_three_and_of_two_months_before:
     raw.inflation:
       - {index_name: CPI, month: 2024-01-15, value: 120.0}
       - {index_name: CPI, month: 2024-02-15, value: 121.0}
-    staging.bonds: [{inflation_index: CPI, inflation_lag_months: 3, issue_date: 2024-04-01}]
+    staging.bonds: [{bond_id: A, inflation_index: CPI, inflation_lag_months: 3}]
+    bonds.lifetimes: [{bond_id: A, listed_from: 2024-04-01}]
     staging.calendar_days:
       - {calendar: weekdays, calendar_date: 2024-04-11}
       - {calendar: weekdays, calendar_date: 2024-05-01}

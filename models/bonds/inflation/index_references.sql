@@ -14,8 +14,8 @@ WITH months AS (
     inflation.month = MAX(inflation.month) OVER (PARTITION BY index_name) AS is_latest
   FROM raw.inflation AS inflation
 ), in_use AS (
-  SELECT inflation_index, inflation_lag_months, MIN(issue_date) AS first_date
-  FROM staging.bonds
+  SELECT inflation_index, inflation_lag_months, MIN(listed_from) AS first_date
+  FROM staging.bonds JOIN bonds.lifetimes USING (bond_id)
   WHERE inflation_index IS NOT NULL
   GROUP BY inflation_index, inflation_lag_months
 ), days AS (

@@ -10,7 +10,8 @@ SELECT
   bonds.bond_id::TEXT, -- The bond.
   bond_key::BIGINT, -- A number that stands for it.
   market_key::BIGINT, -- Its market.
-  bonds.issue_date::DATE, -- Its first day.
+  bonds.issue_date::DATE, -- Its first day, if that is known.
+  listed_from::DATE, -- The day from which its flows are listed.
   redemption_date::DATE, -- Its last.
   final_date::DATE, -- Its maturity.
   valued_until::DATE, -- The day from which no index values it.
@@ -24,4 +25,4 @@ JOIN bonds.lifetimes AS lives ON lives.bond_id = bonds.bond_id
 JOIN bonds.index_references AS at_issue
   ON at_issue.inflation_index = bonds.inflation_index
   AND at_issue.inflation_lag_months = bonds.inflation_lag_months
-  AND calendar_date = bonds.issue_date
+  AND calendar_date = listed_from

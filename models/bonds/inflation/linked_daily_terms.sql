@@ -11,7 +11,7 @@ WITH settling AS (
   SELECT linked.*, valuation_date, settlement_date, settlement_date AS calendar_date
   FROM bonds.settlements AS days
   JOIN bonds.linked_bonds AS linked
-    ON linked.market_key = days.market_key AND settlement_date >= issue_date AND settlement_date < valued_until
+    ON linked.market_key = days.market_key AND settlement_date >= listed_from AND settlement_date < valued_until
 )
 SELECT @daily_terms(
   bond_key, valuation_date, settlement_date,

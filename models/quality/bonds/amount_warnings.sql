@@ -13,6 +13,7 @@ WITH changes AS (
     MEDIAN(amount_issued) OVER (PARTITION BY currency) AS usual_amount,
     MAX(amount_issued) OVER () AS largest_amount
   FROM staging.bonds
+  WHERE amount_issued IS NOT NULL
 ), warnings AS (
   SELECT 'amount_jump' AS check_name, bond_id, valid_from AS on_date,
     CONCAT(

@@ -37,9 +37,9 @@ SELECT
   rating_score::INT, -- 1 is AAA; NULL if unrated.
   COALESCE(rating_score > 10, grade = 'high_yield')::BOOLEAN AS is_high_yield, -- By that rating, or else its shadow grade.
   measured.coupon_pct::DOUBLE, -- Its current coupon, per cent.
-  amount_bn::DOUBLE, -- Billions issued, in the study's currency; NULL without an FX rate.
+  amount_bn::DOUBLE, -- Billions issued, in the study's currency; NULL without that amount or an FX rate.
   debt_to_assets::DOUBLE, -- Its issuer's leverage, if given.
-  issue_date::DATE, -- Its issue date.
+  issue_date::DATE, -- Its issue date, if given.
   issuer::TEXT, -- Its issuer.
   sector::TEXT, -- Its sector.
   currency::TEXT, -- Its currency.

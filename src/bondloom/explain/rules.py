@@ -46,7 +46,7 @@ def failures(subject: Subject, day: date, is_rebalance: bool, is_in_parent: bool
 def _not_alive(subject: Subject, day: date) -> Reason:
     """No failures are recorded for a bond that is not yet issued, or gone for over a month."""
     bond = subject.bond
-    if bond["issue_date"] > day:
+    if bond["issue_date"] and bond["issue_date"] > day:
         return Reason("issued", f"it is not issued until {bond['issue_date']}")
     last = subject.rows(
         """FROM index_exclusions
@@ -61,13 +61,17 @@ def _not_alive(subject: Subject, day: date) -> Reason:
         return Reason("outstanding", f"it has been gone for over a month: {found}")
     if bond["maturity_date"] and bond["maturity_date"] < subject.index["base_date"]:
         return Reason("outstanding", f"its maturity, {bond['maturity_date']}, has passed")
+    priced = "FROM bond_analytics WHERE bond_id = ? AND price_date <= ? LIMIT 1"
+    if not (bond["issue_date"] or subject.rows(priced, bond["bond_id"], day)):
+        return Reason("issued", "it has no issue date, and no price by then")
     return Reason("outstanding", "it was repaid, or its amount fell to 0, before the base date")
 
 
 def passes(subject: Subject, chosen: Row) -> Iterator[Reason]:
     """Each rule in force, with the facts by which a row of index_constituents meets it."""
     bond, rules = subject.bond, subject.rulebook["eligibility"]
-    yield Reason("issued", f"it was issued on {bond['issue_date']}")
+    issued = bond["issue_date"] and f"it was issued on {bond['issue_date']}"
+    yield Reason("issued", issued or "it has no issue date, and counts from its first price")
     yield Reason("outstanding", f"it is not repaid by settlement on {chosen['settlement_date']}")
     yield Reason("performing", "it has not defaulted")
     age = counted((chosen["rebalance_date"] - chosen["price_date"]).days, "day")

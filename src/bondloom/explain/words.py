@@ -38,7 +38,7 @@ def _terms(bond: Row) -> str:
         coupon = f"{bond['reference_rate']} {bond['margin_pct']:+g}%"
     elif bond["coupon_type"] == "fixed":
         coupon = f"{bond['coupon_pct']:g}%"
-    life = f"{bond['issue_date']} to {bond['maturity_date'] or 'perpetuity'}"
+    life = f"{bond['issue_date'] or 'no issue date,'} to {bond['maturity_date'] or 'perpetuity'}"
     terms = f"{bond['currency']} {coupon}, frequency {bond['frequency']}, {bond['day_count']}"
     return ", ".join([bond["issuer"], terms, life, *_special_terms(bond)])
 

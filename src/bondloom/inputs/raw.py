@@ -9,6 +9,7 @@ from bondloom.workspace.settings import Thresholds
 
 _DERIVED_TABLES = {
     "price_spans": "bond_id VARCHAR, first_day DATE, last_day DATE",
+    "undated_bonds": "bond_id VARCHAR, first_price_date DATE, listed_from DATE",
     "bond_extras": "bond_id VARCHAR",
     "bond_attributes": "bond_id VARCHAR, attribute VARCHAR, value VARCHAR",
     "rulebooks": """
@@ -35,6 +36,25 @@ RAW_COLUMNS = {
     table.name: ", ".join(f"{column.name} {column.kind.sql_type}" for column in table.columns)
     for table in TABLES
 } | _DERIVED_TABLES
+# With no issue date, a bond's periods are listed from the first day on which it is known to have
+# existed: that of a price or a repayment, or the eve of a date in its terms. Failing those, it is
+# the last price date.
+_UNDATED_BONDS = """
+    INSERT INTO raw.undated_bonds
+    WITH dates AS (
+        SELECT bond_id, event_date AS repaid, NULL::DATE AS due FROM raw.events
+        UNION ALL SELECT bond_id, payment_date, NULL FROM raw.sinking_fund
+        UNION ALL SELECT bond_id, NULL, coupon_date FROM raw.coupon_dates
+    )
+    SELECT bond_id, first_day, least(
+        coalesce(first_day, greatest(
+            (SELECT max(last_day) FROM raw.price_spans), first_coupon_date - 1, due)),
+        repaid - 1, last_coupon_date - 1, maturity_date - 7,
+        if(coupon_type = 'fixed', float_from_date - 1, NULL))
+    FROM raw.bonds LEFT JOIN raw.price_spans USING (bond_id)
+    LEFT JOIN (SELECT bond_id, min(repaid) AS repaid, min(due) AS due FROM dates GROUP BY ALL)
+        USING (bond_id)
+    WHERE issue_date IS NULL"""
 
 
 def store_inputs(connection: Connection, as_of: date | None) -> None:
@@ -81,6 +101,7 @@ def store_needs(connection: Connection) -> None:
     connection.execute(
         "INSERT INTO raw.horizon SELECT make_date(year(max(last_day)), 12, 31) FROM raw.price_spans"
     )
+    connection.execute(_UNDATED_BONDS)
     connection.execute(
         """INSERT INTO raw.bases
            SELECT calendar, price, settlement, min(base_date) FROM raw.rulebooks GROUP BY ALL"""
@@ -99,6 +120,7 @@ def store_needs(connection: Connection) -> None:
                SELECT year(unnest([issue_date, maturity_date])) AS year FROM raw.bonds
                UNION SELECT year(unnest([first_day, last_day])) FROM raw.price_spans
                UNION SELECT year(first_day) FROM raw.bases
+               UNION SELECT year(listed_from) FROM raw.undated_bonds
                -- A perpetual's coupons are listed for some years past all its dates.
                UNION SELECT year(max(day)) + 4 FROM dates JOIN raw.bonds USING (bond_id)
                    WHERE maturity_date IS NULL

@@ -25,6 +25,7 @@ _DERIVED = {
     "breakdowns": ("rulebooks",),
     "price_spans": ("prices",),
     "bond_attributes": ("rulebooks", "bonds"),
+    "undated_bonds": ("bonds", "prices", "events", "sinking_fund", "coupon_dates"),
     "calendars": ("rulebooks", "bonds", "prices"),
     "horizon": ("prices",),
 }
@@ -174,10 +175,12 @@ def _table_changes(
 
 def _own_column_changes(connection: Connection, old: str) -> list[Change]:
     rows = connection.sql(
-        f"""SELECT attribute, min(issue_date)
+        f"""SELECT attribute, min(coalesce(issue_date, first_day)) AS day
             FROM raw.bond_attributes AS now JOIN raw.bonds USING (bond_id)
+            LEFT JOIN raw.price_spans USING (bond_id)
             JOIN {old}.bond_attributes AS before USING (bond_id, attribute)
-            WHERE now.value IS DISTINCT FROM before.value GROUP BY ALL ORDER BY ALL"""
+            WHERE now.value IS DISTINCT FROM before.value
+            GROUP BY ALL HAVING day IS NOT NULL ORDER BY ALL"""
     ).fetchall()
     return [Change(day, f"bonds: {column} changed", "bonds") for column, day in rows]
 

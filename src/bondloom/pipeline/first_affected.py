@@ -39,7 +39,7 @@ _MONTH = f"""(
         NULL, {_FROM} - {_lead("greatest(settlement_days, ex_dividend_days)", _FROM)})))
     FROM {_PRICED}
     WHERE inflation_index = rows.index_name
-        AND datediff('month', {_FROM}, issue_date) <= 1)"""
+        AND coalesce(datediff('month', {_FROM}, issue_date) <= 1, true))"""
 _CALL = "least(call_date, (SELECT first_day FROM raw.price_spans WHERE bond_id = rows.bond_id))"
 
 FIRST_AFFECTED = {

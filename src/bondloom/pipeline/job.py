@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 NO_DATA_DAY = date(2020, 1, 1)
 _SIZES = """
     WITH moves AS (
-        SELECT issue_date AS day, 1 AS move FROM raw.bonds
+        SELECT coalesce(issue_date, listed_from) AS day, 1 AS move
+        FROM raw.bonds LEFT JOIN raw.undated_bonds USING (bond_id)
         UNION ALL SELECT maturity_date, -1 FROM raw.bonds WHERE maturity_date IS NOT NULL
     )
     SELECT coalesce(max(live), 0),

@@ -23,16 +23,20 @@ _BOND_NEEDS = f"""
     SELECT "{FILE}", "{ROW}", calendar, spans.first_day, spans.last_day, settlement_days,
         least(
           CASE WHEN business_day_convention <> 'none' AND day_count IN {_BY_PERIODS}
-                 THEN CAST(issue_date - to_months(12 // frequency) AS DATE)
-               WHEN coupon_type = 'floating' THEN issue_date - (3 * fixing_lag_days // 2 + 5)
-               WHEN business_day_convention <> 'none' OR ex_dividend_days > 0 THEN issue_date END,
+                 THEN CAST(start - to_months(12 // frequency) AS DATE)
+               WHEN coupon_type = 'floating' THEN start - (3 * fixing_lag_days // 2 + 5)
+               WHEN business_day_convention <> 'none' THEN start
+               WHEN ex_dividend_days > 0 THEN coalesce(issue_date, spans.first_day) END,
           if(coupon_type = 'fixed', float_from_date - (3 * fixing_lag_days // 2 + 5), NULL),
           if(yield_roll <> 'none', spans.first_day, NULL),
           if(yield_convention LIKE 'money%' AND maturity_date <= spans.last_day + 400,
              spans.first_day, NULL)),
         coalesce(maturity_date, spans.last_day), business_day_convention = 'following'
-    FROM delivered.bonds LEFT JOIN raw.price_spans AS spans USING (bond_id)
-    WHERE fixing_lag_days BETWEEN 0 AND 30 AND issue_date >= '{EARLIEST_DATE}'
+    FROM delivered.bonds LEFT JOIN raw.price_spans AS spans USING (bond_id),
+        LATERAL (SELECT coalesce(
+            issue_date, CAST(spans.first_day - to_months(12 // frequency) AS DATE)) AS start)
+    WHERE fixing_lag_days BETWEEN 0 AND 30
+        AND coalesce(start, maturity_date, first_coupon_date) >= '{EARLIEST_DATE}'
     ORDER BY "{POSITION}" """
 
 

@@ -18,7 +18,7 @@ _DATES = (
         "first_coupon_date",
         f"""SELECT {SOURCE}, first_coupon_date, anchor
             FROM delivered.bonds AS checked JOIN {_ANCHORED} USING (bond_id)
-            WHERE first_listed IS NULL AND first_coupon_date > issue_date
+            WHERE first_listed IS NULL AND coalesce(first_coupon_date > issue_date, true)
               AND first_coupon_date < anchor AND frequency IN (1, 2, 4, 12)
               AND (datediff('month', first_coupon_date, anchor) % (12 // frequency) <> 0
                 OR day(first_coupon_date) <> least(day(last_day(first_coupon_date)), if(
@@ -28,6 +28,17 @@ _DATES = (
         "{} is not a whole number of periods before {}",
         "Give the date before any holiday roll. For an odd last period give last_coupon_date, "
         "and for dates that follow no rule list them in coupon_dates.",
+    ),
+    CrossCheck(
+        "issue_date",
+        f"""SELECT {SOURCE}, bond_id, first_day, coalesce(first_listed, first_coupon_date) AS due
+            FROM delivered.bonds AS checked JOIN {_ANCHORED} USING (bond_id)
+            JOIN raw.price_spans USING (bond_id)
+            WHERE issue_date IS NULL AND frequency IN (1, 2, 4, 12)
+              AND first_day < if(due = last_day(due),
+                  last_day(due - to_months(12 // frequency)), due - to_months(12 // frequency))""",
+        "{} is priced on {}, over a period before its first coupon of {}, and has no issue date",
+        "Give the issue_date, from which that coupon accrues.",
     ),
     CrossCheck(
         "end_of_month",
@@ -59,7 +70,7 @@ _DATES = (
             column,
             f"""SELECT {SOURCE}, {column}, bond_id
                 FROM delivered.bonds AS checked JOIN raw.coupon_dates USING (bond_id)
-                WHERE {column} IS NOT NULL AND coupon_date > issue_date
+                WHERE {column} IS NOT NULL AND coalesce(coupon_date > issue_date, true)
                 GROUP BY ALL HAVING NOT ({is_listed})""",
             f"{{}} is not {words} that coupon_dates lists for {{}}",
             "Correct one of them.",

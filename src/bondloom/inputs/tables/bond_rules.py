@@ -72,4 +72,17 @@ _NOT_VALUED = (
          "a floater that is linked to inflation is not supported",
          "Remove the bond, or empty the cell if it is not linked."),
 )
-BOND_RULES = (*_DATES, *_COUPONS, *_NOT_VALUED)
+_UNDATED = (
+    Rule("issue_date",
+         f"""coalesce(issue_date, maturity_date, first_coupon_date) IS NULL
+             AND NOT coalesce({_SWITCHES}, false)""",
+         "a perpetual has no date from which to count its coupons",
+         "Give its issue_date or first_coupon_date, or a maturity_date if it has one."),
+    Rule("issue_date",
+         "issue_date IS NULL AND inflation_index IS NOT NULL AND base_index_value IS NULL",
+         "a linked bond has no base for its index ratio",
+         "Give its issue_date or its base_index_value."),
+    Rule("issue_date", "issue_date IS NULL AND payment_in_kind_until IS NOT NULL",
+         "a bond that pays in kind has no day from which its face grows", "Give its issue_date."),
+)
+BOND_RULES = (*_DATES, *_COUPONS, *_NOT_VALUED, *_UNDATED)

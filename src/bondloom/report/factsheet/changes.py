@@ -59,11 +59,11 @@ def _moved(verb: str, rows: list[Row], when: date, weighed: date, source: str) -
 def _why(row: Row) -> str:
     if row["change"] == "leaves":
         return _failures(row) or MISSING
-    if row["issue_date"] > row["previous"]:
+    if row["issue_date"] and row["issue_date"] > row["previous"]:
         return f"Issued on {day(row['issue_date'])}."
     if failures := _failures(row):
         return f"It now meets every rule. Kept out on {day(row['previous'])}. {failures}"
-    return MISSING
+    return MISSING if row["issue_date"] else f"First priced since {day(row['previous'])}."
 
 
 def _failures(row: Row) -> str:

@@ -39,8 +39,8 @@ def designs(study: GreenStudy, bonds: pd.DataFrame, pairs: pd.DataFrame) -> Iter
     currencies = sorted(set(bonds["currency"]))
     issued = pd.DatetimeIndex(bonds["issue_date"])
     bonds = bonds.assign(
-        issue_quarter=issued.to_period("Q").astype(str),
-        issue_year=issued.year.astype(str),
+        issue_quarter=issued.to_period("Q").astype(str).where(issued.notna()),
+        issue_year=issued.strftime("%Y"),
         sector=bonds["sector"].fillna("unclassified"),
     )
     kept = bonds[~bonds["is_trimmed"].astype(bool)].sort_values("bond_id")
