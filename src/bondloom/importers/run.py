@@ -11,8 +11,10 @@ from bondloom.importers.input_files import InputFiles
 from bondloom.importers.ledgers import Ledgers, merged
 from bondloom.importers.market_rates import ECB, US_TREASURY
 from bondloom.importers.oecd import OECD
+from bondloom.importers.ons import ONS
 from bondloom.importers.saving import remove_unfinished, save
 from bondloom.importers.source import Frames, Report, Source
+from bondloom.importers.tradeweb import TRADEWEB
 from bondloom.importers.uk_dmo import UK_DMO
 from bondloom.workspace import Workspace
 from bondloom.workspace.errors import Fault, InputError, did_you_mean
@@ -20,12 +22,16 @@ from bondloom.workspace.words import Progress, counted
 
 SOURCES = {
     "uk-dmo": UK_DMO,
+    "tradeweb": TRADEWEB,
+    "ons": ONS,
     "ecb": ECB,
     "us-treasury": US_TREASURY,
     "owid": OWID,
     "oecd": OECD,
     "world-bank": WORLD_BANK,
 }
+# Rows of each wait for those before it, so an import of one brings them all up to date.
+_TOGETHER = (ONS, UK_DMO, TRADEWEB)
 _EXAMPLES = 3
 
 
@@ -96,21 +102,39 @@ def _take_in(
     workspace: Workspace, source: Source, read: list[Frames], report: Report
 ) -> list[dict[str, Any]]:
     """A figure comes from the files just read, or else the inputs, or else the ledgers."""
-    folder = workspace.inputs / ".imports" / source.name
-    remove_unfinished(folder, "*.parquet")
+    sources = _TOGETHER if source in _TOGETHER else (source,)
+    inputs = {each: _input_files(workspace, each, report) for each in sources}
+    contents: dict[Path, bytes] = {}
+    known: Frames = {}
+    for each in sources:
+        folder = workspace.inputs / ".imports" / each.name
+        remove_unfinished(folder, "*.parquet")
+        # A source's bonds can be there for another's prices.
+        has_inputs = any(files for name, files in inputs[each].items() if name != "bonds")
+        ledgers = Ledgers(folder, workspace.label(folder), has_inputs, report)
+        written = {name: files.rows() for name, files in inputs[each].items()}
+        new = read if each is source else []
+        kept = merged(each.adopt(ledgers.stored, written), *new)
+        contents.update(ledgers.changes(kept))
+        known |= merged(each.recall(kept, written), *new)
+        known |= {f"{each.name}/{name}": rows for name, rows in written.items()}
+    tables: dict[str, dict[str, Any]] = {}
+    for each in sources:
+        derived = each.derive(known, report)
+        for name in filter(derived.__contains__, each.tables):
+            files = inputs[each][name]
+            if changes := files.update(derived[name]):
+                contents |= changes
+                known[f"{each.name}/{name}"] = files.rows()
+            if changes or each is source:
+                table = tables.setdefault(name, {"table": name, "rows": 0, "files_changed": []})
+                table["rows"] += len(files)
+                table["files_changed"] += map(workspace.label, changes)
+    save(contents)
+    return list(tables.values())
+
+
+def _input_files(workspace: Workspace, source: Source, report: Report) -> dict[str, InputFiles]:
     for name in source.tables:
         remove_unfinished(workspace.inputs / name, f"{source.name}*.csv")
-    inputs = {name: InputFiles(workspace, source.name, name, report) for name in source.tables}
-    ledgers = Ledgers(folder, workspace.label(folder), any(inputs.values()), report)
-    written = {name: files.rows() for name, files in inputs.items()}
-    known = merged(source.adopt(ledgers.stored, written), *read)
-    recalled = source.recall(known, written)
-    derived = source.derive(merged(recalled, *read), report)
-    contents, tables = dict(ledgers.changes(known)), []
-    for name, files in inputs.items():
-        changes = files.update(derived[name])
-        contents |= changes
-        labels = list(map(workspace.label, changes))
-        tables.append({"table": name, "rows": len(files), "files_changed": labels})
-    save(contents)
-    return tables
+    return {name: InputFiles(workspace, source.name, name, report) for name in source.tables}

@@ -16,13 +16,16 @@ from bondloom.inputs.headers import squeeze
 from bondloom.inputs.schema import Column
 from bondloom.reading.cells import CellReader
 from bondloom.reading.formats import Sheet, open_sheet
-from bondloom.reading.kinds import NUMBER, Kind
-from bondloom.reading.layout import WHOLE_HEADER
+from bondloom.reading.kinds import NUMBER, Kind, Limits
+from bondloom.reading.layout import WHOLE_HEADER, Record
+from bondloom.reading.text_files import TextFile
+from bondloom.reading.workbooks import workbook_records
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Reading
 
 # Frames by name. A ledger's index is its key.
 Frames = dict[str, pd.DataFrame]
+_MOST_FAULTS = 20
 
 
 class Report:
@@ -50,7 +53,8 @@ class Source:
 
     `read` gives a file's ledger rows. `recall` makes the ledgers agree with the tables as they
     stand, and `derive` gives the tables' rows from the ledgers. Before all that, `adopt` can add
-    to the stored ledgers what only the tables have.
+    to the stored ledgers what only the tables have. `derive` also gets the ledgers of the sources
+    that are imported together with it, and all their tables as they stand, as `SOURCE/TABLE`.
     """
 
     name: str
@@ -65,6 +69,29 @@ def as_written(ledger: pd.DataFrame, rows: pd.DataFrame, column: str) -> pd.Data
     """The ledger, with that column's figures from the input rows that have the same key."""
     figures = rows.set_index(ledger.index.names)[column].reindex(ledger.index)
     return ledger.assign(**{column: figures.fillna(ledger[column])})
+
+
+def records_of(file: Download, heading: str) -> list[Record]:
+    """The filled rows of a file that is not one table, less the empty cells at their ends.
+
+    A cell with that `heading` shows which sheet, or which separator, is the right one.
+    """
+
+    def fit(cells: list[str]) -> int:
+        return WHOLE_HEADER * (len(cells) > 1 and squeeze(heading) in map(squeeze, cells))
+
+    # This reads the file within the limits, and says why it cannot be read.
+    is_workbook = open_sheet(file.path, file.label, Reading(), fit).is_workbook
+    records = (
+        workbook_records(file.path, file.label, None, fit, [])
+        if is_workbook
+        else TextFile(file.path, file.label, None, fit).records()
+    )
+    trimmed = []
+    for row, cells in records:
+        if filled := [place for place, cell in enumerate(cells) if cell.strip()]:
+            trimmed.append((row, [cell.strip() for cell in cells[filled[0] : filled[-1] + 1]]))
+    return trimmed
 
 
 class PublisherFile:
@@ -106,6 +133,9 @@ class PublisherFile:
         """Each name's (heading, kind), indexed by row number. A cell that is neither is a fault."""
         squeezed = [squeeze(heading) for heading in self.headings]
         places = {name: squeezed.index(squeeze(heading)) for name, (heading, _) in columns.items()}
+        self._heading_of = {name: self.headings[place] for name, place in places.items()}
+        if twice := [self.headings[p] for p in places.values() if squeezed.count(squeezed[p]) > 1]:
+            raise InputError(Fault(self.label, f"has two columns {twice[0]}", "Download it again."))
         declared = {
             places[name]: Column(heading, kind, name).cell_rule(is_past=heading == "Date")
             for name, (heading, kind) in columns.items()
@@ -135,9 +165,36 @@ class PublisherFile:
         cells.finish()
         if faults or not parts:
             raise InputError(*faults or [Fault(self.label, "has no rows", "Download it again.")])
-        return pd.concat(parts)
+        self._cells = pd.concat(parts)
+        return self._cells.copy()
+
+    def refuse(
+        self, where: pd.Series, name: str, cause: str, remedy: str = "Download it again."
+    ) -> None:
+        """Raises for those rows' cells in the column that `read` gave that name."""
+        cells = self._cells.loc[where.index[where.to_numpy(bool)][:_MOST_FAULTS], name]
+        if faults := [
+            Fault(self.label, f"{_shown(cell)} {cause}", remedy, row, self._heading_of[name])
+            for row, cell in cells.items()
+        ]:
+            raise InputError(*faults)
+
+    def refuse_outside(self, rows: pd.DataFrame, name: str, limits: Limits) -> None:
+        ends = "both" if limits.low_is_allowed else "right"
+        is_outside = rows[name].notna() & ~rows[name].between(limits.low, limits.high, ends)
+        self.refuse(is_outside, name, f"is not {limits}")
+
+    def refuse_repeats(self, rows: pd.DataFrame, key: list[str]) -> None:
+        is_contested = rows.drop_duplicates().duplicated(key)
+        self.refuse(is_contested, key[0], "has other figures for that day in an earlier row")
 
     def read_wide(self, key: Mapping[str, tuple[str, Kind]], headings: list[str]) -> pd.DataFrame:
         """A row for each cell under those headings, with its `heading` and `value`."""
         wide = self.read({**key, **{heading: (heading, NUMBER) for heading in headings}})
         return wide.melt(list(key), var_name="heading", value_name="value")
+
+
+def _shown(cell: object) -> str:
+    if isinstance(cell, pd.Timestamp):
+        return f"{cell:%Y-%m-%d}"
+    return "the cell" if pd.isna(cell) else repr(cell)

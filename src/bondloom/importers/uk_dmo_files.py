@@ -4,6 +4,7 @@ import pandas as pd
 from defusedxml import DefusedXmlException, ElementTree
 
 from bondloom.importers.downloads import Download
+from bondloom.importers.gilts import EIGHT_MONTH_LAG, real_accrued
 from bondloom.importers.source import Frames, PublisherFile, Report
 from bondloom.reading.kinds import DATE, NUMBER, TEXT
 from bondloom.workspace.errors import Fault, InputError
@@ -33,10 +34,14 @@ _IN_ISSUE = {
     "issue_date": ("FIRST_ISSUE_DATE", DATE),
     "ex_dividend_date": ("CURRENT_EX_DIV_DATE", DATE),
     "millions": ("TOTAL_AMOUNT_IN_ISSUE", NUMBER),
+    "base_index_value": ("BASE_RPI_87", NUMBER),
 }
+_OPTIONAL = ("maturity_date", "ex_dividend_date", "base_index_value")
+_DIRTY_PRICE = "Dirty Price (£)"
 # What a name shows that rules a line out, in the order of testing.
-_NOT_CONVENTIONAL = {
-    r"(?i)index-linked": "index-linked gilts are not imported",
+_NOT_VALUED = {
+    # Each one with a lag of three months is called a Gilt, and the older ones are Stock.
+    r"(?i)index-linked(?!.*\bgilt\b)": EIGHT_MONTH_LAG,
     r"(?i)\bstrip\b": "strips are parts of other gilts",
     r"\bWI$": "when-issued lines are the same gilt under another ISIN",
     r"(?i)floating": "floating-rate gilts have no fixings here",
@@ -47,25 +52,29 @@ _NOT_CONVENTIONAL = {
 
 def read_dmo_file(download: Download, report: Report) -> Frames:
     if download.path.suffix == ".xml":
-        rows = _conventional(_read_xml(download), report)
+        rows = _valued_here(_read_xml(download), report)
         return {"in_issue": rows.set_index(["bond_id", "effective_date"])}
     layouts = {name: [heading for heading, _ in cells.values()] for name, cells in _LAYOUTS.items()}
     file = PublisherFile(
         download, "a DMO price or issuance table", layouts, Reading(date_order="dmy")
     )
-    rows = _conventional(file.read(_LAYOUTS[str(file.layout)]), report)
+    dirty = {"dirty_price": (_DIRTY_PRICE, NUMBER)} if file.has(_DIRTY_PRICE) else {}
+    rows = _valued_here(file.read(_LAYOUTS[str(file.layout)] | dirty), report)
     if file.layout == "history":
         rows = report.skip(rows, rows.isna().any(axis=1), "no date or amount", "name")
         return {"history": _with_tranches_merged(rows).set_index(["bond_id", "effective_date"])}
     rows = report.skip(rows, rows[["price_date", "price"]].isna().any(axis=1), "no price", "name")
     is_placeholder = (rows["price"] == 100) & (rows["yield_pct"] == 0) & (rows["accrued"] == 0)
     rows = report.skip(rows, is_placeholder, "a gilt's last days are placeholders", "name")
+    dirty_price = rows.pop("dirty_price") if dirty else pd.Series(float("nan"), rows.index)
+    real = real_accrued(rows["price"], dirty_price, rows["accrued"])
+    rows = rows.assign(accrued=rows["accrued"].mask(rows["name"].str.contains("(?i)linked"), real))
     return {"prices": rows.set_index(["bond_id", "price_date"])}
 
 
-def _conventional(rows: pd.DataFrame, report: Report) -> pd.DataFrame:
+def _valued_here(rows: pd.DataFrame, report: Report) -> pd.DataFrame:
     rows = rows.dropna(subset=["name", "bond_id"])
-    for pattern, reason in _NOT_CONVENTIONAL.items():
+    for pattern, reason in _NOT_VALUED.items():
         rows = report.skip(rows, rows["name"].str.contains(pattern), reason, "name")
     return rows
 
@@ -92,9 +101,11 @@ def _read_xml(download: Download) -> pd.DataFrame:
         faults += (
             Fault(download.label, "is missing or cannot be read", remedy, number, key)
             for name, (key, _) in _IN_ISSUE.items()
-            if rows[-1][name] in (None, "") and name not in ("maturity_date", "ex_dividend_date")
+            if rows[-1][name] in (None, "") and name not in _OPTIONAL
         )
     if faults:
         raise InputError(*faults[:20])
     dates = [name for name, (_, kind) in _IN_ISSUE.items() if kind is DATE]
-    return pd.DataFrame(rows).astype(dict.fromkeys(dates, "datetime64[ms]"))
+    return pd.DataFrame(rows).astype(
+        dict.fromkeys(dates, "datetime64[ms]") | {"base_index_value": "float"}
+    )
