@@ -111,16 +111,24 @@ def build(
 @commands.command("import")
 def import_files(
     source: Annotated[
-        str, typer.Argument(help="uk-dmo, ecb, us-treasury, owid, oecd or world-bank.")
+        str,
+        typer.Argument(
+            help="uk-dmo, tradeweb, ons, ecb, new-york-fed, bank-of-england, fred, us-treasury, "
+            "owid, oecd or world-bank."
+        ),
     ],
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or http(s) URLs.")],
     into: Annotated[Path, typer.Option(metavar="DIR", help="The workspace; made if it is new.")],
     as_json: AsJson = False,
+    kind: Annotated[
+        str | None,
+        typer.Option("--as", metavar="KIND", help="For fred: rate or price-index."),
+    ] = None,
 ) -> None:
     """Turn a publisher's files, as downloaded, into inputs."""
     from bondloom.importers.run import import_lines, run_import
 
     with reporting_errors(as_json):
         with progress_display() as progress:
-            summary = run_import(source, files, into, progress)
+            summary = run_import(source, files, into, progress, kind)
         show(summary, import_lines(summary), as_json)

@@ -38,7 +38,9 @@ class Download:
         # Without its zeros, UTF-16 has the same line breaks as any other text.
         ending = self.path.read_bytes()[-100_000:].replace(b"\0", b"").decode(errors="replace")
         line = re.split(r"[\r\n]", ending)[-1].strip(" \t\x1a")
-        return line if line and not _PAGE_FOOTER.match(line) else None
+        # A closed quote, or empty cells, show that the last figure is whole.
+        is_closed = line.endswith(",,") or (line.endswith('"') and line.count('"') % 2 == 0)
+        return line if line and not is_closed and not _PAGE_FOOTER.match(line) else None
 
 
 @contextmanager

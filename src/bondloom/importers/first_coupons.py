@@ -34,7 +34,8 @@ def first_coupons(
         is_written = pd.notna(bond.first_coupon_date)
         if is_long is None and not is_written and first < second:
             named = f"{bond.name} ({second:%Y-%m-%d})"
-            if len(own_prices) and (own_prices["price_date"] > second).all():
+            # An index can hold a gilt only once it has a price, and any is then judged again.
+            if (own_prices if len(own_prices) else prices)["price_date"].min() > second:
                 past.append((second, named))
             else:
                 unknown.append(named)

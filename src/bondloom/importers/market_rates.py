@@ -1,8 +1,14 @@
-"""The ECB's reference exchange rates, and the US Treasury's par yield curve."""
+"""The ECB's reference exchange rates and €STR, and the US Treasury's par yield curve."""
 
 import re
 
 from bondloom.importers.downloads import Download
+from bondloom.importers.fixings import (
+    derive_fixings,
+    is_euro_short_term_rate,
+    read_euro_short_term_rate,
+    recall_fixings,
+)
 from bondloom.importers.source import Frames, PublisherFile, Report, Source, as_written
 from bondloom.reading.kinds import DATE
 from bondloom.workspace.settings import Reading
@@ -11,6 +17,8 @@ _TENOR = re.compile(r"([\d.]+) ?(mo|yr)\w*", re.IGNORECASE)
 
 
 def _read_ecb(download: Download, report: Report) -> Frames:
+    if is_euro_short_term_rate(download):
+        return read_euro_short_term_rate(download, report)
     file = PublisherFile(download, "the ECB's reference rates", {"": ["Date", "USD", "JPY"]})
     currencies = [heading for heading in file.headings if re.fullmatch("[A-Z]{3}", heading)]
     rates = file.read_wide({"rate_date": ("Date", DATE)}, currencies)
@@ -21,13 +29,19 @@ def _read_ecb(download: Download, report: Report) -> Frames:
 
 
 def _recall_ecb(ledgers: Frames, tables: Frames) -> Frames:
-    rates = tables["fx_rates"].query("base_currency == 'EUR'")
-    return {"rates": as_written(ledgers["rates"], rates, "spot")}
+    recalled = recall_fixings(ledgers, tables)
+    if "rates" in ledgers:
+        rates = tables["fx_rates"].query("base_currency == 'EUR'")
+        recalled["rates"] = as_written(ledgers["rates"], rates, "spot")
+    return recalled
 
 
 def _derive_ecb(ledgers: Frames, report: Report) -> Frames:
-    report.notes.append("The ECB gives no forwards, so hedging needs short rates in rates.")
-    return {"fx_rates": ledgers["rates"].reset_index().assign(base_currency="EUR")}
+    tables = derive_fixings(ledgers, report)
+    if "rates" in ledgers:
+        report.notes.append("The ECB gives no forwards, so hedging needs short rates in rates.")
+        tables["fx_rates"] = ledgers["rates"].reset_index().assign(base_currency="EUR")
+    return tables
 
 
 def _read_treasury(download: Download, report: Report) -> Frames:
@@ -61,5 +75,5 @@ def _derive_treasury(ledgers: Frames, report: Report) -> Frames:
     return {"curves": ledgers["rates"].reset_index().assign(**terms)}
 
 
-ECB = Source("ecb", ("fx_rates",), _read_ecb, _recall_ecb, _derive_ecb)
+ECB = Source("ecb", ("fx_rates", "rates"), _read_ecb, _recall_ecb, _derive_ecb)
 US_TREASURY = Source("us-treasury", ("curves",), _read_treasury, _recall_treasury, _derive_treasury)

@@ -7,11 +7,13 @@ from typing import Any
 
 from bondloom.importers.country_facts import OWID, WORLD_BANK
 from bondloom.importers.downloads import Download, fetched
+from bondloom.importers.fixings import BANK_OF_ENGLAND, NEW_YORK_FED
+from bondloom.importers.fred import FRED, SeriesKind, fred_as
 from bondloom.importers.input_files import InputFiles
 from bondloom.importers.ledgers import Ledgers, merged
 from bondloom.importers.market_rates import ECB, US_TREASURY
 from bondloom.importers.oecd import OECD
-from bondloom.importers.ons import ONS
+from bondloom.importers.price_indices import ONS
 from bondloom.importers.saving import remove_unfinished, save
 from bondloom.importers.source import Frames, Report, Source
 from bondloom.importers.tradeweb import TRADEWEB
@@ -25,6 +27,9 @@ SOURCES = {
     "tradeweb": TRADEWEB,
     "ons": ONS,
     "ecb": ECB,
+    "new-york-fed": NEW_YORK_FED,
+    "bank-of-england": BANK_OF_ENGLAND,
+    "fred": FRED,
     "us-treasury": US_TREASURY,
     "owid": OWID,
     "oecd": OECD,
@@ -35,12 +40,14 @@ _TOGETHER = (ONS, UK_DMO, TRADEWEB)
 _EXAMPLES = 3
 
 
-def run_import(name: str, files: list[str], folder: Path, progress: Progress) -> dict[str, Any]:
-    """Writes nothing unless every file can be read."""
+def run_import(
+    name: str, files: list[str], folder: Path, progress: Progress, kind: str | None = None
+) -> dict[str, Any]:
+    """Writes nothing unless every file can be read. `kind` is that of a FRED series."""
     if name not in SOURCES:
         remedy = f"{did_you_mean(name, SOURCES)}The sources are: {', '.join(SOURCES)}."
         raise InputError(Fault(name, "is not a source", remedy))
-    source, report = SOURCES[name], Report()
+    source, report = _fred_as(name, kind) if kind is not None else SOURCES[name], Report()
     read = _read_files(source, files, report, progress)
     if not (folder / "inputs").is_dir():
         Workspace.create(folder)
@@ -69,6 +76,15 @@ def import_lines(summary: dict[str, Any]) -> Iterator[str]:
     yield from summary["notes"]
     if not any(table["files_changed"] for table in summary["tables"]):
         yield "No input changed."
+
+
+def _fred_as(name: str, kind: str) -> Source:
+    if SOURCES[name] is not FRED:
+        raise InputError(Fault("--as", f"is for fred, and not for {name}", "Leave it out."))
+    if kind not in set(SeriesKind):
+        remedy = f"Give {' or '.join(SeriesKind)}."
+        raise InputError(Fault("--as", f"{kind!r} is not a kind of series", remedy))
+    return fred_as(SeriesKind(kind))
 
 
 def _read_files(

@@ -71,14 +71,16 @@ def as_written(ledger: pd.DataFrame, rows: pd.DataFrame, column: str) -> pd.Data
     return ledger.assign(**{column: figures.fillna(ledger[column])})
 
 
-def records_of(file: Download, heading: str) -> list[Record]:
+def records_of(file: Download, *headings: str) -> list[Record]:
     """The filled rows of a file that is not one table, less the empty cells at their ends.
 
-    A cell with that `heading` shows which sheet, or which separator, is the right one.
+    A cell with one of those `headings` shows which sheet, or which separator, is the right one.
     """
 
     def fit(cells: list[str]) -> int:
-        return WHOLE_HEADER * (len(cells) > 1 and squeeze(heading) in map(squeeze, cells))
+        return WHOLE_HEADER * (
+            len(cells) > 1 and not set(map(squeeze, headings)).isdisjoint(map(squeeze, cells))
+        )
 
     # This reads the file within the limits, and says why it cannot be read.
     is_workbook = open_sheet(file.path, file.label, Reading(), fit).is_workbook

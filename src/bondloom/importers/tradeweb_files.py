@@ -145,9 +145,7 @@ def _valued_here(rows: pd.DataFrame, report: Report) -> pd.DataFrame:
             | (has_yield & rows["published_duration"].isna() & (rows["coupon_pct"] > 0))
         ),
         # Only theirs is a clean price that has the uplift in it.
-        EIGHT_MONTH_LAG: (
-            is_linked & (ticker != "UKGI") & (uplift.abs() < 1e-4)
-        ),
+        EIGHT_MONTH_LAG: (is_linked & (ticker != "UKGI") & (uplift.abs() < 1e-4)),
     }.items():
         rows = report.skip(rows, where[rows.index], reason, "name")
     return rows

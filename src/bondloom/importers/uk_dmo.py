@@ -32,7 +32,12 @@ _FACTS = {
     **dict.fromkeys(["issue_date", "maturity_date", "effective_date"], "datetime64[ms]"),
     **dict.fromkeys(["millions", "base_index_value"], "float"),
 }
-_PRICES = {"bond_id": "object", "price_date": "datetime64[ms]", "price": "float", "accrued": "float"}
+_PRICES = {
+    "bond_id": "object",
+    "price_date": "datetime64[ms]",
+    "price": "float",
+    "accrued": "float",
+}
 _COUPON = re.compile(r"(\d+(?:\.\d+)?)?\s*(?:(\d/[1-9]\d?)|([\u00bc-\u00be\u215b-\u215e]))?\s*%")
 
 

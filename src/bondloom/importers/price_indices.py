@@ -1,4 +1,4 @@
-"""The Retail Prices Index, from the Office for National Statistics."""
+"""Monthly price indices, and the Retail Prices Index from the Office for National Statistics."""
 
 import re
 
@@ -17,7 +17,7 @@ _REMEDY = f"Download the ONS's time series {_SERIES}, the RPI All Items Index, a
 _YEAR_OR_QUARTER = re.compile(r"\d{4}(e0)?( Q[1-4])?", re.IGNORECASE)
 
 
-def _read(download: Download, report: Report) -> Frames:
+def _read_ons(download: Download, report: Report) -> Frames:
     """Facts about the series come first, and then its years, quarters and months."""
     label, records = download.label, records_of(download, "CDID")
     series = next((cells[1:] for _, cells in records if cells[0].upper() == "CDID"), None)
@@ -40,7 +40,9 @@ def _read(download: Download, report: Report) -> Frames:
             cause = f"{period} has {', '.join(cells)!r}, which is not a level of the index"
             faults.append(Fault(label, cause, _REMEDY, row))
         elif values.setdefault(month, value) != value:
-            faults.append(Fault(label, f"{period} has another value in an earlier row", _REMEDY, row))
+            faults.append(
+                Fault(label, f"{period} has another value in an earlier row", _REMEDY, row)
+            )
     if faults or not values:
         raise InputError(*faults[:20] or [Fault(label, "has no months", _REMEDY)])
     months = pd.Series(list(values)).astype("datetime64[ms]")
@@ -48,12 +50,14 @@ def _read(download: Download, report: Report) -> Frames:
     return {"levels": rows.set_index(["index_name", "month"])}
 
 
-def _recall(ledgers: Frames, tables: Frames) -> Frames:
-    return {name: as_written(rows, tables["inflation"], "value") for name, rows in ledgers.items()}
+def recall_levels(ledgers: Frames, tables: Frames) -> Frames:
+    if "levels" not in ledgers:
+        return {}
+    return {"levels": as_written(ledgers["levels"], tables["inflation"], "value")}
 
 
-def _derive(ledgers: Frames, report: Report) -> Frames:
+def derive_levels(ledgers: Frames, report: Report) -> Frames:
     return {"inflation": ledgers["levels"].reset_index()} if "levels" in ledgers else {}
 
 
-ONS = Source("ons", ("inflation",), _read, _recall, _derive)
+ONS = Source("ons", ("inflation",), _read_ons, recall_levels, derive_levels)
