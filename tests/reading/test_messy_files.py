@@ -149,9 +149,9 @@ def test_a_workbook_is_read_as_it_is_shown(tmp_path, clean):
     pd.testing.assert_frame_equal(rows, clean)
 
 
-def test_a_workbook_with_two_fitting_sheets_needs_one_named(tmp_path):
+def test_a_workbook_with_two_fitting_sheets_can_have_one_named(tmp_path):
     path = workbook(tmp_path / "bonds.xlsx", ["Old", "New"])
-    assert 'sheet = "Old"' in read(BONDS, path)[1][0]
+    assert 'sheet = "Old"' in read(BONDS, path, sheet="Absent")[1][0]
     assert len(read(BONDS, path, sheet="New")[0]) == 2
 
 

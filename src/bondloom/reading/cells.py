@@ -19,10 +19,10 @@ from bondloom.reading.dates import (
     is_in_figures,
     with_first_day,
 )
+from bondloom.reading.excel import STORED_NUMBER_ENDING
 from bondloom.reading.formats import Chunk, Sheet
 from bondloom.reading.kinds import CellRule
 from bondloom.reading.numbers import PLAIN_NUMBER, number_readings
-from bondloom.reading.workbooks import STORED_NUMBER_ENDING
 from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Reading

@@ -1,24 +1,31 @@
 """Opens a file of any format as a sheet: a header, and chunks of cells with their row numbers."""
 
+import io
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from bondloom.reading.layout import Layout, Record
-from bondloom.reading.text_files import TextFile
-from bondloom.reading.workbooks import workbook_records
+from bondloom.reading.archives import members
+from bondloom.reading.excel import XLS_MARKS, XLSX_MARK, open_tabs
+from bondloom.reading.layout import WHOLE_HEADER, Fit, Layout, Record
+from bondloom.reading.text_files import TextFile, gunzipped
+from bondloom.reading.workbooks import best_fit, choose_tabs, unread_tabs
 from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Reading
 
-SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx", ".parquet")
+SUFFIXES = (
+    *(".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz"),
+    *(".xlsx", ".xls", ".parquet", ".zip"),
+)
 CHUNK_ROWS = 2 * 122_880
 
 
@@ -44,43 +51,106 @@ class Sheet:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    # The last title above the header, and the rows that are the header again.
+    above: Record | None = None
+    header_repeats: list[int] = field(default_factory=list)
+    # Its file's name within an archive.
+    member: str = ""
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What is looked for in a file. A sheet with a whole header by `other_fit` is not missed."""
+
+    fit: Fit
+    is_undated: bool = False
+    other_fit: Fit | None = None
 
 
 def suffix_of(path: Path) -> str | None:
     return next((suffix for suffix in SUFFIXES if path.name.lower().endswith(suffix)), None)
 
 
-def open_sheet(path: Path, label: str, reading: Reading, fit: Callable[[list[str]], int]) -> Sheet:
-    """`fit` scores a row as the header. Raises if the file is of no use."""
-    unread: list[Fault] = []
+def open_sheet(path: Path, label: str, reading: Reading, fit: Fit) -> Sheet:
+    """A file's one table. Raises if the file is of no use, or has several."""
+    sheets = list(open_sheets(path, label, reading, Wanted(fit)))
+    if len(sheets) > 1:
+        cause = f"has several tables: {'; '.join(sheet.label for sheet in sheets)}"
+        raise InputError(Fault(label, cause, "Save each as a file of its own."))
+    return sheets[0]
+
+
+def open_sheets(path: Path, label: str, reading: Reading, wanted: Wanted) -> Iterator[Sheet]:
+    """One for each sheet of a workbook, or file of an archive, that has the table."""
     with _as_fault(label):
         if not path.is_file():
             raise OSError("it is not a file, or is a link to nothing")
         limits.enforce(path.stat().st_size, limits.file_bytes(path.name), "bytes", label)
         if suffix_of(path) == ".parquet":
-            return _parquet_sheet(path, label)
-        is_workbook = suffix_of(path) == ".xlsx"
-        text = None if is_workbook else TextFile(path, label, reading.encoding, fit)
-        records = (
-            text.records() if text else workbook_records(path, label, reading.sheet, fit, unread)
-        )
-        layout = Layout(records, label, fit, is_ragged=is_workbook)
-        chunks = list(_in_chunks(layout.rows()))
-    notes = []
-    if text and not text.encoding.startswith("utf"):
-        notes.append(f"{label} was read as {text.encoding}.")
-    if skipped := ", ".join(map(str, layout.skipped_rows[:20])):
-        notes.append(f"{label}: rows skipped as titles or footnotes: {skipped}.")
+            yield _parquet_sheet(lambda: path.open("rb"), label)
+        elif suffix_of(path) == ".zip":
+            unread: list[Fault] = []
+            for name, content in members(path, label, SUFFIXES, unread):
+                with _as_fault(f"{label}/{name}"):
+                    for sheet in _sheets(name, content, f"{label}/{name}", reading, wanted):
+                        yield replace(sheet, member=name, warnings=[*unread, *sheet.warnings])
+                        unread.clear()
+        else:
+            yield from _sheets(path.name, path.read_bytes(), label, reading, wanted)
+
+
+def _sheets(
+    name: str, content: bytes, label: str, reading: Reading, wanted: Wanted
+) -> Iterator[Sheet]:
+    name = name.lower()
+    is_xls = name.endswith(".xls")
+    if name.endswith(".parquet"):
+        yield _parquet_sheet(lambda: io.BytesIO(content), label)
+    elif name.endswith(".xlsx") or (is_xls and content.startswith((*XLS_MARKS, XLSX_MARK))):
+        yield from _workbook_sheets(content, label, reading, wanted)
+    elif is_xls and content[:1000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        remedy = "If Excel shows the table in it, save that as .xlsx. If not, fetch it again."
+        raise InputError(Fault(label, "is a web page or XML, and not a workbook", remedy))
+    else:
+        content = gunzipped(content, label) if name.endswith(".gz") else content
+        text = TextFile(content, label, reading.encoding, wanted.fit)
+        sheet = _laid_out(text.records(), label, wanted, is_workbook=False)
+        if not text.encoding.startswith("utf"):
+            sheet.notes.insert(0, f"{label} was read as {text.encoding}.")
+        yield replace(sheet, point_is_decimal=text.delimiter == ",")
+
+
+def _workbook_sheets(
+    content: bytes, label: str, reading: Reading, wanted: Wanted
+) -> Iterator[Sheet]:
+    tabs = open_tabs(content, label)
+    chosen = choose_tabs(tabs, label, reading.sheet, wanted.fit)
+    others = tabs
+    if (fit := wanted.other_fit) and any(best_fit(t, fit) >= WHOLE_HEADER for t in tabs.values()):
+        taken = choose_tabs(tabs, label, reading.sheet, fit)
+        others = {name: tab for name, tab in tabs.items() if name not in taken}
+    unread = unread_tabs(others, chosen, label, reading.sheet, wanted.fit)
+    for name in chosen:
+        is_alone = len(chosen) == 1 and len(others.keys() | {name}) == len(tabs)
+        place = label if is_alone else f"{label}, sheet {name!r}"
+        sheet = _laid_out(tabs[name].records(), place, wanted, is_workbook=True)
+        yield replace(sheet, warnings=unread if name == chosen[0] else [])
+
+
+def _laid_out(records: Iterator[Record], label: str, wanted: Wanted, is_workbook: bool) -> Sheet:
+    layout = Layout(records, label, wanted.fit, is_workbook, wanted.is_undated)
+    chunks = list(_in_chunks(layout.rows()))
+    skipped = ", ".join(map(str, layout.skipped_rows[:20]))
     return Sheet(
         label,
         layout.header,
         layout.header_row,
         lambda: chunks,
-        point_is_decimal=not text or text.delimiter == ",",
         is_workbook=is_workbook,
         faults=layout.faults,
-        notes=notes,
-        warnings=unread,
+        notes=[f"{label}: rows skipped as titles or footnotes: {skipped}."] if skipped else [],
+        above=layout.above,
+        header_repeats=layout.header_repeats,
     )
 
 
@@ -101,8 +171,8 @@ def _in_chunks(records: Iterator[Record]) -> Iterator[Chunk]:
         yield Chunk(rows, [pa.array(column, pa.string()) for column in columns])
 
 
-def _parquet_sheet(path: Path, label: str) -> Sheet:
-    with path.open("rb") as handle:
+def _parquet_sheet(opened: Callable[[], BinaryIO], label: str) -> Sheet:
+    with opened() as handle:
         file = pq.ParquetFile(handle)
         names, metadata = file.schema_arrow.names, file.metadata
     unpacked = sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups))
@@ -113,7 +183,7 @@ def _parquet_sheet(path: Path, label: str) -> Sheet:
 
     def chunks() -> Iterator[Chunk]:
         first = 1
-        with _as_fault(label), path.open("rb") as handle:
+        with _as_fault(label), opened() as handle:
             for batch in pq.ParquetFile(handle).iter_batches(CHUNK_ROWS):
                 batch.validate(full=True)
                 rows = pa.array(np.arange(first, first + batch.num_rows))

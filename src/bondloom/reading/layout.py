@@ -11,6 +11,8 @@ from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
 
 Record = tuple[int, list[str]]
+# Scores a row as a table's header.
+Fit = Callable[[list[str]], int]
 
 HEADER_SEARCH_ROWS = 100
 # A row's fit as the header is its count of known headings, plus this if none required is missing.
@@ -19,19 +21,24 @@ _MOST_BAD_ROWS = 1000
 _MOST_FOOTNOTES = 100
 _TOTAL = re.compile(r"(grand )?(total|sum)s?\b", re.IGNORECASE)
 _ID = re.compile(r"\S*\d\S*")
+_CODE = re.compile(r"(?=.*\d)(?=.*[A-Z])[A-Z\d]+|\d{9}")
 
 
 class Layout:
-    """`is_ragged` lets rows end early, as a workbook's do; in text, a short row may be cut."""
+    """`is_ragged` lets rows end early, as a workbook's do; in text, a short row may be cut.
+
+    `is_undated` says that rows of data need not have a date.
+    """
 
     def __init__(
         self,
         records: Iterator[Record],
         label: str,
-        fit: Callable[[list[str]], int],
+        fit: Fit,
         is_ragged: bool,
+        is_undated: bool = False,
     ) -> None:
-        self._label, self._is_ragged = label, is_ragged
+        self._label, self._is_ragged, self._is_undated = label, is_ragged, is_undated
         filled = (record for record in records if any(map(str.strip, record[1])))
         opening = list(islice(filled, HEADER_SEARCH_ROWS))
         if not opening:
@@ -39,6 +46,8 @@ class Layout:
         at = max(range(len(opening)), key=lambda n: fit(opening[n][1]))
         self.header_row, self.header = opening[at]
         limits.enforce(len(self.header), limits.COLUMNS, "columns", label, self.header_row)
+        self.above = opening[at - 1] if at else None
+        self.header_repeats: list[int] = []
         self.faults: list[Fault] = []
         self.skipped_rows = [row for row, cells in opening[:at] if not cells[0].startswith("#")]
         self._records = chain(opening[at + 1 :], filled)
@@ -54,6 +63,8 @@ class Layout:
         for record in self._records:
             if record[1] != self.header:
                 waiting.append(record)
+            else:
+                self.header_repeats.append(record[0])
             if len(waiting) > _MOST_FOOTNOTES:
                 record = waiting.popleft()
                 if len(record[1]) == width or self._fit_to_header(*record):
@@ -69,12 +80,21 @@ class Layout:
     def _is_footnote(self, cells: list[str]) -> bool:
         """Data rows have a date, or start with an id, even when they are cut short."""
         first = next(cell.strip() for cell in cells if cell.strip())
+        if self._is_undated and not first.startswith(("#", "*")) and self._is_dateless_data(cells):
+            return False
         if _TOTAL.match(first) or first.startswith(("#", "*")):
             return not has_date([cell for cell in cells if not cell.strip().isdigit()])
         is_sentence = first.endswith(":") or len(first.split()) > 1
         if len(cells) == len(self.header) and self._is_full(cells) and not is_sentence:
             return False
         return not _ID.fullmatch(first) and not has_date(cells) and not _has_figures(cells)
+
+    def _is_dateless_data(self, cells: list[str]) -> bool:
+        """It has a figure, with an id or in a full row that is no total."""
+        words = [cell.strip() for cell in cells if cell.strip()]
+        is_row = self._is_full(cells) and not _TOTAL.match(words[0])
+        has_figure = any(word.lstrip("-(")[:1].isdigit() and " " not in word for word in words)
+        return has_figure and (is_row or any(map(_CODE.fullmatch, words)))
 
     def _fit_to_header(self, row: int, cells: list[str]) -> bool:
         """Pads or trims the cells where nothing is lost, or else records the fault."""

@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
-from pathlib import Path
 
 from bondloom.reading.layout import HEADER_SEARCH_ROWS, Record
 from bondloom.workspace import limits
@@ -32,10 +31,10 @@ class TextFile:
     """`fit` scores a row as the header; the delimiter is the one that gives the best."""
 
     def __init__(
-        self, path: Path, label: str, encoding: str | None, fit: Callable[[list[str]], int]
+        self, content: bytes, label: str, encoding: str | None, fit: Callable[[list[str]], int]
     ) -> None:
         self._label = label
-        self._content = _unpacked(path, label)
+        self._content = content
         self.encoding = self._detect_encoding(encoding)
         opening = list(islice(self._lines(), HEADER_SEARCH_ROWS))
         self.delimiter = max(_DELIMITERS, key=lambda mark: _best_fit(opening, mark, fit))
@@ -102,11 +101,9 @@ class TextFile:
         return None
 
 
-def _unpacked(path: Path, label: str) -> bytes:
-    if path.suffix.lower() != ".gz":
-        return path.read_bytes()
-    limit = limits.unpacked_bytes(path.stat().st_size)
-    with gzip.open(path) as file:
+def gunzipped(packed: bytes, label: str) -> bytes:
+    limit = limits.unpacked_bytes(len(packed))
+    with gzip.open(io.BytesIO(packed)) as file:
         content = file.read(limit + 1)
     limits.enforce(len(content), limit, "bytes when unpacked, for a file of its size", label)
     return content

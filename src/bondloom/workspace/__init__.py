@@ -10,12 +10,13 @@ from bondloom.workspace.errors import BuildError, Fault, InputError
 FORMAT_VERSION = 2
 
 
+def is_visible(name: str) -> bool:
+    """False for notes, dot files, and what editors and file managers leave. It is in lower case."""
+    left_behind = ("~", ".md", "thumbs.db", "desktop.ini")
+    return not (name.startswith((".", "~$")) or name.endswith(left_behind))
+
+
 def visible_entries(folder: Path) -> list[Path]:
-    """A folder's entries, less notes, dot files, and what editors and file managers leave."""
-
-    def is_visible(name: str) -> bool:
-        return not (name.startswith((".", "~$")) or name.endswith(("~", ".md", "thumbs.db")))
-
     paths = sorted(folder.iterdir()) if folder.is_dir() else []
     return [path for path in paths if is_visible(path.name.lower())]
 
