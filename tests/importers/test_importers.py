@@ -13,6 +13,7 @@ from bondloom.importers.run import import_lines, run_import
 from bondloom.importers.uk_dmo import coupon_in
 from bondloom.workspace.errors import InputError
 from support.processes import command
+from support.publishers import rows, snapshot
 from support.workspaces import built, loaded, query, shared, write
 
 WORKBOOK = "uk-dmo/dmo_gilt_price_jan2015_dec2015.xlsx"
@@ -24,16 +25,6 @@ ECB_DAY = "Date, USD, JPY, \n23 November 2023, 1.09, N/A, \n"
 def bring(root, source, *patterns):
     files = [str(path) for pattern in patterns for path in sorted(shared("data").glob(pattern))]
     return "\n".join(import_lines(run_import(source, files, root, lambda _: None)))
-
-
-def rows(root, table):
-    paths = sorted((root / "inputs" / table).glob("*.csv"))
-    return pd.concat(map(pd.read_csv, paths), ignore_index=True)
-
-
-def snapshot(root):
-    files = [path for path in (root / "inputs").rglob("*") if path.is_file()]
-    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +66,14 @@ def test_imported_gilts_give_the_published_accrued_interest_and_yields(gilts):
 
 @pytest.mark.slow
 def test_the_import_says_what_it_skipped_and_why(gilts):
-    for words in ("6,351 rows: index-linked", "strips", "when-issued", "undated", "placeholders"):
+    for words in (
+        "eight-month lag",
+        "the RPI of",
+        "strips",
+        "when-issued",
+        "undated",
+        "placeholders",
+    ):
         assert words in gilts[1]
 
 
@@ -98,7 +96,7 @@ def test_the_coupon_comes_from_the_name(name, coupon):
 def test_gilts_in_issue_alone_give_terms(tmp_path):
     bring(tmp_path, "uk-dmo", IN_ISSUE)
     bonds = loaded(tmp_path, "bonds").set_index("name")
-    assert len(bonds) == 62
+    assert bonds["inflation_index"].value_counts(dropna=False).tolist() == [62, 30]
     green = bonds.loc["0 7/8% Green Gilt 2033"]
     assert (green["coupon_pct"], green["label"], green["maturity_date"].year) == (
         0.875,

@@ -18,11 +18,12 @@ from bondloom.workspace.words import Progress
 
 # The DMO's reports end with this, and no line break.
 _PAGE_FOOTER = re.compile(r"Page -?\d+ of \d+")
+_WEB_PAGE = re.compile(rb"(<[?!][^>]*>\s*)*<(!doctype html|html|head|body)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Download:
-    """`path` ends in the suffix that its content calls for: .csv, .xlsx or .xml.
+    """`path` ends in the suffix that its content calls for: .csv, .xlsx, .xls or .xml.
 
     It `is_whole` if a server's length or an archive's checksum shows that.
     """
@@ -106,10 +107,13 @@ def _unpack(content: bytes, label: str) -> list[tuple[bytes, str]]:
 
 
 def _save(content: bytes, label: str, folder: Path) -> Path:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(Fault(label, "is an old Excel workbook", "Save it as .xlsx."))
-    starts = {b"PK": ".xlsx", b"<": ".xml", b"\x1f\x8b": ".csv.gz"}
+    starts = {b"PK": ".xlsx", b"\xd0\xcf\x11\xe0": ".xls", b"<": ".xml", b"\x1f\x8b": ".csv.gz"}
     opening = content[:1000].lstrip(b"\xef\xbb\xbf \r\n\t")
+    if not content.strip(b"\xef\xbb\xbf \r\n\t"):
+        raise InputError(Fault(label, "is empty", "Download it again."))
+    if _WEB_PAGE.match(opening):
+        cause = "is a web page, such as an error or a request to log in, and not the data"
+        raise InputError(Fault(label, cause, "Download the file in a browser, and import that."))
     suffix = next((suffix for start, suffix in starts.items() if opening.startswith(start)), ".csv")
     path = Path(mkdtemp(dir=folder), f"download{suffix}")
     path.write_bytes(content)

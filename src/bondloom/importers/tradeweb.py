@@ -35,8 +35,8 @@ def _derive(ledgers: Frames, report: Report) -> Frames:
     if len(bonds):
         report.notes.append(
             f"Tradeweb gives no issue date or amount for {counted(len(bonds), 'other bond')}. An "
-            "index needs amount_issued, and an odd first period issue_date, in "
-            "inputs/bonds/tradeweb.csv."
+            "index needs amount_issued, and a bond in an odd first period needs issue_date (the "
+            "table reconciliation shows which). Add them in inputs/bonds/tradeweb.csv."
         )
     return {"bonds": _with_terms(bonds, ledgers["tradeweb/bonds"]), "prices": prices}
 

@@ -152,12 +152,14 @@ def _bonds(
 def _with_terms(bonds: pd.DataFrame, quoted: pd.DataFrame, written: pd.DataFrame) -> pd.DataFrame:
     """No file gives these, so they fill only empty cells."""
     terms = {name: pd.Series(term, bonds.index) for name, term in _TERMS.items()}
-    # Tradeweb's yields are simple in a gilt's last year, and the DMO's compound to the end.
+    # Tradeweb's yields are simple in a conventional gilt's last year. The rest compound to the end.
     is_quoted = bonds["bond_id"].isin(quoted.index)
     terms["conventions"] = pd.Series("uk_gilt", bonds.index).where(is_quoted)
+    is_linked = bonds["inflation_index"].notna()
+    terms["yield_convention"] = pd.Series("compound", bonds.index).where(is_quoted & is_linked)
     written = written.reindex(bonds["bond_id"]).reset_index()
     bonds = bonds.assign(**{name: term.where(written[name].isna()) for name, term in terms.items()})
-    seldom = ("conventions", "inflation_index", "base_index_value")
+    seldom = ("conventions", "yield_convention", "inflation_index", "base_index_value")
     return bonds.drop(columns=[name for name in seldom if bonds[name].isna().all()])
 
 
