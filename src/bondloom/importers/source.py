@@ -15,11 +15,12 @@ from bondloom.importers.downloads import Download
 from bondloom.inputs.headers import squeeze
 from bondloom.inputs.schema import Column
 from bondloom.reading.cells import CellReader
+from bondloom.reading.excel import open_tabs
 from bondloom.reading.formats import Sheet, open_sheet
 from bondloom.reading.kinds import NUMBER, Kind, Limits
 from bondloom.reading.layout import WHOLE_HEADER, Record
-from bondloom.reading.text_files import TextFile
-from bondloom.reading.workbooks import workbook_records
+from bondloom.reading.text_files import TextFile, gunzipped
+from bondloom.reading.workbooks import choose_tabs
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Reading
 
@@ -84,11 +85,13 @@ def records_of(file: Download, *headings: str) -> list[Record]:
 
     # This reads the file within the limits, and says why it cannot be read.
     is_workbook = open_sheet(file.path, file.label, Reading(), fit).is_workbook
-    records = (
-        workbook_records(file.path, file.label, None, fit, [])
-        if is_workbook
-        else TextFile(file.path, file.label, None, fit).records()
-    )
+    content = file.path.read_bytes()
+    if is_workbook:
+        tabs = open_tabs(content, file.label)
+        records = tabs[choose_tabs(tabs, file.label, None, fit)[0]].records()
+    else:
+        content = gunzipped(content, file.label) if file.path.suffix == ".gz" else content
+        records = TextFile(content, file.label, None, fit).records()
     trimmed = []
     for row, cells in records:
         if filled := [place for place, cell in enumerate(cells) if cell.strip()]:
