@@ -23,6 +23,7 @@ QUANTLIB = {
     "NO_BONDS": ql.Norway(),
     "SE_BONDS": ql.Sweden(),
     "US_BONDS": ql.UnitedStates(ql.UnitedStates.GovernmentBond),
+    "US_SOFR": ql.UnitedStates(ql.UnitedStates.SOFR),
 }
 # Each day on which we differ, and whether we are open on it.
 DIFFERENCES = {
@@ -32,6 +33,7 @@ DIFFERENCES = {
     "JP_BONDS": {date(2003, 5, 6): True},
     # The market was closed on the day after the attacks on New York, which QuantLib does not list.
     "US_BONDS": {date(2001, 9, 12): False},
+    "US_SOFR": {date(2001, 9, 12): False},
 }
 
 

@@ -25,6 +25,10 @@ def _eves(year: int) -> list[date]:
     return [date(year, 12, 24), date(year, 12, 31)]
 
 
+def _good_friday(year: int) -> list[date]:
+    return [(pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).date() - timedelta(2)]
+
+
 def _denmark(year: int) -> list[date]:
     """Constitution Day, the two eves, and since 2009 the Friday after Ascension Day."""
     easter = (pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).date()
@@ -67,4 +71,6 @@ BOND_MARKETS = {
     "NO_BONDS": BondMarket("NO", also_closed=_norway),
     "SE_BONDS": BondMarket("SE", ("public", "de_facto")),
     "US_BONDS": BondMarket("XSIF"),
+    # There is no SOFR for a Good Friday, even in a year when the bond market opens.
+    "US_SOFR": BondMarket("XSIF", also_closed=_good_friday),
 }
