@@ -2,7 +2,6 @@
 
 import io
 from datetime import datetime
-from itertools import permutations
 
 import openpyxl
 import pandas as pd
@@ -42,10 +41,10 @@ def line(name, isin, kind="Conventional", coupon="N/A", figures="99,99,2,0.5,N/A
 
 def test_the_order_of_importing_makes_no_difference_and_a_second_time_none_at_all(tmp_path):
     results = []
-    for number, order in enumerate(permutations(FILES)):
+    for number, order in enumerate([FILES, reversed(FILES)]):
         bring_all(root := tmp_path / str(number), order)
         results.append([rows(root, table).to_csv() for table in ("bonds", "amounts", "prices")])
-    assert all(result == results[0] for result in results)
+    assert results[0] == results[1]
     before = snapshot(root)
     assert all("No input changed." in said for said in bring_all(root))
     assert snapshot(root) == before

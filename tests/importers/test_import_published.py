@@ -72,23 +72,11 @@ def test_a_day_of_2023_gives_tradewebs_figures_and_starts_the_readmes_index(tmp_
         np.testing.assert_allclose(weights[index_id].sort_index(), values / values.sum(), 5e-4)
 
 
-def test_the_dmos_linkers_give_its_figures_once_the_rpi_is_there(tmp_path):
-    history = "uk-dmo/Gilt_Issuance_History.csv"
-    bring(tmp_path, history, "uk-dmo/dmo_gilt_price_jan2015_dec2015.xlsx")
-    root = built(bring(tmp_path, "ons/rpi-series-20231115.csv"))
-    path = shared("cases/linkers/expected/bond_analytics.csv")
-    expected = pd.read_csv(path, parse_dates=["price_date"]).query("price_date >= '2015'")
-    both = query(root, "FROM bond_analytics").merge(expected, on=["price_date", "bond_id"])
-    assert len(both) == len(expected) > 4000
-    assert (both["accrued_x"] - both["accrued_y"]).abs().max() < 1e-6
-    assert (both["yield_pct_x"] - both["yield_pct_y"]).abs().max() < 2e-6
-
-
 def test_floaters_on_the_imported_rates_give_the_publishers_compounded_indices(tmp_path):
     fed = pd.read_csv(shared("data/new-york-fed/SOFR Compounded Index.csv"), index_col=0)
     bank = pd.read_csv(shared("data/bank-of-england/SONIA Compounded Index.csv"), index_col=0)
     markets = {
-        "SOFR": (fed["SOFR Index"], "%m/%d/%Y", "USD", "ACT/360", "US_BONDS"),
+        "SOFR": (fed["SOFR Index"], "%m/%d/%Y", "USD", "ACT/360", "US_SOFR"),
         "SONIA": (bank.iloc[:, 0], "%d %b %y", "GBP", "ACT/365F", "GB"),
     }
     floaters, levels = [], {}

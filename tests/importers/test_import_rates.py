@@ -85,6 +85,7 @@ def test_a_fred_series_is_of_the_kind_that_its_id_or_the_user_says(root):
         ("fred", MONTHLY.format("CPIAUCNS"), "rate", "which is a price index"),
         ("fred", MONTHLY.format("CPIAUCNS_PC1"), "price-index", "units were changed"),
         ("fred", DAILY.format("OTHER"), "price-index", "is not a month's first day"),
+        ("fred", "DATE,SOFR\n01/02/2024,5\n", None, "as it was downloaded"),
         ("fred", "DATE,SOFR,DFF\n2024-01-02,5,5\n", None, "has 2 series"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",

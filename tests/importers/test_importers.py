@@ -31,8 +31,10 @@ def bring(root, source, *patterns):
 def gilts(tmp_path_factory):
     root = tmp_path_factory.mktemp("gilts")
     said = bring(root, "uk-dmo", WORKBOOK) + bring(root, "uk-dmo", HISTORY, IN_ISSUE)
+    bring(root, "ons", "ons/*")
+    no_linkers = '\nexclude = { inflation_index = "UK_RPI" }\n'
     rulebooks = {
-        path.stem: path.read_text().replace("2009-03-31", "2015-01-30")
+        path.stem: path.read_text().replace("2009-03-31", "2015-01-30") + no_linkers
         for path in shared("cases/gilts/indices").iterdir()
     }
     return built(write(root, rulebooks)), said
@@ -52,9 +54,10 @@ def test_imported_gilts_give_the_cases_returns_for_2015(gilts):
 
 
 @pytest.mark.slow
-def test_imported_gilts_give_the_published_accrued_interest_and_yields(gilts):
+@pytest.mark.parametrize(("case", "suffix"), [("gilts", "csv.gz"), ("linkers", "csv")])
+def test_imported_gilts_give_the_published_accrued_interest_and_yields(gilts, case, suffix):
     expected = pd.read_csv(
-        shared("cases/gilts/expected/bond_analytics.csv.gz"), parse_dates=["price_date"]
+        shared(f"cases/{case}/expected/bond_analytics.{suffix}"), parse_dates=["price_date"]
     )
     both = query(gilts[0], "FROM bond_analytics").merge(expected, on=["price_date", "bond_id"])
     assert len(both) == (expected["price_date"] >= "2015").sum()

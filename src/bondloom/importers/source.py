@@ -7,7 +7,7 @@ A ledger can be lost or out of date, so what is in the inputs counts for more.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -26,6 +26,7 @@ from bondloom.workspace.settings import Reading
 
 # Frames by name. A ledger's index is its key.
 Frames = dict[str, pd.DataFrame]
+AS_DOWNLOADED = "Import the file as it was downloaded, not as a spreadsheet saved it."
 _MOST_FAULTS = 20
 
 
@@ -167,7 +168,11 @@ class PublisherFile:
                     )
                 )
             parts.append(pd.DataFrame(part, index=chunk.rows.to_pylist()))
-        cells.finish()
+        try:
+            cells.finish()
+        except InputError as error:
+            # No setting of the workspace has a say in how a publisher's file is read.
+            raise InputError(*(replace(f, remedy=AS_DOWNLOADED) for f in error.faults)) from None
         if faults or not parts:
             raise InputError(*faults or [Fault(self.label, "has no rows", "Download it again.")])
         self._cells = pd.concat(parts)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bondloom.importers.downloads import Download
 from bondloom.importers.gilts import EIGHT_MONTH_LAG
-from bondloom.importers.source import Frames, PublisherFile, Report
+from bondloom.importers.source import AS_DOWNLOADED, Frames, PublisherFile, Report
 from bondloom.inputs.tables.shared import COUPON, PRICE
 from bondloom.reading.dates import ORDERS, date_readings
 from bondloom.reading.kinds import DATE, NUMBER, TEXT
@@ -51,7 +51,6 @@ _EURO_BILLS = ("BOT", "BTC", "BTF", "BUB", "DTC", "EUB", "LET", "PTC", "RATB", "
 _CONVENTIONS = {"GB": "uk_gilt", "ES": "spain_government", "IT": "italy_government"}
 # A file's name has the day of its download, which is seldom long after the close.
 _USUAL_DELAY = timedelta(7)
-_AS_DOWNLOADED = "Import the file as it was downloaded, not as a spreadsheet saved it."
 
 
 def read_tradeweb_file(download: Download, report: Report) -> Frames:
@@ -71,7 +70,7 @@ def read_tradeweb_file(download: Download, report: Report) -> Frames:
     # Without its coupon, a bond would pass for a zero.
     named = rows["name"].str.extract(r" (\d+(?:\.\d+)?) \d\d/\d\d$", expand=False).astype(float)
     is_unlike = (named - rows["coupon_pct"].fillna(0)).abs() > 0.01
-    file.refuse(is_unlike, "coupon_pct", "is not the coupon in the bond's name", _AS_DOWNLOADED)
+    file.refuse(is_unlike, "coupon_pct", "is not the coupon in the bond's name", AS_DOWNLOADED)
     rows = _with_terms(rows).sort_values("price_date", kind="stable")
     terms = ["name", "type", "coupon_pct", "maturity_date", "conventions"]
     return {
@@ -97,13 +96,13 @@ def _with_dates(rows: pd.DataFrame, file: PublisherFile) -> pd.DataFrame:
     orders = [order for order in ORDERS if counts[order] == min(counts.values())]
     for name in _DATES:
         cause = "is not a date in the order of day and month that the rest of the file shows"
-        file.refuse(wrong[orders[0]][name], name, cause, _AS_DOWNLOADED)
+        file.refuse(wrong[orders[0]][name], name, cause, AS_DOWNLOADED)
     by_name = [order for order in ORDERS if _fits_name(dated[order]["price_date"], file.label)]
     differs = dated["dmy"].ne(dated["mdy"])
     remedy = "Put the day of the prices in the file's name, as in ClosePrices_20240131.csv."
     if by_name and not set(by_name) & set(orders):
         cause = "has its day and month in one order by the maturities, another by the file's name"
-        file.refuse(differs["price_date"], "price_date", cause, f"{_AS_DOWNLOADED} {remedy}")
+        file.refuse(differs["price_date"], "price_date", cause, f"{AS_DOWNLOADED} {remedy}")
     orders = [order for order in orders if order in by_name] or orders
     if len(orders) > 1:
         for name in _DATES:
@@ -111,7 +110,7 @@ def _with_dates(rows: pd.DataFrame, file: PublisherFile) -> pd.DataFrame:
             file.refuse(differs[name], name, cause, remedy)
     rows = rows.assign(**{name: dated[orders[0]][name] for name in _DATES})
     is_past = rows["maturity_date"] < rows["price_date"] - _USUAL_DELAY
-    file.refuse(is_past, "maturity_date", "is before the day of the price", _AS_DOWNLOADED)
+    file.refuse(is_past, "maturity_date", "is before the day of the price", AS_DOWNLOADED)
     return rows
 
 
