@@ -4,17 +4,21 @@ import os
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from bondloom.pipeline import catalogue
+from bondloom.pipeline.calculation import Calculation
+from bondloom.pipeline.python_models import python_model
+from bondloom.workspace.errors import BuildError
 from support.processes import command
 from support.workspaces import RULEBOOK, bond, flat_prices, query, values, write
 
 STUDY = 'kind = "toy"\nindex = "a"\ndays = 2'
 
 
-@pytest.fixture(scope="module")
-def with_toy(tmp_path_factory):
-    site = tmp_path_factory.mktemp("site")
+def install(site):
+    """Gives the command, as it runs with the toy on its path."""
     shutil.copytree(Path(__file__).with_name("toy"), site / "toy")
     about = site / "toy-1.dist-info"
     about.mkdir()
@@ -22,6 +26,11 @@ def with_toy(tmp_path_factory):
     (about / "entry_points.txt").write_text("[bondloom.studies]\ntoy = toy\n")
     places = {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(site / "cache")}
     return lambda *arguments: command(*arguments, env=os.environ | places)
+
+
+@pytest.fixture(scope="module")
+def with_toy(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("site"))
 
 
 @pytest.fixture(scope="module")
@@ -69,3 +78,45 @@ def test_without_its_package_it_is_refused_by_name(root):
     for word, cause in (("report", "kind toy is not installed"), ("check", "not a kind of study")):
         done = command(word, root)
         assert (done.returncode, cause in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("word", "was", "now", "cause"),
+    [
+        ("init", "from .checks", "from absent", "The study toy, of the package toy, cannot be"),
+        ("check", '"toy_studies"', '"ratings"', "another name for its table raw.ratings"),
+    ],
+)
+def test_a_package_that_cannot_serve_is_named(tmp_path, word, was, now, cause):
+    with_toy, source = install(tmp_path), tmp_path / "toy/__init__.py"
+    source.write_text(source.read_text().replace(was, now))
+    done = with_toy(word, write(tmp_path / "workspace"))
+    assert (done.returncode, cause in done.stderr, "Traceback" in done.stderr) == (1, True, False)
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("name studies.liquidity, kind FULL", "liquidity.sql both define studies.liquidity"),
+        ("name studies.index_levels, kind FULL", "both published as index_levels"),
+        ("name studies.builds, kind FULL", "history.builds are both published as builds"),
+        ("kind FULL, name studies.mine", "mine.sql must name its model first"),
+    ],
+)
+def test_a_model_can_neither_replace_one_of_ours_nor_vanish(tmp_path, monkeypatch, header, cause):
+    (tmp_path / "models").mkdir()
+    model = f"MODEL ({header}, grain n, tags [published]);\nSELECT 1::INT AS n"
+    (tmp_path / "models/mine.sql").write_text(model)
+    roots = [*catalogue.model_roots(), tmp_path]
+    monkeypatch.setattr(catalogue, "model_roots", lambda: roots)
+    monkeypatch.setattr(catalogue, "model_names", catalogue.model_names.__wrapped__)
+    with pytest.raises(BuildError, match=cause):
+        catalogue.published_tables.__wrapped__()
+
+
+def test_a_misspelt_column_or_kind_does_not_publish_nothing():
+    calculation = Calculation("pandas:DataFrame", ["a"], None, {"mean_level": "DOUBLE"})
+    with pytest.raises(ValueError, match="a column mean_lvl, and none called mean_level"):
+        calculation.rows(lambda _: pd.DataFrame({"mean_lvl": [1]}))
+    with pytest.raises(BuildError, match="'Green', which is no kind"):
+        python_model("studies.x", "", function="", inputs=[], key=[], columns={}, study="Green")

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from pytest import approx
+from scipy.optimize import minimize
 
 from support import planted
 from support.planted import CALLED, DAYS, DEFAULTED, accrued
@@ -235,6 +236,26 @@ def test_a_blend_earns_its_factors_returns(root):
     assert len(found) > 100
     assert found.to_numpy() == approx(np.tile([1, 0], (len(found), 1)))
     assert "M2" not in values(root, "SELECT factor FROM factor_blend_weights")
+
+
+def test_the_best_blend_has_the_highest_sharpe_ratio_of_the_long_short_returns_so_far(root):
+    own = f"{OWN} AND holding_weeks = 4"
+    mix = query(root, f"FROM factor_blend_weights WHERE {own} AND blend = 'max_sharpe'").dropna(
+        subset="weight"
+    )
+    week = mix["week_end"].iloc[len(mix) // 2]
+    ours = mix[mix["week_end"] == week].set_index("factor")["weight"]
+    rows = query(root, f"FROM factor_returns WHERE {own} AND side = 'long_short'")
+    past = rows.pivot(index="week_end", columns="factor", values="excess_return")
+    past = past.loc[:week, ours.index].dropna()
+    best = minimize(
+        lambda weights: -(past @ weights).mean() / (past @ weights).std(),
+        np.full(len(ours), 1 / len(ours)),
+        bounds=[(-1, 1)] * len(ours),
+        constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
+        tol=1e-12,
+    )
+    assert list(ours) == approx(list(best.x), abs=1e-4)
 
 
 def test_the_rating_summary_averages_each_weeks_cross_section(root, returns):

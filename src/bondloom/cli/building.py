@@ -19,9 +19,9 @@ commands = typer.Typer()
 @commands.command()
 def init(folder: Folder) -> None:
     """Write an empty workspace with commented templates."""
-    from bondloom.pipeline.templates import write_templates
-
     with reporting_errors():
+        from bondloom.pipeline.templates import write_templates
+
         write_templates(Workspace.create(folder))
     say(f"Wrote an empty workspace to {folder}.")
     say("Fill in inputs/bonds.csv, inputs/prices.csv and indices/example.toml, then build it.")

@@ -31,8 +31,8 @@ def demo(folder: Folder) -> None:
 @commands.command()
 def report(folder: Folder) -> None:
     """Write factsheets and study pages, as a site that works offline."""
-    from bondloom.report import write_report
-
     with reporting_errors():
+        from bondloom.report import write_report
+
         home = write_report(Workspace.open(folder))
     say(f"Wrote the report. Open it in a browser: {home.as_uri()}")

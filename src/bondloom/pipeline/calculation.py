@@ -9,6 +9,7 @@ import pandas as pd
 
 from bondloom.studies.registry import STUDY_KINDS
 from bondloom.workspace.database import Row
+from bondloom.workspace.errors import nearest
 
 Reader = Callable[[str], pd.DataFrame]
 _DTYPES = {"DOUBLE": "float64", "INT": "Int64", "BOOLEAN": "boolean", "DATE": "datetime64[us]"}
@@ -19,7 +20,7 @@ class Calculation:
     """`function`, as module:name, takes a frame for each input, and gives a frame or rows.
 
     With a kind of `study`, it is called for each such study: with its settings, and then its own
-    rows of each input. The rows that it gives need no study_id.
+    rows of each input that has a study_id. The rows that it gives need none.
     """
 
     function: str
@@ -38,6 +39,10 @@ class Calculation:
             found = pd.DataFrame(_for_each(self.study, function, read("raw.studies"), frames))
         else:
             found = pd.DataFrame(function(*frames))
+        absent = self.columns.keys() - set(found)
+        for name in set(found) - self.columns.keys():
+            if meant := nearest(name, absent, cutoff=0.8):
+                raise ValueError(f"its function gives a column {name}, and none called {meant}")
         found = found.reindex(columns=list(self.columns))
         return found.assign(**{name: _typed(found[name], of) for name, of in self.columns.items()})
 
@@ -47,8 +52,10 @@ def _for_each(
 ) -> Iterator[Row]:
     for study in studies[studies["kind"] == kind].itertuples():
         settings = STUDY_KINDS[kind].model_validate_json(study.settings)
-        own = (rows[rows["study_id"] == study.study_id] for rows in frames)
-        yield from ({"study_id": study.study_id} | row for row in function(settings, *own))
+        own = (f[f["study_id"] == study.study_id] if "study_id" in f else f for f in frames)
+        rows = function(settings, *own)
+        rows = rows.to_dict("records") if isinstance(rows, pd.DataFrame) else rows
+        yield from ({"study_id": study.study_id} | row for row in rows)
 
 
 def _typed(values: pd.Series, sql_type: str) -> pd.Series:

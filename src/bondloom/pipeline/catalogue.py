@@ -9,20 +9,30 @@ from functools import cache
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
+from bondloom.workspace.errors import BuildError
+from bondloom.workspace.history.tables import HISTORY_TABLES
 from bondloom.workspace.resources import model_roots
-from bondloom.workspace.tables import PublishedColumn, PublishedTable
+from bondloom.workspace.tables import TABLE_KEYS, PublishedColumn, PublishedTable
 
 if TYPE_CHECKING:
     from sqlglot import exp
 
 
+_HEADER = re.compile(r'(?m)(?:^MODEL\s*\(\s*name\s+|python_model\(\s*")([\w.]+)')
+
+
 @cache
 def model_names() -> dict[str, Path]:
     """Every model of ours, with its file."""
-    header = re.compile(r'(?:^MODEL \(\s*name |python_model\(\s*")([\w.]+)', re.MULTILINE)
-    patterns = ("models/**/*.sql", "python_models/**/*.py")
-    paths = [path for root in model_roots() for each in patterns for path in root.glob(each)]
-    return {found[1]: path for path in paths if (found := header.search(path.read_text("utf-8")))}
+    found: dict[str, Path] = {}
+    patterns = ("models/**/*.sql", "python_models/**/[!_]*.py")
+    for path in (path for root in model_roots() for each in patterns for path in root.glob(each)):
+        header = _HEADER.search(path.read_text("utf-8"))
+        if not header:
+            raise BuildError(f"{path} must name its model first, as in MODEL (name studies.x, ...")
+        if found.setdefault(header[1].lower(), path) != path:
+            raise BuildError(f"{path} and {found[header[1].lower()]} both define {header[1]}.")
+    return found
 
 
 def folder_of(model: str) -> PurePath:
@@ -68,6 +78,10 @@ def published_tables() -> list[PublishedTable]:
     tables = [_describe_sql(p) for p, h in headers if "published" in names_in(h.get("tags"))]
     declared = (read_python(path) for path in paths if path.suffix == ".py")
     tables += (model.table for model in declared if model.is_published)
+    owners = {table.name: table.model for table in (*HISTORY_TABLES, TABLE_KEYS)}
+    for table in tables:
+        if (owner := owners.setdefault(table.name, table.model)) != table.model:
+            raise BuildError(f"{table.model} and {owner} are both published as {table.name}.")
     return sorted(tables, key=lambda table: table.name)
 
 

@@ -6,20 +6,10 @@ from bondloom.engines.local import Since
 from bondloom.pipeline.catalogue import published_tables
 from bondloom.workspace.database import Connection, identifier, literal
 from bondloom.workspace.history.tables import HISTORY_TABLES
-from bondloom.workspace.tables import PublishedColumn, PublishedTable
+from bondloom.workspace.tables import TABLE_KEYS, PublishedTable
 
 # A larger table keeps the order of its inputs, as sorting would double the time to publish it.
 SORTED_ROWS = 1_000_000
-TABLE_KEYS = PublishedTable(
-    "catalogue.table_keys",
-    "One row for each column of a table's key, which names each of the table's rows once.",
-    ["table_name", "position"],
-    [
-        PublishedColumn("table_name", "TEXT", "The table."),
-        PublishedColumn("position", "INT", "The column's place in the key, counted from 1."),
-        PublishedColumn("column_name", "TEXT", "The column."),
-    ],
-)
 
 
 def warehouse_tables() -> list[PublishedTable]:

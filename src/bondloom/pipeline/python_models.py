@@ -8,6 +8,8 @@ from sqlglot import exp
 from sqlmesh import ExecutionContext, model
 
 from bondloom.pipeline.calculation import Calculation
+from bondloom.studies.registry import KINDS
+from bondloom.workspace.errors import BuildError
 from bondloom.workspace.resources import code_hash
 from bondloom.workspace.tables import PublishedColumn, PublishedTable
 
@@ -38,6 +40,8 @@ def python_model(
     published: bool = False,
 ) -> PythonModel:
     """A table that is rebuilt whole, and audited on its key. See Calculation for its function."""
+    if study and study not in KINDS:
+        raise BuildError(f"The model {name} is for the study {study!r}, which is no kind.")
     types = {column: sql_type for column, (sql_type, _) in columns.items()}
     described = [PublishedColumn(column, *about) for column, about in columns.items()]
     table = PublishedTable(name, description, key, described)

@@ -2,10 +2,14 @@
 
 from bondloom.inputs.raw import RAW_COLUMNS
 from bondloom.studies.registry import KINDS
+from bondloom.workspace.errors import BuildError
 
-RAW_TABLES = RAW_COLUMNS | {
-    name: columns for kind in KINDS.values() for name, columns in kind.raw_tables.items()
-}
+RAW_TABLES = dict(RAW_COLUMNS)
+for _study, _kind in KINDS.items():
+    for _name, _columns in _kind.raw_tables.items():
+        # Studies can share a table, but not with the inputs.
+        if _name in RAW_COLUMNS or RAW_TABLES.setdefault(_name, _columns) != _columns:
+            raise BuildError(f"The study {_study} needs another name for its table raw.{_name}.")
 
 
 def raw_definitions() -> list[str]:

@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from bondloom.studies.kind import StudyKind
+from bondloom.workspace.errors import BuildError
 from bondloom.workspace.resources import outside_studies
 
 _OURS = (
@@ -13,9 +14,19 @@ _OURS = (
     "green",
     "wealth",
 )
-PACKAGES = {name: f"bondloom.studies.{name}" for name in _OURS}
-if _taken := PACKAGES.keys() & outside_studies().keys():
-    raise ImportError(f"Another package adds a study named {min(_taken)}, as one of ours is.")
-PACKAGES |= outside_studies()
-KINDS: dict[str, StudyKind] = {name: import_module(at).KIND for name, at in PACKAGES.items()}
+PACKAGES = {name: f"bondloom.studies.{name}" for name in _OURS} | outside_studies()
+
+
+def _load(name: str, package: str) -> StudyKind:
+    try:
+        if name in _OURS and name in outside_studies():
+            raise ValueError("bondloom has a kind of that name")
+        kind: StudyKind = import_module(package).KIND
+    except Exception as error:
+        cause = f"The study {name}, of the package {package}, cannot be loaded: {error}."
+        raise BuildError(f"{cause} Mend that package, or uninstall it.") from error
+    return kind
+
+
+KINDS = {name: _load(name, package) for name, package in PACKAGES.items()}
 STUDY_KINDS = {name: kind.settings for name, kind in KINDS.items()}

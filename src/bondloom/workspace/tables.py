@@ -27,3 +27,15 @@ class PublishedTable:
     @property
     def name(self) -> str:
         return self.model.partition(".")[2]
+
+
+TABLE_KEYS = PublishedTable(
+    "catalogue.table_keys",
+    "One row for each column of a table's key, which names each of the table's rows once.",
+    ["table_name", "position"],
+    [
+        PublishedColumn("table_name", "TEXT", "The table."),
+        PublishedColumn("position", "INT", "The column's place in the key, counted from 1."),
+        PublishedColumn("column_name", "TEXT", "The column."),
+    ],
+)

@@ -1,5 +1,11 @@
 -- One row for each toy study and day.
-MODEL (name studies.toy_returns, kind FULL, grain (study_id, level_date), tags [published]);
+MODEL (
+  name studies.toy_returns,
+  kind FULL,
+  grain (study_id, level_date),
+  tags [published],
+  audits (is_key(columns := (study_id, level_date)))
+);
 
 SELECT
   study_id::TEXT, -- The study.
