@@ -23,6 +23,7 @@ LIST = f"""<Data>
    CLOSE_OF_BUSINESS_DATE="2024-01-15" REDEMPTION_DATE="2030-03-22" FIRST_ISSUE_DATE="2013-05-02"
    TOTAL_AMOUNT_IN_ISSUE="2000"/></Data>"""
 RPI = rpi(("2023 OCT", 300), ("2023 NOV", 303.1))
+RULEBOOK = 'base_currency = "GBP"\nbase_date = 2024-01-15\ncalendar = "GB"\n'
 FILES = {"tradeweb": DAY, "uk-dmo": LIST, "ons": RPI}
 
 
@@ -52,16 +53,19 @@ def test_the_order_of_importing_makes_no_difference_and_a_second_time_none_at_al
 
 def test_an_index_starts_from_the_three_files_and_a_gilt_with_no_amount_is_named(root):
     assert "is known for 1 gilt (such as UKT 5 03/40)" in bring_all(root)[-1]
-    rulebook = 'base_currency = "GBP"\nbase_date = 2024-01-15\ncalendar = "GB"\n'
-    built(write(root, {"gilts": rulebook}))
-    figures = query(root, "FROM bond_analytics").set_index("bond_id")
+    write(root, {"gilts": RULEBOOK})
+    # Without the RPI of December, the index could not go on into February.
+    later = (DAY.removeprefix(CLOSES).replace("15/01", day) for day in ("31/01", "05/02"))
+    bring(root, "tradeweb", CLOSES + "".join(later))
+    assert str(query(built(root), "FROM index_levels")["level_date"].max().date()) == "2024-01-31"
+    figures = query(root, "FROM bond_analytics WHERE day(price_date) = 15").set_index("bond_id")
     assert figures.loc[LINKER, "accrued"] == pytest.approx(0.5 * 116 / 182 * 1.206)
     assert figures.loc[GILT, "accrued"] == pytest.approx(-2 * 6 / 184)
     assert figures.loc[NEW, "accrued"] == pytest.approx(2.5 * 131 / 182)
-    assert sorted(query(root, "FROM index_constituents")["bond_id"]) == [GILT, LINKER]
+    assert set(query(root, "FROM index_constituents")["bond_id"]) == {GILT, LINKER}
     bonds = rows(root, "bonds").set_index("bond_id")
     assert bonds["yield_convention"].dropna().to_dict() == {LINKER: "compound"}
-    published = rows(root, "prices").set_index("bond_id").filter(like="published").loc[GILT]
+    published = rows(root, "prices").filter(like="published").iloc[0]
     assert published.tolist() == [-0.07, 100.93, 3.8, 5.7]
 
 
@@ -77,8 +81,26 @@ def test_a_linkers_price_waits_for_its_base_and_for_each_month_that_it_needs(roo
     assert LINKER in set(rows(root, "prices")["bond_id"])
     # The first of a month needs one month only, and the second two.
     assert "RPI" not in bring(root, "tradeweb", DAY.replace("15/01", "31/01"))
-    said = bring(root, "tradeweb", DAY.replace("15/01", "01/02"))
-    assert "Warning: The RPI lacks 2023-12" in said
+    assert "the RPI of 2023-12 (" in bring(root, "tradeweb", DAY.replace("15/01", "01/02"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "linkers_day", "last_day"),
+    [
+        ("", "31/01", "2024-01-31"),
+        ('exclude = { inflation_index = "UK_RPI" }', "31/01", "2024-02-05"),
+        ("", "15/01", "2024-02-05"),
+    ],
+)
+def test_all_prices_wait_only_if_an_index_would_hold_linkers(root, rule, linkers_day, last_day):
+    bring_all(root, ["uk-dmo", "ons"])
+    write(root, {"gilts": f"{RULEBOOK}[eligibility]\n{rule}"})
+    later = DAY.removeprefix(CLOSES).replace("15/01", "05/02")
+    said = bring(root, "tradeweb", DAY.replace("15/01", linkers_day) + later)
+    assert rows(root, "prices")["price_date"].max() == last_day
+    assert ("Warning: No price from 2024-02-01 on" in said) == (last_day < "2024-02")
+    bring(root, "ons", rpi(("2023 DEC", 304)))
+    assert len(rows(root, "prices")) == 6
 
 
 def test_with_no_list_a_linker_needs_the_rpi_of_its_issue_too(root):

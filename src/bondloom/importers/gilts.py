@@ -3,13 +3,19 @@
 import pandas as pd
 
 from bondloom.importers.source import Frames, Report
+from bondloom.inputs.rulebook import Eligibility
+from bondloom.inputs.rulebook_tables import read_rulebooks
 from bondloom.quant.calendars import Calendar
+from bondloom.workspace import Workspace
+from bondloom.workspace.findings import Findings
 
 RPI = "UK_RPI"
 EIGHT_MONTH_LAG = "index-linked gilts with an eight-month lag cannot be valued"
 _LAG_MONTHS = 3
 # An index books a coupon when the gilt goes ex-dividend, which is at most this long before.
 _EX_DIVIDEND = pd.Timedelta(days=13)
+# The most days from a month's last business day to the next month's first day, as at Easter.
+_WEEKEND = 5
 _KEY = ["bond_id", "price_date"]
 
 
@@ -42,21 +48,49 @@ def prices_to_write(
     if linked.empty:
         return prices
     rpi = ledgers["ons/inflation"].query("index_name == @RPI").dropna(subset="value")
-    lacking = _months_needed(linked)
-    lacking = lacking[~lacking.isin(_month(rpi["month"]))]
-    if lacking.empty:
+    needed = _months_needed(linked)
+    lacking = needed[~needed.isin(_month(rpi["month"]))]
+    waits = linked.index.isin(lacking.index)
+    if waits.any():
+        ends = (lacking.min(), lacking.max())
+        months = " to ".join(dict.fromkeys(f"{n // 12}-{n % 12 + 1:02}" for n in ends))
+        reason = f"prices of index-linked gilts, kept until an ons import gives the RPI of {months}"
+        prices = report.skip(prices, prices.index.to_series().isin(lacking.index), reason, "name")
+    if waits.all():
         return prices
-    ends = (lacking.min(), lacking.max())
-    months = " to ".join(dict.fromkeys(f"{n // 12}-{n % 12 + 1:02}" for n in ends))
-    written = ledgers[f"{source}/prices"]
-    last_written = written.loc[written["bond_id"].isin(linkers.index), "price_date"].max()
-    if last_written < linked.loc[lacking.index, "price_date"].max():
+    days = linked["price_date"]
+    last_valued = days[~waits].max()
+    # The last day that the RPI serves is the first of a month. An index reviews the day before.
+    rpi_ends = rpi["month"].max() + pd.offsets.MonthEnd(0) + pd.offsets.MonthBegin(_LAG_MONTHS)
+    indices = ledgers["indices of linkers"]
+    holders = indices[(rpi_ends - last_valued).days <= indices["max_price_age_days"] + _WEEKEND]
+    if holders.empty:
+        return prices
+    stop = min([rpi_ends, *days[waits & (days > last_valued)].nsmallest(1)])
+    if (is_late := prices["price_date"] >= stop).any():
         report.warn(
-            f"The RPI lacks {months}, so index-linked gilts' prices are behind the others. An "
-            "index that holds them cannot be built until the RPI is imported with ons."
+            f"No price from {stop:%Y-%m-%d} on was written. The RPI ends with "
+            f"{rpi['month'].max():%Y-%m}, and {', '.join(holders['file'])} would hold index-linked "
+            "gilts that need a later month. Import the RPI with ons, and they all follow."
         )
-    reason = f"prices of index-linked gilts, kept until an ons import gives the RPI of {months}"
-    return report.skip(prices, prices.index.to_series().isin(lacking.index), reason, "name")
+    return report.skip(prices, is_late, "prices of later days, kept until then too", "name")
+
+
+def indices_of_linkers(workspace: Workspace) -> pd.DataFrame:
+    """The rulebooks that do not keep index-linked gilts out by their price index or currency."""
+
+    def admits(rules: Eligibility, column: str, value: str) -> bool:
+        included, excluded = rules.include.get(column, [value]), rules.exclude.get(column, [])
+        taken, refused = ({str(each).upper() for each in side} for side in (included, excluded))
+        return value in taken - refused
+
+    rows = [
+        (index.file.label, index.rules.eligibility.max_price_age_days)
+        for index in read_rulebooks(workspace, Findings())
+        if admits(index.rules.eligibility, "inflation_index", RPI)
+        and admits(index.rules.eligibility, "currency", "GBP")
+    ]
+    return pd.DataFrame(rows, columns=["file", "max_price_age_days"])
 
 
 def _is_among(prices: pd.DataFrame, others: pd.DataFrame) -> pd.Series:

@@ -9,6 +9,7 @@ from bondloom.importers.country_facts import OWID, WORLD_BANK
 from bondloom.importers.downloads import Download, fetched
 from bondloom.importers.fixings import BANK_OF_ENGLAND, NEW_YORK_FED
 from bondloom.importers.fred import FRED, SeriesKind, fred_as
+from bondloom.importers.gilts import indices_of_linkers
 from bondloom.importers.input_files import InputFiles
 from bondloom.importers.ledgers import Ledgers, merged
 from bondloom.importers.market_rates import ECB, US_TREASURY
@@ -121,7 +122,7 @@ def _take_in(
     sources = _TOGETHER if source in _TOGETHER else (source,)
     inputs = {each: _input_files(workspace, each, report) for each in sources}
     contents: dict[Path, bytes] = {}
-    known: Frames = {}
+    known = {"indices of linkers": indices_of_linkers(workspace)} if source in _TOGETHER else {}
     for each in sources:
         folder = workspace.inputs / ".imports" / each.name
         remove_unfinished(folder, "*.parquet")
