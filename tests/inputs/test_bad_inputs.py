@@ -53,7 +53,7 @@ BAD_PRICES = [
     ("2024-02-01,NOBODY,99,100,", "bond_id", "'NOBODY' is unknown"),
     ("2024-02-01,a,99,100,", "bond_id", "Did you mean A?"),
     ("2024-02-02,A,101,100,", "ask", "bid 101.0 is above ask 100.0"),
-    ("2024-02-05,A,99,,", "ask", "a bid but no ask"),
+    ("2024-02-05,A,99,99-32,", "ask", "is not a valid number"),
     ("2024-02-06,A,,,", "price", "has no price"),
     ("2024-02-07,A,,,-1", "price", "out of range"),
     ("2024-02-08,A,x,100,", "bid", "'x' is not a valid number"),
@@ -137,7 +137,7 @@ def test_files_that_cannot_be_read_are_each_named(tmp_path):
         "c.parquet": (b"not parquet", "cannot be read"),
         "d.csv": (header + b'2024-01-31,"A,100\n', "row 2: is not valid CSV"),
         "e.csv": (b"price_date,bnd,price\n", "column bond_id: this required column is missing"),
-        "f.csv": (b"price_date,bond_id,bid\n", "Add price, or bid and ask"),
+        "f.csv": (b"price_date,bond_id,yield\n", "Add price, or bid, or ask"),
         "g.csv": (
             b"price_date,bond_id,price,Price\n",
             "is in the header as 'price' and as 'Price'",

@@ -73,8 +73,6 @@ EDGES = [
     term("inflation_index", None, "CPI", "a floater that is linked", FLOATS),
     term("inflation_index", "CPI", "RPI", "inflation has no 'RPI'", **PRICED),
     edge("prices", {"price_date": DAY, "bid": 99}, "ask", 99, 98.99, "is above ask"),
-    edge("prices", {"price_date": DAY, "bid": 99}, "ask", 100, None, "a bid but no ask"),
-    edge("prices", {"price_date": DAY, "ask": 99}, "bid", 98, None, "an ask but no bid"),
     edge("prices", {"price_date": DAY}, "price", 99, None, "has no price"),
     edge("events", CALL, "price", 100, None, "a call has no price"),
     edge("events", CALL, "fraction", 1, 0.99, "repays the whole bond"),

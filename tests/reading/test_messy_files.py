@@ -37,7 +37,8 @@ def read(table, path, **settings):
         [row_schema(table).empty_table(), *reader.parts()], promote_options="default"
     )
     rows = rows.to_pandas()
-    unread = rows.filter(like="unreadable").stack().tolist()
+    covered = set().union(*reader.findings.reported.values())
+    unread = [text for text in rows.filter(like="unreadable").stack() if repr(text) not in covered]
     return rows.drop(columns=[FILE_NUMBER, ROW]), [*map(str, reader.findings.faults), *unread]
 
 

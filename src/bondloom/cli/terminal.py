@@ -86,7 +86,9 @@ def _fault_lines(faults: list[Fault]) -> Iterator[str]:
         alike[fault.file, fault.column, fault.cause, fault.remedy].append(fault)
     for first, *others in alike.values():
         rows = _ranges([fault.row for fault in others if fault.row])
-        yield f"{first} The same in row {rows}." if rows else str(first)
+        words, start, block = str(first).partition("\n[files.")
+        yield f"{words} The same in row {rows}." if rows else words
+        yield from (start + block).split("\n")[1:]
 
 
 def _ranges(rows: list[int]) -> str:

@@ -6,37 +6,54 @@ from pathlib import Path
 
 from bondloom.inputs.tables import TABLES
 from bondloom.reading.formats import SUFFIXES, suffix_of
-from bondloom.workspace import Workspace, visible_entries
+from bondloom.reading.names import backup_mark, natural_order, words_of
+from bondloom.workspace import Workspace, files_under, visible_entries
 from bondloom.workspace.errors import Fault, did_you_mean, nearest
 from bondloom.workspace.findings import Findings
-
-_BACKUP_MARKS = {"old", "bak", "backup", "backups", "orig", "copy"}
-_WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![^\W\d_A-Z])")
+from bondloom.workspace.settings import Settings
 
 
-def find_files(workspace: Workspace, findings: Findings) -> dict[str, list[Path]]:
+def find_files(
+    workspace: Workspace, findings: Findings, settings: Settings | None = None
+) -> dict[str, list[Path]]:
     """Each table's files by name, with 9 before 10. No other file is passed over in silence."""
     files: dict[str, list[Path]] = {table.name: [] for table in TABLES}
+    settings = settings or Settings()
+
+    def tables_of(path: Path) -> list[str]:
+        return settings.for_file(workspace.label(path)).tables if settings.files else []
+
     for entry in _entries(workspace, workspace.inputs, findings):
         name = entry.name.lower().partition(".")[0]
-        if name not in files:
+        if name not in files and not any(map(tables_of, files_under(entry))):
             cause = "is not the name of an input table, so it was not read"
             findings.warnings.append(Fault(workspace.label(entry), cause, _place_for(entry)))
             continue
         for path in _files(workspace, entry, findings):
-            if suffix_of(path):
-                files[name].append(path)
+            label, tables = workspace.label(path), set(tables_of(path) or {name} & files.keys())
+            if not tables:
+                cause = (
+                    "is in no table's folder, and no pattern gives its table, so it was not read"
+                )
+                remedy = "Widen the pattern in bondloom.toml, or move the file."
+                findings.warnings.append(Fault(label, cause, remedy))
+            elif suffix_of(path):
+                for table in tables:
+                    files[table].append(path)
             else:
                 remedy = f"Save it as one of {', '.join(SUFFIXES)}, or move it out of inputs."
-                findings.faults.append(Fault(workspace.label(path), "cannot be read", remedy))
-                findings.incomplete.add(name)
-    return {name: sorted(paths, key=_natural_order) for name, paths in files.items()}
+                findings.faults.append(Fault(label, "cannot be read", remedy))
+                findings.incomplete |= tables
+    return {
+        name: sorted(paths, key=lambda path: natural_order(path.as_posix()))
+        for name, paths in files.items()
+    }
 
 
 def _entries(workspace: Workspace, folder: Path, findings: Findings) -> Iterator[Path]:
     """A folder's entries, less those that a word of their name marks as backups."""
     for entry in visible_entries(folder):
-        if mark := next((word for word in _words(entry.name) if word in _BACKUP_MARKS), None):
+        if mark := backup_mark(entry.name):
             cause = f"has {mark!r} in its name, so it was taken for a backup and not read"
             remedy = "Move it out of inputs, or rename it if it should be read."
             findings.warnings.append(Fault(workspace.label(entry), cause, remedy))
@@ -55,24 +72,14 @@ def _files(workspace: Workspace, path: Path, findings: Findings) -> Iterator[Pat
 def _place_for(entry: Path) -> str:
     """The remedy for a name that is no table's. prices_2024.csv belongs in the folder of prices."""
     names, stem = [table.name for table in TABLES], entry.name.lower().partition(".")[0]
-    words = f"_{'_'.join(_words(entry.name))}_"
+    words = f"_{'_'.join(words_of(entry.name))}_"
     named = max((name for name in names if f"_{name}_" in words), key=len, default=None)
     meant = named or nearest(re.sub(r"[\W\d_]+$", "", stem), names, cutoff=0.8)
     if meant:
         question = "" if named else f"Did you mean {meant}? "
         return f"{question}If it holds {meant}, move it into inputs/{meant}/."
     return (
-        f"{did_you_mean(stem, names)}Move it into its table's folder, such as inputs/prices/. "
+        f"{did_you_mean(stem, names)}Move it into its table's folder, such as inputs/prices/, "
+        'or give its table under [files] in bondloom.toml, as table = "prices". '
         f"The tables are: {', '.join(names)}."
     )
-
-
-def _words(name: str) -> list[str]:
-    """pricesOld2.csv has the words prices, old and csv."""
-    return " ".join(_WORD.findall(name)).lower().replace("back up", "backup").split()
-
-
-def _natural_order(path: Path) -> list[str]:
-    return [
-        part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", path.as_posix())
-    ]

@@ -1,4 +1,4 @@
-"""Makes the `delivered` schema: the stored rows, less repeats and replaced rows."""
+"""Finds the rows for the `delivered` schema: the stored rows, less repeats and replaced rows."""
 
 from collections.abc import Iterable
 
@@ -7,7 +7,9 @@ import numpy as np
 from bondloom.inputs.reader import FILE, FILE_NUMBER, ROW, row_schema
 from bondloom.inputs.schema import Table
 from bondloom.workspace.database import Connection, identifier, literal
+from bondloom.workspace.errors import Fault
 from bondloom.workspace.findings import Findings
+from bondloom.workspace.settings import Settings
 from bondloom.workspace.words import counted
 
 # A row's place among all the table's rows: by its file's turn, then by its number.
@@ -16,18 +18,24 @@ POSITION = "source position"
 IS_CONTESTED = "is contested"
 
 
-def deliver(
+def distinct_rows(
     connection: Connection,
     table: Table,
-    labels: list[str],
     own_columns: list[str],
-    later_file_wins: bool,
+    settings: Settings,
     findings: Findings,
-) -> None:
-    """`labels` are the table's files, the latest last."""
+) -> str:
+    """A query for them. Of a bond's rows in files that fill several tables, as a fund's daily
+    holdings do, the latest stands for those that differ from it only in the user's own columns.
+    """
+    numbers = findings.file_numbers[table.name]
+    labels = list(numbers)
     name, key = table.name, ", ".join(map(identifier, table.key))
     columns = [identifier(column) for column in (*row_schema(table).names, *own_columns)]
-    turns = {findings.file_numbers[label]: place for place, label in enumerate(labels)}
+    advisory = {identifier(column.name) for column in table.columns if column.is_for_comparison}
+    compared = [column for column in columns[2:] if column not in advisory]
+    declared = compared[: len(compared) - len(own_columns)]
+    turns = {numbers[label]: place for place, label in enumerate(labels)}
     in_order = [turns.get(number, 0) for number in range(1, max(turns, default=1) + 1)]
     turn = f'{in_order}["{FILE_NUMBER}"]::BIGINT'
     file = f"[{', '.join(map(literal, labels or ['']))}][{turn} + 1]"
@@ -36,6 +44,15 @@ def deliver(
                   FROM stored.{name})"""
     rows = f'SELECT *, false AS "{IS_CONTESTED}" FROM {placed}'
     if labels and _find_doubled_keys(connection, table, is_newly_read(table, findings)):
+        snapshots = is_in_files(
+            numbers[label]
+            for label in (labels if table.keeps_other_columns else ())
+            if len(settings.for_file(label).tables) > 1
+        )
+        is_restated = "false"
+        if table.keeps_other_columns:
+            is_restated = f"""{snapshots} AND "{POSITION}" < max("{POSITION}")
+                                  OVER (PARTITION BY {", ".join(declared)})"""
         same_key = " AND ".join(
             f"rows.{part} IS NOT DISTINCT FROM doubled.{part}"
             for part in map(identifier, table.key)
@@ -43,33 +60,34 @@ def deliver(
         connection.execute(
             f"""CREATE TABLE delivered."{name} doubles" AS
                 WITH with_replaced AS (
-                    SELECT *, ? AND {turn} < max({turn}) OVER (PARTITION BY {key}) AS "is replaced"
+                    SELECT *, {is_restated} AS "is restated", "is restated"
+                        OR ? AND {turn} < max({turn}) OVER (PARTITION BY {key}) AS "is replaced"
                     FROM {placed} AS rows SEMI JOIN stored."{name} doubled" AS doubled ON {same_key}
                 ), with_repeats AS (
                     SELECT *, row_number() OVER (
-                        PARTITION BY "is replaced", {", ".join(columns[2:])} ORDER BY "{POSITION}"
+                        PARTITION BY "is replaced", {", ".join(compared)} ORDER BY "{POSITION}"
                     ) > 1 AS "is repeat"
                     FROM with_replaced
                 )
                 SELECT "{FILE}", "{FILE_NUMBER}", "{ROW}", "is replaced", "is repeat",
+                    "is restated",
                     count(*) FILTER (NOT ("is replaced" OR "is repeat")) OVER (PARTITION BY {key})
                         > 1 AS "{IS_CONTESTED}"
                 FROM with_repeats""",
-            [later_file_wins],
+            [settings.duplicates == "later_file_wins"],
         )
         rows = f"""SELECT rows.*, coalesce("{IS_CONTESTED}", false) AS "{IS_CONTESTED}"
                    FROM {placed} AS rows
                    LEFT JOIN delivered."{name} doubles" USING ("{FILE_NUMBER}", "{ROW}")
                    WHERE NOT coalesce("is replaced" OR "is repeat", false)"""
         _note_dropped(connection, name, findings)
-    connection.execute(f"CREATE VIEW delivered.{name} AS {rows}")
-    findings.rows[name] = len(connection.sql(f"FROM delivered.{name}"))
+    return rows
 
 
 def is_newly_read(table: Table, findings: Findings) -> str:
     """SQL for whether a stored row's file was read this time."""
     new = (label for label in findings.versions[table.name] if label in findings.files_read)
-    return is_in_files(findings.file_numbers[label] for label in new)
+    return is_in_files(findings.file_numbers[table.name][label] for label in new)
 
 
 def is_in_files(numbers: Iterable[int]) -> str:
@@ -114,9 +132,9 @@ def _note_dropped(connection: Connection, name: str, findings: Findings) -> None
     ):
         counts = connection.sql(
             f"""SELECT "{FILE}", count(*), min("{ROW}") FROM delivered."{name} doubles"
-                WHERE "{flag}" GROUP BY ALL ORDER BY ALL"""
+                WHERE "{flag}" AND NOT "is restated" GROUP BY ALL ORDER BY ALL"""
         )
-        findings.notes += (
-            f"{file}: dropped {counted(count, 'row')}, from row {row}, as {what}."
-            for file, count, row in counts.fetchall()
-        )
+        for file, count, row in counts.fetchall():
+            first = findings.locate(Fault(file, "", "", row))
+            dropped = f"dropped {counted(count, 'row')}, from row {first.row}"
+            findings.notes.append(f"{first.file}: {dropped}, as {what}.")

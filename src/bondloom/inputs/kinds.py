@@ -58,10 +58,31 @@ def _agency(text: str) -> str:
     return " ".join(words) or text
 
 
+def _rating(text: str) -> str:
+    """The rating alone: without a watch, an outlook, or a mark for provisional or unsolicited."""
+    bare = re.sub("[\u2010-\u2015\u2212]", "-", text.upper())
+    match = _MARKED_RATING.fullmatch(bare)
+    if match is None:
+        return _NO_RATING.get(_letters(bare), text.upper())
+    notch = _letters(match["notch"] or "")[:1]
+    return match["rating"] + {"H": "+", "L": "-", "": ""}[notch]
+
+
 def _letters(word: str) -> str:
     return re.sub(r"\W", "", word)
 
 
+_MARK = (
+    r"U|PI?|SF|EXP|HYB|PRELIM|UNSOLICITED|STA(BLE)?|POS(ITIVE)?|NEG(ATIVE)?|DEV(ELOPING)?|EVOLVING"
+    r"|RW[NPE]|(CREDIT)?WATCH|CW|OUTLOOK"
+)
+_MARKED_RATING = re.compile(
+    r"(\(P\) ?)?(?P<rating>(AAA|AA|A|BBB|BB|B|CCC)[-+]?"
+    r"|(AA|A|BAA|BA|B|CAA)[123]|CC|CA|C|[SR]?D|NR|W[RD])"
+    r"(?P<notch> ?\((HIGH|LOW|H|L)\)| (HIGH|LOW)|[HL])?"
+    rf"([ /,]{{0,3}}(\*[-+]?|\(({_MARK})( ({_MARK}))?\)|{_MARK})){{0,4}}"
+)
+_NO_RATING = {"NR": "NR", "NOTRATED": "NR", "UNRATED": "NR", "WITHDRAWN": "WR"}
 _AGENCIES = _spellings("agency")
 _COMPANY_WORDS = {"rating", "ratings", "inc", "llc", "ltd", "limited", "plc", "gmbh", "corp", ""}
 # These might tell two of a user's own agencies apart, so they are dropped only after a known name.
@@ -90,8 +111,8 @@ FREQUENCY = Kind(
 RATING = Kind(
     "rating",
     "VARCHAR",
-    str.upper,
-    "Use AAA to D or Aaa to C, with no outlook or suffix, or NR or WR to end a rating.",
+    _rating,
+    "Use a long-term rating on the global scale, AAA to D or Aaa to C, or NR or WR to end one.",
     tuple(row["rating"] for row in read_seed("rating_scale")),
 )
 COUNTRY = _choice("country", _country_spellings(), "Use an ISO 3166 code or name, such as NOR.")

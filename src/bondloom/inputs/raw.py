@@ -29,6 +29,7 @@ _DERIVED_TABLES = {
         f"{name} {'INTEGER' if field.annotation is int else 'DOUBLE'}"
         for name, field in Thresholds.model_fields.items()
     ),
+    "rejected_rows": 'file VARCHAR, "row" BIGINT, "column" VARCHAR, cause VARCHAR',
     "input_warnings": "file VARCHAR, message VARCHAR",
 }
 # The columns of each raw table, but for those that the studies declare.

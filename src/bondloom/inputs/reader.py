@@ -1,123 +1,213 @@
 """Reads one file of a table as typed rows, each with its file and row number."""
 
 from collections.abc import Iterator
-from functools import partial, reduce
+from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bondloom.inputs.headers import header_fit, likely_misspellings, match_header
+from bondloom.inputs.completion import Completion
+from bondloom.inputs.descriptions import tables_of
+from bondloom.inputs.guesses import guessed_block
+from bondloom.inputs.headers import Headings, squeeze
 from bondloom.inputs.schema import Column, Table
+from bondloom.inputs.schema import unreadable as unreadable
 from bondloom.reading.cells import CellReader
-from bondloom.reading.formats import open_sheet
-from bondloom.reading.kinds import TEXT
+from bondloom.reading.formats import Chunk, Sheet, Wanted, open_sheets
+from bondloom.reading.kinds import TEXT, CellRule
+from bondloom.reading.row_filters import RowFilter
 from bondloom.reading.year_first import ShortDates, short_dates
+from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
-from bondloom.workspace.findings import Findings
-from bondloom.workspace.settings import Reading
+from bondloom.workspace.findings import Findings, Origin
+from bondloom.workspace.settings import Description, Reading
+from bondloom.workspace.words import counted
 
 # A heading's spaces become underscores, so no user's column can take these names.
 FILE = "source file"
 # Stored rows have this in place of their file's name: it is quicker to write and to search.
 FILE_NUMBER = "source file number"
+# The rows of a file's sheets and blocks are numbered on, and `Findings.locate` undoes that.
 ROW = "source row"
 
-
-def unreadable(column: str) -> str:
-    """The column that holds the text of cells which could not be read."""
-    return f"unreadable {column}"
+# A column's values, the text that could not be read, and where N/A was written.
+Cells = tuple[pa.Array, pa.Array, pa.Array]
 
 
 def row_schema(table: Table) -> pa.Schema:
     fields = [(FILE_NUMBER, pa.int32()), (ROW, pa.int64())]
     fields += [(column.name, column.kind.arrow_type) for column in table.columns]
-    fields += [(unreadable(c.name), pa.string()) for c in table.columns if c.kind.remedy]
+    fields += [(unreadable(c.name), pa.string()) for c in table.columns if c.can_be_unreadable]
     return pa.schema(fields)
 
 
 class FileReader:
-    """`findings`, `own_columns` and `short_dates` are whole once `parts` has run out."""
+    """Its attributes are whole once `parts` has run out.
+
+    `used` has the description's keys that had an effect, and `broken_rows` the faults of rows that
+    could not be split into cells, where those are set aside.
+    """
 
     def __init__(
         self, table: Table, path: Path, label: str, reading: Reading, number: int = 1
     ) -> None:
-        self._table, self._path, self._label, self._reading = table, path, label, reading
+        self._table, self._path, self._label = table, path, label
+        self._description = description = Description(**dict(reading))
         self._number = pa.scalar(number, pa.int32())
-        self.findings = Findings()
+        self._tables = tables_of(description) or [table]
+        self._headings = Headings(table, description, [t for t in self._tables if t is not table])
+        self._first_row = self._last_row = self._tables.index(table) * limits.ROWS
+        self.findings = Findings(origins={label: []})
         self.own_columns: list[str] = []
         self.short_dates: list[ShortDates] = []
-        self._not_available: list[int] = []
+        self.broken_rows: list[Fault] = []
+        self.used = {f"columns.{name}" for name in self._headings.named}
+        if any(column.refers_to for column in table.columns):
+            self.used.add("unknown_bonds")
 
     def parts(self) -> Iterator[pa.Table]:
+        others = [Headings(table, self._description) for table in self._headings.beside]
+        wanted = Wanted(
+            self._headings.fit,
+            self._headings.is_undated,
+            (lambda cells: max(other.fit(cells) for other in others)) if others else None,
+        )
         try:
-            yield from self._parts()
+            for sheet in open_sheets(self._path, self._label, self._description, wanted):
+                try:
+                    yield from self._sheet_parts(sheet)
+                except InputError as error:
+                    self.findings.faults += map(self._located, error.faults)
         except InputError as error:
             self.findings.faults += error.faults
 
-    def _parts(self) -> Iterator[pa.Table]:
-        table, label = self._table, self._label
-        sheet = open_sheet(self._path, label, self._reading, partial(header_fit, table))
-        names = match_header(table, sheet.header, label, sheet.header_row)
-        self.findings.faults += sheet.faults
-        self.findings.notes += sheet.notes
-        self.findings.warnings += sheet.warnings + likely_misspellings(table, names, label)
-        if table.keeps_other_columns:
-            self.own_columns = [name for name in names if name and not table.column(name)]
-        columns = {
-            place: table.column(name) or Column(name, TEXT, description="")
-            for place, name in enumerate(names)
-            if table.column(name) or name in self.own_columns
-        }
-        past = (table.dated_by, "issue_date")
-        rules = {place: column.cell_rule(column.name in past) for place, column in columns.items()}
-        cells = CellReader(sheet, rules, self._reading)
-        for chunk in sheet.chunks():
-            read = {column.name: cells.read(chunk, place) for place, column in columns.items()}
-            part = self._assemble(chunk.rows, read)
-            cells.finish()
-            yield part
-        self.findings.warnings += cells.warnings()
-        if self._reading.date_order is None:
-            self.short_dates = short_dates(label, cells.dates_in_figures)
-        if rows := self._not_available:
-            cause = f"says N/A, so it was left out ({len(rows):,} such rows in the file)"
-            self.findings.notes.append(str(Fault(label, cause, "", rows[0])).strip())
+    def _sheet_parts(self, sheet: Sheet) -> Iterator[pa.Table]:
+        table, description, findings = self._table, self._description, self.findings
+        (self.broken_rows if description.sets_aside else findings.faults).extend(sheet.faults)
+        findings.notes += sheet.notes
+        findings.warnings += sheet.warnings
+        self.used.update(["sheet"] if sheet.is_workbook else [])
+        unpivoted = self._headings.pivot.unpivot(sheet) if self._headings.pivot else None
+        sheet = unpivoted.sheet if unpivoted else sheet
+        places, first = self._match(sheet), self._last_row
+        try:
+            row_filter = RowFilter(sheet, description)
+        except InputError as error:
+            findings.faults += error.faults
+            return
+        for number, header in enumerate(unpivoted.headings if unpivoted else [sheet.header]):
+            headings = {name: " ".join(header[place].split()) for name, place in places.items()}
+            differing = {n: h for n, h in headings.items() if h and squeeze(h) != squeeze(n)}
+            start = first + number * (unpivoted.stride if unpivoted else 0)
+            findings.origins[self._label].append(Origin(start, table.name, sheet.label, differing))
+        filtered = [0]
 
-    def _assemble(
-        self, rows: pa.Array, read: dict[str, tuple[pa.Array, pa.Array, pa.Array]]
-    ) -> pa.Table:
+        def chunks() -> Iterator[Chunk]:
+            filtered[0] = 0
+            for whole in sheet.chunks():
+                chunk = row_filter.kept(whole)
+                filtered[0] += len(whole.rows) - len(chunk.rows)
+                if len(chunk.rows):
+                    rows = pc.add(chunk.rows, first) if first else chunk.rows
+                    self._last_row = max(self._last_row, pc.max(rows).as_py())
+                    limits.enforce(
+                        self._last_row - self._first_row, limits.ROWS, "rows", sheet.label
+                    )
+                    yield Chunk(rows, [chunk.columns[place] for place in places.values()])
+
+        if places:
+            yield from self._typed_parts(replace(sheet, chunks=chunks), list(places))
+        self.used |= row_filter.used
+        if count := filtered[0]:
+            findings.notes.append(f"{sheet.label}: keep and drop left out {counted(count, 'row')}.")
+
+    def _match(self, sheet: Sheet) -> dict[str, int]:
+        """The place of each column to read. Some can be missing: the others may have faults too."""
+        table, headings, findings = self._table, self._headings, self.findings
+        places, faults = headings.match(sheet.header, sheet.label, sheet.header_row)
+        faults += headings.missing_faults(places, sheet.label, sheet.header_row)
+        if missing := headings.missing(places):
+            block = guessed_block(table, self._label, sheet.header, places, missing)
+            remedy = f"{faults[-1].remedy} Or describe the file in bondloom.toml, perhaps so:"
+            faults[-1] = replace(faults[-1], remedy=f"{remedy}\n{block}")
+        for fault in faults:
+            findings.reported.setdefault((self._label, str(fault.column)), set()).add("")
+        findings.faults += faults
+        findings.warnings += headings.doubts(places, sheet.header, sheet.label)
+        own = [name for name in places if table.keeps_other_columns and not table.column(name)]
+        self.own_columns += (name for name in own if name not in self.own_columns)
+        if missing and sum(map(bool, map(table.column, places))) < 2:
+            return {}
+        return {name: at for name, at in places.items() if table.column(name) or name in own}
+
+    def _typed_parts(self, sheet: Sheet, names: list[str]) -> Iterator[pa.Table]:
+        findings, description = self.findings, self._description
+        cells = CellReader(sheet, dict(enumerate(map(self._rule, names))), description)
+        completion = Completion(self._table, description, sheet.label, [sheet.member, self._label])
+        absent: list[int] = []
+        for chunk in sheet.chunks():
+            read = {name: cells.read(chunk, place) for place, name in enumerate(names)}
+            part = self._assemble(chunk.rows, read, completion)
+            if (is_absent := self._is_absent(read)) is not None:
+                absent += chunk.rows.filter(is_absent).to_pylist()
+                part = part.filter(pc.invert(is_absent))
+            yield part
+        self.used |= completion.used
+        findings.warnings += map(self._located, cells.warnings())
+        findings.notes += (str(self._located(note)).strip() for note in cells.notes())
+        if description.date_order is None and not cells.has_faults:
+            for dates in short_dates(sheet.label, cells.dates_in_figures):
+                row = self._located(Fault(sheet.label, "", "", dates.row)).row
+                self.short_dates.append(dates._replace(row=row or dates.row))
+        if absent:
+            cause = f"says N/A, so it was left out ({len(absent):,} such rows in the file)"
+            findings.notes.append(
+                str(self._located(Fault(sheet.label, cause, "", absent[0]))).strip()
+            )
+        for name, words in cells.unsettled_words.items():
+            findings.reported.setdefault((self._label, name), set()).update(map(repr, words))
+        cells.finish()
+
+    def _rule(self, name: str) -> CellRule:
+        column = self._table.column(name) or Column(name, TEXT, description="")
+        rule = column.cell_rule(is_past=name in (self._table.dated_by, "issue_date"))
+        if factor := self._description.scale.get(name):
+            return rule.before_scaling(factor)
+        return rule
+
+    def _located(self, fault: Fault) -> Fault:
+        """A fault in the sheet that is being read, with that sheet's own row and heading."""
+        origins = self.findings.origins[self._label]
+        if not origins or origins[-1].place != fault.file:
+            return fault
+        if fault.row is None:
+            return replace(fault, column=origins[-1].headings.get(str(fault.column), fault.column))
+        return self.findings.locate(replace(fault, file=self._label))
+
+    def _assemble(self, rows: pa.Array, read: dict[str, Cells], completion: Completion) -> pa.Table:
         typed = {FILE_NUMBER: pa.repeat(self._number, len(rows)), ROW: rows}
         for name, (values, unread, _) in read.items():
             typed |= {name: values, unreadable(name): unread}
         fields = [*row_schema(self._table), *(pa.field(n, pa.string()) for n in self.own_columns)]
         typed = {f.name: typed.get(f.name, pa.nulls(len(rows), f.type)) for f in fields}
-        if self._table.filled_by in read:
-            typed |= self._filled(typed)
-        for column in self._table.columns:
-            if column.default is not None:
-                typed[column.name] = typed[column.name].fill_null(column.default)
+        completion.complete(typed)
         if "maturity_date" in read:
-            cause, remedy = (
-                "says N/A, so the bond is taken as perpetual",
-                "If it is, empty the cell.",
-            )
+            cause = "says N/A, so the bond is taken as perpetual"
             self.findings.warnings += (
-                Fault(self._label, cause, remedy, row, "maturity_date")
+                self.findings.locate(
+                    Fault(self._label, cause, "If it is, empty the cell.", row, "maturity_date")
+                )
                 for row in rows.filter(read["maturity_date"][2]).to_pylist()
             )
+        return pa.table(typed)
+
+    def _is_absent(self, read: dict[str, Cells]) -> pa.Array | None:
+        """Where N/A stands in place of an observation, if it does anywhere."""
         observed = [read[name] for name in self._table.observed if name in read]
         if not any(marked.true_count for _, _, marked in observed):
-            return pa.table(typed)
+            return None
         is_marked = reduce(pc.or_, [marked for _, _, marked in observed])
         is_empty = reduce(pc.and_, [pc.is_null(part) for cells in observed for part in cells[:2]])
-        is_absent = pc.and_(is_marked, is_empty)
-        self._not_available += rows.filter(is_absent).to_pylist()
-        return pa.table(typed).filter(pc.invert(is_absent))
-
-    def _filled(self, typed: dict[str, pa.Array]) -> dict[str, pa.Array]:
-        names = typed[str(self._table.filled_by)].to_pylist()
-        return {
-            column: pc.coalesce(typed[column], pa.array(map(values.get, names), typed[column].type))
-            for column, values in self._table.fillings.items()
-        }
+        return pc.and_(is_marked, is_empty.fill_null(True))

@@ -13,6 +13,11 @@ _CODES = ("bond_id", "issuer", "country", "isin_country", "calendar", "rate_name
 _PERPETUAL = ("perp", "perpetual", "undated")
 
 
+def unreadable(column: str) -> str:
+    """The column that holds the text of cells which could not be read."""
+    return f"unreadable {column}"
+
+
 def above(low: float, high: float) -> Limits:
     return Limits(low, high, low_is_allowed=False)
 
@@ -21,7 +26,8 @@ def above(low: float, high: float) -> Limits:
 class Column:
     """`required` needs the header and every cell; `may_be_empty` lets the cells off.
 
-    `aliases` are its other usual headings, with commas between.
+    `aliases` are its other usual headings, with commas between. A column that
+    `is_for_comparison` enters no calculation, so none of its cells is ever a fault.
     """
 
     name: str
@@ -33,6 +39,7 @@ class Column:
     default: str | int | None = None
     refers_to: tuple[str, str] | None = None
     aliases: str = ""
+    is_for_comparison: bool = False
 
     def cell_rule(self, is_past: bool) -> CellRule:
         """A user's own column has no description, and can hold any code."""
@@ -45,7 +52,13 @@ class Column:
             empty_words=_PERPETUAL if self.name == "maturity_date" else (),
             is_month=self.name == "month",
             is_past=is_past,
+            has_32nds=self.name in ("bid", "ask") or self.name.endswith("price"),
+            is_lenient=self.is_for_comparison,
         )
+
+    @property
+    def can_be_unreadable(self) -> bool:
+        return bool(self.kind.remedy) and not self.is_for_comparison
 
     @property
     def _per_cent(self) -> float | None:
@@ -90,6 +103,7 @@ class Table:
     `known_when` is SQL that picks the rows which a build on the day `$as_of` could have seen.
     A row whose `observed` columns say N/A is no observation, and is left out.
     `filled_by` is a column that names a row of the seed of that name, which fills empty cells.
+    `wide_value` is the column that a sheet with a column for each series holds.
     """
 
     name: str
@@ -103,6 +117,12 @@ class Table:
     known_when: str | None = None
     keeps_other_columns: bool = False
     filled_by: str | None = None
+    wide_value: str | None = None
+
+    @property
+    def date_column(self) -> str | None:
+        dates = (c.name for c in self.columns if c.name in self.key and c.kind is DATE)
+        return self.dated_by or next(dates, None)
 
     @property
     def names(self) -> list[str]:

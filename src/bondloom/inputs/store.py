@@ -5,7 +5,7 @@ file are thrown away at the next start, so an interruption at any point does no 
 """
 
 import json
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
@@ -18,12 +18,12 @@ import pyarrow as pa
 
 from bondloom.inputs.reader import FILE_NUMBER, FileReader, row_schema
 from bondloom.inputs.schema import Table
-from bondloom.inputs.tables import PRICES
+from bondloom.inputs.tables import PRICES, RATINGS
 from bondloom.reading.year_first import ShortDates, check_year_first
 from bondloom.workspace import Workspace
 from bondloom.workspace.database import Connection, identifier
 from bondloom.workspace.errors import Fault
-from bondloom.workspace.findings import Findings
+from bondloom.workspace.findings import Findings, Origin
 from bondloom.workspace.resources import code_hash
 from bondloom.workspace.settings import Settings
 
@@ -47,13 +47,20 @@ class Store:
             "CREATE TABLE IF NOT EXISTS stored.files (label TEXT, version TEXT, details TEXT)"
         )
         entries = connection.sql("FROM stored.files").fetchall()
-        self._details: dict[str, dict[str, Any]] = {
-            label: json.loads(details)
-            for label, version, details in entries
-            if label in hashes and version == self._version(label)
-        }
-        self._keep_only("stored.files", "label", self._details)
-        self._new: list[str] = []
+        # By table and file, since a file can fill several.
+        self._details: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+        for label, version, text in entries:
+            if label in hashes and version == self._version(label):
+                details = json.loads(text)
+                self._details[details["table"]][label] = details
+        current = {label for files in self._details.values() for label in files}
+        self._keep_only("stored.files", "label", current)
+        self._new: list[tuple[str, str]] = []
+        # The keys of each file's description that had an effect.
+        self.used: dict[str, set[str]] = defaultdict(set)
+        # For each table and file, its count of rows, and the faults of those that were not stored.
+        self.row_counts: dict[tuple[str, str], int] = {}
+        self.broken_rows: dict[tuple[str, str], list[Fault]] = {}
         connection.execute("CREATE TABLE IF NOT EXISTS stored.passed (versions TEXT)")
         passed = connection.sql("FROM stored.passed").fetchone()
         self._passed: dict[str, dict[str, str]] = json.loads(passed[0]) if passed else {}
@@ -64,12 +71,13 @@ class Store:
         self._findings.versions[table.name] = {
             label: f"{self._version(label)} {self._settings.duplicates}" for label in files
         }
-        kept = [label for label in files if label in self._details]
-        target, taken = f"stored.{table.name}", {self._details[label]["number"] for label in kept}
+        details = self._details[table.name]
+        kept = [label for label in files if label in details]
+        target, taken = f"stored.{table.name}", {details[label]["number"] for label in kept}
         free_numbers = (number for number in count(1) if number not in taken)
         if kept:
             # Counting the rows is far quicker than reading the name of each one's file.
-            if len(self._connection.table(target)) != sum(self._details[k]["rows"] for k in kept):
+            if len(self._connection.table(target)) != sum(details[k]["rows"] for k in kept):
                 self._keep_only(target, FILE_NUMBER, taken)
         elif files or not self._is_empty(table):
             self._connection.execute(f"DROP TABLE IF EXISTS {target}")
@@ -78,12 +86,15 @@ class Store:
         for label in files:
             if label not in kept:
                 self._read(table, files[label], label, next(free_numbers), pending)
-            self._findings.file_numbers[label] = self._details[label]["number"]
-            self._findings.warnings += (Fault(**each) for each in self._details[label]["warnings"])
+            self._recall(table, label)
+        self._findings.file_numbers[table.name] = {
+            label: details[label]["number"] for label in files
+        }
         self._append(target, pending)
-        short = [ShortDates(*each) for label in files for each in self._details[label]["dates"]]
-        check_year_first(short, table.dated_by if table.observed else None, self._findings)
-        own = (name for label in files for name in self._details[label]["own_columns"])
+        short = [ShortDates(*each) for label in files for each in details[label]["dates"]]
+        is_series = table.observed and table is not RATINGS
+        check_year_first(short, table.dated_by if is_series else None, self._findings)
+        own = (name for label in files for name in details[label]["own_columns"])
         return list(dict.fromkeys(own))
 
     def has_only_grown(self, table: Table) -> bool:
@@ -106,9 +117,9 @@ class Store:
     def commit(self, keeps_spans: bool) -> None:
         """Records that the files just read are valid, and perhaps each bond's span of prices."""
         entries = {
-            "label": self._new,
-            "version": [self._version(label) for label in self._new],
-            "details": [json.dumps(self._details[label]) for label in self._new],
+            "label": [label for _, label in self._new],
+            "version": [self._version(label) for _, label in self._new],
+            "details": [json.dumps(self._details[name][label]) for name, label in self._new],
         }
         passed = dict(self._findings.versions)
         if keeps_spans:
@@ -121,6 +132,15 @@ class Store:
             [json.dumps(passed)],
         )
         self._connection.commit()
+
+    def _recall(self, table: Table, label: str) -> None:
+        """What reading the file found, whether that was now or on an earlier night."""
+        details, findings = self._details[table.name][label], self._findings
+        findings.warnings += (Fault(**each) for each in details["warnings"])
+        findings.origins.setdefault(label, []).extend(Origin(*each) for each in details["origins"])
+        self.used[label].update(details["used"])
+        self.row_counts[table.name, label] = details["rows"]
+        self.broken_rows[table.name, label] = [Fault(**each) for each in details["broken_rows"]]
 
     def _is_empty(self, table: Table) -> bool:
         """Whether it is there with today's columns, and no rows."""
@@ -150,16 +170,22 @@ class Store:
             rows += len(part)
             if sum(map(len, pending)) >= APPEND_ROWS:
                 self._append(f"stored.{table.name}", pending)
-        self._new.append(label)
+        self._new.append((table.name, label))
         warnings = [asdict(warning) for warning in reader.findings.warnings]
-        self._details[label] = {
+        self._details[table.name][label] = {
+            "table": table.name,
             "number": number,
             "rows": rows,
             "warnings": warnings,
             "own_columns": reader.own_columns,
             "dates": reader.short_dates,
+            "origins": reader.findings.origins[label],
+            "used": sorted(reader.used),
+            "broken_rows": [asdict(fault) for fault in reader.broken_rows],
         }
-        self._findings.files_read[label] = rows
+        self._findings.files_read[label] = self._findings.files_read.get(label, 0) + rows
+        for key, cells in reader.findings.reported.items():
+            self._findings.reported.setdefault(key, set()).update(cells)
         self._findings.notes += reader.findings.notes
         self._findings.faults += reader.findings.faults
         if reader.findings.faults:

@@ -104,7 +104,7 @@ class BuildSteps:
                 price_files=self._findings.versions["prices"],
                 as_of=self._as_of,
             )
-            work, numbers = workspace.work_database, self._findings.file_numbers
+            work, numbers = workspace.work_database, self._findings.file_numbers["prices"]
             return job, update_work(connection, work, self._scratch, first, self._full, numbers)
 
     def _read_inputs(self, connection: Connection, validator: Validator) -> None:

@@ -22,7 +22,7 @@ from bondloom.reading.dates import (
 from bondloom.reading.excel import STORED_NUMBER_ENDING
 from bondloom.reading.formats import Chunk, Sheet
 from bondloom.reading.kinds import CellRule
-from bondloom.reading.numbers import PLAIN_NUMBER, number_readings
+from bondloom.reading.numbers import PLAIN_NUMBER, fraction_value, number_readings
 from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Reading
@@ -31,17 +31,18 @@ _NO_TEXT = pa.scalar(None, pa.string())
 _NOT_AVAILABLE = pa.array(
     [
         *("n/a", "n.a.", "null", "nan", "nat", "<na>", "not applicable", "not available"),
-        *("#n/a", "#n/a n/a", "#n/a field not applicable", "#na"),
+        *("#n/a", "#n/a n/a", "#n/a field not applicable", "#na", "@na"),
         # Excel's #N/A in other languages.
         *("#nv", "#n/b", "#n/d", "#i/t", "#saknas!", "#puuttuu!"),
     ]
 )
 # A vendor's add-in says why it has no value: #N/A Invalid Security, #N/A Requesting Data...
-_VENDOR_ERROR = "#n/a "
+_VENDOR_ERROR = r"^(#n/a |\$\$er:)"
 # Such as #REF! or #NAME?. A column of numbers or dates refuses them, but any text would pass.
 _FORMULA_ERROR = r"^#[\pL/]+0?[!?]$"
 # These can be a country, a ticker or a name, so they mean "missing" only where they cannot.
 _ALSO_MISSING = ("na", "none", "-", "--", "\u2013", "\u2014", "..", ".")
+_MISSING_FIGURE = ("n.a", "nd", "n/d", "n.d.", "---", "...", "\u2212")
 _PROVES_POINT = r"\.([0-9]{0,2}|[0-9]{4,})$|^[+-]?(0?|[0-9]{4,})\.[0-9]*$"
 _STYLES = {
     "date_order": 'date_order = "dmy" or date_order = "mdy"',
@@ -61,6 +62,9 @@ class CellReader:
         self._warnings: list[Fault] = []
         self.dates_in_figures: dict[str, tuple[int, set[str]]] = {}
         self._unsettled: dict[str, Fault] = {}
+        self.unsettled_words: dict[str, set[str]] = {}
+        # For each lenient column with cells that were emptied, the first row, and their count.
+        self._emptied: dict[str, tuple[int, int]] = {}
         # For each column with errors such as #REF!, the first one, its row, and their count.
         self._errors: dict[str, tuple[str, int, int]] = {}
         self._proofs: dict[int, Counter[str]] = {place: Counter() for place in columns}
@@ -76,6 +80,26 @@ class CellReader:
 
     def read(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array, pa.Array]:
         """The values, the text of the cells that could not be read, and where N/A was written."""
+        values, unread, is_marked = self._read(chunk, place)
+        column = self._columns[place]
+        if not (column.is_lenient and column.limits):
+            return values, unread, is_marked
+        low, high = column.limits.low, column.limits.high
+        is_absurd = pc.or_(pc.less(values, low), pc.greater(values, high))
+        if not column.limits.low_is_allowed:
+            is_absurd = pc.or_(is_absurd, pc.equal(values, low))
+        is_lost = pc.or_(is_absurd.fill_null(False), unread.is_valid())
+        if is_lost.true_count:
+            row, count = self._emptied.get(column.name, (chunk.rows.filter(is_lost)[0].as_py(), 0))
+            self._emptied[column.name] = row, count + is_lost.true_count
+        return pc.if_else(is_lost, None, values), pa.nulls(len(values), pa.string()), is_marked
+
+    def notes(self) -> Iterator[Fault]:
+        for name, (row, count) in self._emptied.items():
+            cause = f"is no possible figure, so it was read as empty ({count:,} such cells)"
+            yield Fault(self._sheet.label, cause, "", row, name)
+
+    def _read(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array, pa.Array]:
         cells, column = chunk.columns[place], self._columns[place]
         no_text = pa.nulls(len(cells), pa.string())
         if _is_typed(cells, column):
@@ -84,7 +108,7 @@ class CellReader:
             is_nan = pc.is_nan(cells).fill_null(False)
             return pc.if_else(is_nan, None, cells) if is_nan.true_count else cells, no_text, is_nan
         text, is_marked = self._text(chunk, place)
-        if is_marked.true_count:
+        if is_marked.true_count and not column.is_lenient:
             self._count_errors(chunk, place, is_marked)
         style = self._styles.get(place)
         is_point = style == "." or (style is None and self._sheet.point_is_decimal)
@@ -105,6 +129,10 @@ class CellReader:
             cause = f"{word!r} is an error, so it was read as N/A ({count:,} such cells)"
             remedy = "Fetch or work out those cells again, or empty them."
             yield Fault(self._sheet.label, cause, remedy, row, name)
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._unsettled)
 
     def finish(self) -> None:
         if self._unsettled:
@@ -127,9 +155,10 @@ class CellReader:
     def _cleaned(
         self, cells: pa.Array, column: CellRule, row_at: Callable[[int], int]
     ) -> tuple[pa.Array, pa.Array]:
-        text = _as_text(cells)
+        text = as_text(cells)
         lengths = pc.utf8_length(text)
-        if (longest := pc.max(lengths).as_py() or 0) > limits.CELL_CHARACTERS:
+        longest = pc.max(lengths).as_py() or 0
+        if longest > limits.CELL_CHARACTERS and not column.is_lenient:
             row = row_at(pc.index(lengths, longest).as_py())
             what = f"characters in a cell, in column {column.name}"
             limits.enforce(longest, limits.CELL_CHARACTERS, what, self._sheet.label, row)
@@ -139,10 +168,11 @@ class CellReader:
             )
         lower = pc.utf8_lower(text)
         is_marked = pc.is_in(lower, _NOT_AVAILABLE)
-        if pc.any(pc.starts_with(lower, "#")).as_py():
+        if any(pc.any(pc.starts_with(lower, mark)).as_py() for mark in "#$"):
             is_marked = pc.or_(is_marked, _is_error(lower, column))
         if not column.is_code:
             words = [word for word in _ALSO_MISSING if word not in column.kind.choices]
+            words += _MISSING_FIGURE if _setting(column) else ()
             is_marked = pc.or_(is_marked, pc.is_in(lower, pa.array(words)))
         is_empty = pc.or_(is_marked, pc.equal(lengths, 0))
         if column.empty_words:
@@ -150,7 +180,7 @@ class CellReader:
         return pc.if_else(is_empty, _NO_TEXT, text), is_marked
 
     def _count_errors(self, chunk: Chunk, place: int, is_marked: pa.Array) -> None:
-        column, text = self._columns[place], _as_text(chunk.columns[place].filter(is_marked))
+        column, text = self._columns[place], as_text(chunk.columns[place].filter(is_marked))
         lower = pc.utf8_lower(text)
         is_error = pc.and_not(_is_error(lower, column), pc.is_in(lower, _NOT_AVAILABLE))
         if (at := pc.index(is_error, True).as_py()) >= 0:
@@ -160,7 +190,15 @@ class CellReader:
 
     def _readings(self, word: str, column: CellRule) -> dict[str, Any]:
         if column.kind is not kinds.DATE:
-            return number_readings(word, column.per_cent)
+            readings = number_readings(word, column.per_cent)
+            # 99'160 is no price with a mark for thousands, but is one in 32nds.
+            if readings and not (column.has_32nds and word[-4:-3] in ("'", "\u2019")):
+                return readings
+            if any(_is_possible(number, column) for number in readings.values()):
+                return readings
+            bare = word.removesuffix("%") if column.per_cent == 1 else word
+            value = fraction_value(bare, column.has_32nds) if column.kind is kinds.NUMBER else None
+            return readings if value is None else dict.fromkeys(".,", value)
         word = with_first_day(word) if column.is_month else word
         past = PAST_YEARS_FROM if column.is_past else None
         return date_readings(word, self._reading.two_digit_years_from or past, self._is_year_first)
@@ -176,7 +214,11 @@ class CellReader:
     def _style(self, place: int) -> str | None:
         """The style that the column proves most often, or the only one that its file proves."""
         column, label = self._columns[place], self._sheet.label
-        alike = [p for p, other in self._columns.items() if _setting(other) == _setting(column)]
+        alike = [
+            place
+            for place, other in self._columns.items()
+            if _setting(other) == _setting(column) and not other.is_lenient
+        ]
         proven = [style for style, _ in self._proofs[place].most_common(1)]
         proven = proven or list({style for other in alike for style in self._proofs[other]})
         if len(proven) != 1:
@@ -211,7 +253,8 @@ class CellReader:
             if column.kind is kinds.DATE and can_be_year_first(word):
                 choices += ' or, if the year is first, date_order = "ymd"'
             self._leave_unsettled(column, chunk, text, word, cause, choices)
-        elif (
+            return None
+        if (
             not readings
             and column.kind is kinds.DATE
             and date_readings(word, 2000, self._is_year_first)
@@ -234,7 +277,8 @@ class CellReader:
     def _leave_unsettled(
         self, column: CellRule, chunk: Chunk, text: pa.Array, word: str, cause: str, setting: str
     ) -> None:
-        if column.name not in self._unsettled:
+        self.unsettled_words.setdefault(column.name, set()).add(word)
+        if column.name not in self._unsettled and not column.is_lenient:
             row = chunk.rows[pc.index(text, word).as_py()].as_py()
             remedy = f"Settle it with a line at the top of the workspace's bondloom.toml: {setting}"
             self._unsettled[column.name] = Fault(self._sheet.label, cause, remedy, row, column.name)
@@ -248,7 +292,7 @@ def _setting(column: CellRule) -> str | None:
 
 
 def _is_error(lower: pa.Array, column: CellRule) -> pa.Array:
-    is_error = pc.starts_with(lower, _VENDOR_ERROR)
+    is_error = pc.match_substring_regex(lower, _VENDOR_ERROR)
     if not column.kind.remedy:
         is_error = pc.or_(is_error, pc.match_substring_regex(lower, _FORMULA_ERROR))
     return is_error.fill_null(False)
@@ -267,7 +311,7 @@ def _all_plain(text: pa.Array) -> bool:
     return pc.all(pc.match_substring_regex(text, PLAIN_NUMBER)).as_py() is not False
 
 
-def _as_text(cells: pa.Array) -> pa.Array:
+def as_text(cells: pa.Array) -> pa.Array:
     if pa.types.is_timestamp(cells.type) and cells.type.tz:
         cells = pc.local_timestamp(cells)
     try:

@@ -1,7 +1,7 @@
 """The kinds of value that any file can hold, and how each is read from text."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pyarrow as pa
@@ -119,3 +119,14 @@ class CellRule:
     # Whether a date may lack its day, and whether it is never far ahead.
     is_month: bool
     is_past: bool
+    # Whether it is a price, which may be in 32nds.
+    has_32nds: bool = False
+    # Whether a cell that cannot be read, or is outside the limits, is merely empty.
+    is_lenient: bool = False
+
+    def before_scaling(self, factor: float) -> "CellRule":
+        """For cells in another unit. A per cent sign would say that they are not."""
+        limits = self.limits
+        if limits and not isinstance(limits.low, date) and not isinstance(limits.high, date):
+            limits = replace(limits, low=limits.low / factor, high=limits.high / factor)
+        return replace(self, limits=limits, per_cent=None)

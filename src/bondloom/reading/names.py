@@ -1,4 +1,4 @@
-"""What the name of a file or a sheet says: its words, its date, whether it is a backup."""
+"""What a file's, sheet's or column's name says: its words, its date, whether it is a backup."""
 
 import re
 from contextlib import suppress
@@ -42,3 +42,15 @@ def dates_in_name(name: str, form: str) -> list[date]:
         with suppress(ValueError):
             found.add(datetime.strptime(text, form).date())
     return sorted(day for day in found if 1900 <= day.year <= 2199)
+
+
+def squeeze(heading: str) -> str:
+    """A heading without its case, spaces, punctuation or per cent sign."""
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def places_of(heading: str, header: list[str]) -> list[int]:
+    """Where the header has it as written, or else where it has it in another case or spacing."""
+    exact = [place for place, cell in enumerate(header) if cell.strip() == heading.strip()]
+    key = squeeze(heading)
+    return exact or [place for place, cell in enumerate(header) if key and squeeze(cell) == key]

@@ -1,9 +1,10 @@
 """The workspace's own settings, in `bondloom.toml`."""
 
 import codecs
+import re
 from datetime import date
 from fnmatch import fnmatchcase
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -20,6 +21,17 @@ def _text_encoding(name: str) -> str:
         return codecs.lookup(name).name
     except (LookupError, ValueError):
         raise ValueError("It should name an encoding, such as cp1250 or shift_jis") from None
+
+
+def _date_form(form: str) -> str:
+    parts = "".join(sorted(re.findall("%(.?)", form)))
+    if not re.fullmatch("Ydm|dmy|BYd|Ybd|Bdy|bdy", parts) or form.count("%") != 3:
+        raise ValueError("It should have a year (%Y or %y), a month (%m, %b or %B) and a day (%d)")
+    return form
+
+
+def matches(label: str, pattern: str) -> bool:
+    return fnmatchcase(label, f"inputs/{pattern.removeprefix('inputs/')}")
 
 
 class Reading(Section):
@@ -45,8 +57,43 @@ class Reading(Section):
         None, description="For text that is neither Unicode nor Windows-1252.", examples=["cp1250"]
     )
     sheet: str | None = Field(
-        None, description="The sheet to read, in a workbook where several fit.", examples=["Data"]
+        None, description="The one sheet to read, of those that fit.", examples=["Data"]
     )
+
+
+_Cells = Annotated[list[str | int], Field(min_length=1)]
+
+
+class Description(Reading):
+    """A `[files]` block."""
+
+    table: str | Annotated[list[str], Field(min_length=1, max_length=16)] | None = Field(
+        None, description="The tables that the file fills, wherever it is under inputs/."
+    )
+    keep: dict[str, _Cells] = Field(
+        {}, description="Read only the rows whose cell, under each heading, is in its list."
+    )
+    drop: dict[str, _Cells] = Field({}, description="Leave out such rows.")
+    columns: dict[str, str] = Field({}, description="The file's heading for each of our columns.")
+    values: dict[str, str | bool | int | float | date] = Field(
+        {}, description="For columns that the file lacks, and for empty cells."
+    )
+    date_from_name: Annotated[str, AfterValidator(_date_form)] | None = Field(
+        None, description="The form in which the file's name has the table's date, such as %Y%m%d."
+    )
+    scale: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        {}, description="What to multiply each of these columns by."
+    )
+    unknown_bonds: Literal["error", "skip"] | None = Field(None, description="As at the top.")
+    bad_rows: Literal["error", "set_aside"] | None = Field(None, description="As at the top.")
+
+    @property
+    def tables(self) -> list[str]:
+        return [self.table] if isinstance(self.table, str) else self.table or []
+
+    @property
+    def sets_aside(self) -> bool:
+        return self.bad_rows == "set_aside"
 
 
 class Thresholds(Section):
@@ -151,27 +198,37 @@ class Settings(Reading):
         "error",
         description="error or later_file_wins: for rows in two files that share a key and differ.",
     )
+    unknown_bonds: Literal["error", "skip"] = Field(
+        "error", description="error or skip: for the rows of bonds that are not in bonds."
+    )
+    bad_rows: Literal["error", "set_aside"] = Field(
+        "error",
+        description="error or set_aside: for rows with a fault. Up to 5% of a file can be set "
+        "aside, and rejected_rows lists them.",
+    )
     warnings: Thresholds = Thresholds()
     accept: dict[str, Acceptance] = Field(
         {},
         description="Warnings that do not stop `build --strict`, each under a name of your choice.",
     )
     engine: Engine = Engine()
-    files: dict[str, Reading] = Field(
+    files: dict[str, Description] = Field(
         {},
-        description="The first five keys again, for the files under inputs/ that match a pattern.",
-        examples=[{"prices/us_*": {"date_order": "mdy"}}],
+        description="How to read the files under inputs/ that match a pattern.",
+        examples=[{"prices/us_*": {"date_order": "mdy", "columns": {"price": "Clean Px"}}}],
     )
     exports: dict[str, Target] = Field(
         {}, description="Targets that each build refreshes, each under a name of your choice."
     )
 
-    def for_file(self, label: str) -> Reading:
-        chosen = self.model_dump(include=set(Reading.model_fields))
-        for pattern, reading in self.files.items():
-            if fnmatchcase(label, f"inputs/{pattern.removeprefix('inputs/')}"):
-                chosen |= reading.model_dump(exclude_none=True)
-        return Reading(**chosen)
+    def for_file(self, label: str) -> Description:
+        """Where patterns overlap, the later one wins, column by column."""
+        chosen: dict[str, Any] = self.model_dump(include=set(Description.model_fields))
+        for pattern, description in self.files.items():
+            if matches(label, pattern):
+                for key, value in description.model_dump(exclude_none=True).items():
+                    chosen[key] = chosen.get(key, {}) | value if isinstance(value, dict) else value
+        return Description(**chosen)
 
 
 def read_settings(workspace: Workspace) -> Settings:

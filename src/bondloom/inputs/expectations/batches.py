@@ -89,7 +89,8 @@ def _reference(column: Column, table: str, key: str, findings: Findings) -> tupl
 def _failures(table: Table) -> Iterator[str]:
     """A condition for each check in `suites.py` that looks at one row alone."""
     for column in table.columns:
-        yield from _column_failures(column)
+        if not column.is_for_comparison:
+            yield from _column_failures(column)
     for rule in table.rules:
         if isinstance(rule, Rule):
             yield f"({rule.broken_when})"
@@ -99,7 +100,7 @@ def _failures(table: Table) -> Iterator[str]:
 
 def _column_failures(column: Column) -> Iterator[str]:
     name, limits = identifier(column.name), column.range
-    if column.kind.remedy:
+    if column.can_be_unreadable:
         yield f"{identifier(unreadable(column.name))} IS NOT NULL"
     if column.required and not column.may_be_empty:
         yield f"{name} IS NULL"

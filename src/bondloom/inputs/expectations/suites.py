@@ -28,6 +28,7 @@ def checks_for(table: Table, first_with_key: Callable[[Row], Row]) -> list[Check
     checks = [
         replace(check, needs=(str(table.filled_by),)) if column.name in table.fillings else check
         for column in sorted(table.columns, key=lambda column: column.name != table.filled_by)
+        if not column.is_for_comparison
         for check in _column_checks(column)
     ]
     checks += [_rule_check(table, n, rule) for n, rule in enumerate(table.rules)]
@@ -36,7 +37,7 @@ def checks_for(table: Table, first_with_key: Callable[[Row], Row]) -> list[Check
 
 def _column_checks(column: Column) -> Iterator[Check]:
     name, kind, limits = column.name, column.kind, column.range
-    if kind.remedy:
+    if column.can_be_unreadable:
         yield Check(
             gxe.ExpectColumnValuesToBeNull(column=unreadable(name)),
             name,

@@ -21,7 +21,7 @@ from bondloom.workspace.errors import BuildError, Fault
 LISTED_ROWS = 1000
 
 
-def validate(name: str, batch: pa.Table) -> tuple[list[Fault], dict[str, Any]]:
+def validate(name: str, batch: pa.Table, lists_all: bool) -> tuple[list[Fault], dict[str, Any]]:
     """The batch's faults, and Great Expectations' own result."""
     table = next(table for table in TABLES if table.name == name)
     frame = batch.to_pandas(date_as_object=False)
@@ -40,7 +40,9 @@ def validate(name: str, batch: pa.Table) -> tuple[list[Fault], dict[str, Any]]:
         already = [failed[name] for name in (check.column, *check.needs)]
         new = sorted(positions.difference(*already))
         failed[check.column].update(new)
-        faults += _faults(check, [row_at(p) for p in new[: LISTED_ROWS + 1]], len(new))
+        most = len(new) if lists_all else LISTED_ROWS
+        rows = batch.take(pa.array(new[: most + 1], pa.int64())).to_pylist()
+        faults += _faults(check, rows, len(new), most)
     return faults, result
 
 
@@ -56,7 +58,7 @@ def _unused_columns(table: Table, frame: pd.DataFrame) -> set[str]:
         for column in table.columns
         if not (column.required or column.name in needed)
         and (frame[column.name].isna() | (frame[column.name] == column.default)).all()
-        and not (column.kind.remedy and frame[unreadable(column.name)].notna().any())
+        and not (column.can_be_unreadable and frame[unreadable(column.name)].notna().any())
     }
 
 
@@ -101,10 +103,10 @@ def _run(
     return [failures[number] for number in range(len(checks))], _shortened(outcome.to_json_dict())
 
 
-def _faults(check: Check, rows: list[Row], count: int) -> Iterator[Fault]:
+def _faults(check: Check, rows: list[Row], count: int, most: int) -> Iterator[Fault]:
     for number, row in enumerate(rows):
         cause, remedy = check.explain(row)
-        if number == LISTED_ROWS:
+        if number == most:
             cause = f"{cause or 'a duplicate'}; {count - number - 1:,} more rows fail likewise"
         if cause:
             yield Fault(str(row[FILE]), cause, remedy, int(str(row[ROW])), check.column)

@@ -41,9 +41,10 @@ class Validator:
             command, pipe = [sys.executable, "-P", "-c", _WORKER], subprocess.PIPE
             self._worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._errors)
 
-    def submit(self, name: str, batch: Any) -> None:
+    def submit(self, name: str, batch: Any, lists_all: bool = False) -> None:
         self.start()
-        self._waiting.append((self._turns.submit(self._validate, name, batch), batch.nbytes))
+        task = self._turns.submit(self._validate, name, batch, lists_all)
+        self._waiting.append((task, batch.nbytes))
         while sum(size for _, size in self._waiting) > _MOST_BYTES_WAITING:
             self._collect_one()
 

@@ -118,6 +118,7 @@ RATINGS = Table(
     key=("bond_id", "issuer", "rating_date", "agency"),
     dated_by="rating_date",
     one_of=(("bond_id",), ("issuer",)),
+    observed=("rating",),
     columns=(
         replace(BOND_ID, required=False),
         Column("issuer", TEXT, "The issuer, spelled as in bonds."),
