@@ -95,7 +95,17 @@ def test_marks_on_ratings_are_dropped_and_other_scales_are_not_taken_for_the_glo
         "Not Rated": "NR",
     }
     assert {text: kinds.RATING.parse(text) for text in marked} == marked
-    for text in ("AA(mex)", "Aa1.br", "mxAA", "A-1", "A-1+", "P-1", "BBB/Baa3", "BBB -", "A- (low)"):
+    for text in (
+        "AA(mex)",
+        "Aa1.br",
+        "mxAA",
+        "A-1",
+        "A-1+",
+        "P-1",
+        "BBB/Baa3",
+        "BBB -",
+        "A- (low)",
+    ):
         assert kinds.RATING.parse(text) not in kinds.RATING.choices, text
 
 

@@ -51,7 +51,8 @@ def header_of(path: Path) -> "dict[str, exp.Expr]":
 
 def names_in(value: "exp.Expr | None") -> list[str]:
     """A property's one name, or each of its list."""
-    return [each.sql() for each in value.expressions or [value.unnest()]] if value else []
+    parts = value.expressions or [value.unnest()] if value else []
+    return [part.sql().strip('"') for part in parts]
 
 
 def describe_model(model: Any) -> PublishedTable:

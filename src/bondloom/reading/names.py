@@ -32,10 +32,10 @@ def natural_order(name: str) -> list[str]:
 
 def dates_in_name(name: str, form: str) -> list[date]:
     """The dates that it has in that strptime form. A time of day may follow one directly."""
-    parts = re.split("(%.)", form)
-    pattern = "".join(_DATE_PARTS.get(part) or re.escape(part) for part in parts)
-    if re.search("%[bB]", form) is None and any(parts[2:-1:2]):
-        pattern = pattern.replace(r"\d\d", r"\d\d?") if "%y" not in form else pattern
+    digits = _DATE_PARTS
+    if not re.search("%[Yymd]%[Yymd]", form):
+        digits = digits | dict.fromkeys(("%m", "%d"), r"\d\d?")
+    pattern = "".join(digits.get(part) or re.escape(part) for part in re.split("(%.)", form))
     found = set()
     search = rf"(?=(?<!\d)({pattern})(?:\d{{4}}|\d{{6}})?(?!\d))"
     for text in re.findall(search, name, re.IGNORECASE | re.ASCII):
