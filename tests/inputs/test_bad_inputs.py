@@ -137,7 +137,7 @@ def test_files_that_cannot_be_read_are_each_named(tmp_path):
         "c.parquet": (b"not parquet", "cannot be read"),
         "d.csv": (header + b'2024-01-31,"A,100\n', "row 2: is not valid CSV"),
         "e.csv": (b"price_date,bnd,price\n", "column bond_id: this required column is missing"),
-        "f.csv": (b"price_date,bond_id,yield\n", "Add price, or bid, or ask"),
+        "f.csv": (b"price_date,bond_id,yield\n", "Add price, or bid and ask"),
         "g.csv": (
             b"price_date,bond_id,price,Price\n",
             "is in the header as 'price' and as 'Price'",

@@ -58,7 +58,7 @@ def days(first, last, step="B"):
 def test_dates_with_the_year_first_are_refused_until_the_order_is_set(tmp_path, form, meant):
     path = prices_on(tmp_path / "p.csv", [day.strftime(form) for day in meant])
     (fault,) = read(PRICES, path)[1]
-    assert fault.startswith("p.csv, row 2, column price_date: ") and 'date_order = "ymd"' in fault
+    assert fault.startswith("p.csv, row 2, column date: ") and 'date_order = "ymd"' in fault
     rows, *problems = read(PRICES, path, date_order="ymd")
     assert (rows["price_date"].tolist(), problems) == (meant, [[], []])
 

@@ -39,7 +39,7 @@ def idle_keys(
     workspace: Workspace, settings: Settings, used: Mapping[str, Set[str]]
 ) -> list[Fault]:
     """A warning for each pattern and key with no effect. `used` has each file's other keys."""
-    warnings = []
+    warnings: list[Fault] = []
     for pattern, description in settings.files.items():
         matched = [keys for label, keys in used.items() if matches(label, pattern)]
         remedy = 'A pattern is a path under inputs/, in its own case, such as "prices/vendor_*".'

@@ -101,7 +101,7 @@ class Headings:
             found = nearest(name, [other for other in names if not table.column(other)])
             remedy = f"Rename {found} if it is that column, or add it." if found else "Add it."
             if any(name in group for group in table.one_of):
-                remedy = f"Add {', or '.join(' and '.join(group) for group in table.one_of)}."
+                remedy = f"Add {', or '.join(' and '.join(group) for group in table.one_of[:2])}."
             if name in self.named:
                 remedy = (
                     f"bondloom.toml gives it as {self.named[name]!r}, which is no heading here."

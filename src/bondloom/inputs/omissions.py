@@ -161,8 +161,9 @@ class Omissions:
         counts = Counter(file for file, _ in {(fault.file, fault.row) for fault in faults})
         remedy = "Correct them if they matter. After a build, rejected_rows lists each."
         for file, first in {fault.file: fault for fault in reversed(faults)}.items():
+            rows = counted(counts[file], "row")
             example = f"such as row {first.row}: {first.cause}"
-            cause = f"{counted(counts[file], 'row')} set aside, {example}"
+            cause = f"{rows} set aside, such as row {first.row}: {first.cause}"
             findings.warnings.append(Fault(file, cause, remedy))
         findings.warnings += self._consequences()
         notes = (

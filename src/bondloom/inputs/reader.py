@@ -159,8 +159,8 @@ class FileReader:
         findings.notes += (str(self._located(note)).strip() for note in cells.notes())
         if description.date_order is None and not cells.has_faults:
             for dates in short_dates(sheet.label, cells.dates_in_figures):
-                row = self._located(Fault(sheet.label, "", "", dates.row)).row
-                self.short_dates.append(dates._replace(row=row or dates.row))
+                at = self._located(Fault(sheet.label, "", "", dates.row, dates.column))
+                self.short_dates.append(dates._replace(row=at.row or 0, heading=str(at.column)))
         if absent:
             cause = f"says N/A, so it was left out ({len(absent):,} such rows in the file)"
             findings.notes.append(

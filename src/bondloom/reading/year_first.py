@@ -26,13 +26,16 @@ class ShortDates(NamedTuple):
     column: str
     row: int
     words: list[str]
+    heading: str
 
 
 def short_dates(file: str, columns: Mapping[str, tuple[int, set[str]]]) -> list[ShortDates]:
     """Of a file's dates in figures. One that can only end in its year speaks for them all."""
     if not all(can_be_year_first(word) for _, words in columns.values() for word in words):
         return []
-    return [ShortDates(file, name, row, sorted(words)) for name, (row, words) in columns.items()]
+    return [
+        ShortDates(file, name, row, sorted(words), name) for name, (row, words) in columns.items()
+    ]
 
 
 def check_year_first(found: list[ShortDates], series_by: str | None, findings: Findings) -> None:
@@ -56,7 +59,7 @@ def _has_no_day(dates: ShortDates, findings: Findings) -> bool:
         if not date_readings(word, PAST_YEARS_FROM):
             cause = f"its dates, such as {word!r}, are real ones only with the year first"
             remedy = 'If it is first, put date_order = "ymd" at the top of bondloom.toml.'
-            findings.faults.append(Fault(dates.file, cause, remedy, dates.row, dates.column))
+            findings.faults.append(Fault(dates.file, cause, remedy, dates.row, dates.heading))
             return True
     return False
 
@@ -83,7 +86,7 @@ def _judge(files: list[ShortDates], is_series: bool, findings: Findings) -> bool
         is_plain = False
     else:
         return False
-    file, column, row, _ = files[0]
+    file, _, row, _, column = files[0]
     whose = "its dates" if len(files) == 1 else f"the dates of this file and {len(files) - 1} more"
     cause = (
         f"{whose}, such as {files[0].words[0]!r}, are ambiguous: with the day first they run from "

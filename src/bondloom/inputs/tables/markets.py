@@ -23,7 +23,7 @@ PRICES = Table(
     "Clean prices per 100 of face: a bid and an ask, or one price or side that serves for all.",
     key=("price_date", "bond_id"),
     dated_by="price_date",
-    one_of=(("price",), ("bid",), ("ask",)),
+    one_of=(("price",), ("bid", "ask"), ("bid",), ("ask",)),
     wide_value="price",
     observed=("bid", "ask", "price"),
     columns=(
