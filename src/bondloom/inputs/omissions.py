@@ -162,7 +162,6 @@ class Omissions:
         remedy = "Correct them if they matter. After a build, rejected_rows lists each."
         for file, first in {fault.file: fault for fault in reversed(faults)}.items():
             rows = counted(counts[file], "row")
-            example = f"such as row {first.row}: {first.cause}"
             cause = f"{rows} set aside, such as row {first.row}: {first.cause}"
             findings.warnings.append(Fault(file, cause, remedy))
         findings.warnings += self._consequences()
@@ -190,7 +189,7 @@ class Omissions:
         return origin.table if origin else ""
 
     def _contested(self, table: Table, duplicates: list[Fault]) -> Iterator[Fault]:
-        """Of rows that share a key and have no other fault, none can be told to be the right one."""
+        """Of rows that share a key and have no other fault, none is known to be right."""
         groups = self._connection.sql(
             f"""SELECT list(("{FILE}", "{ROW}") ORDER BY "{FILE}", "{ROW}") AS rows
                 FROM delivered.{table.name} WHERE "{IS_CONTESTED}"
