@@ -26,9 +26,9 @@ def to_ql(day):
     return ql.Date(day.day, day.month, day.year)
 
 
-def schedule_back(maturity, frequency, periods):
+def schedule_back(maturity, frequency, periods, end_of_month=True):
     """The regular, unrolled dates of so many periods up to maturity."""
-    months, is_month_end = 12 // frequency, ql.Date.isEndOfMonth(maturity)
+    months, is_month_end = 12 // frequency, end_of_month and ql.Date.isEndOfMonth(maturity)
     first = ql.NullCalendar().advance(
         maturity, -months * periods, ql.Months, ql.Unadjusted, is_month_end
     )
@@ -44,9 +44,8 @@ class Reference:
         self.terms, self.frequency = terms, terms["frequency"]
         self.calendar = CALENDARS[terms.get("calendar", "weekdays")]
         issue, maturity = to_ql(terms["issue_date"]), to_ql(terms["maturity_date"])
-        grid = schedule_back(
-            maturity, self.frequency, (maturity - issue) * self.frequency // 360 + 3
-        )
+        periods = (maturity - issue) * self.frequency // 360 + 3
+        grid = schedule_back(maturity, self.frequency, periods, terms.get("end_of_month", True))
         roll = ROLLS[terms.get("business_day_convention", "none")]
         rolled = {day: day if day == issue else self.calendar.adjust(day, roll) for day in grid}
         tenor = ql.Period(12 // self.frequency, ql.Months)
@@ -91,7 +90,8 @@ class Reference:
     def convention(self, settlement):
         is_last = self.paying[-1].accrualStartDate() <= settlement
         is_simple = is_last and self.terms.get("yield_convention") == "street"
-        return self.day_count, ql.Simple if is_simple else ql.Compounded, self.frequency
+        frequency = self.terms.get("yield_frequency") or self.frequency
+        return self.day_count, ql.Simple if is_simple else ql.Compounded, frequency
 
     def clean_price(self, settlement, yield_pct):
         rate = ql.InterestRate(yield_pct / 100, *self.convention(settlement))

@@ -9,7 +9,7 @@ from bondloom.pipeline.build import BuildResult
 from bondloom.workspace import Workspace
 from bondloom.workspace.database import read_warehouse, records
 from bondloom.workspace.findings import Findings
-from bondloom.workspace.words import counted, table_lines
+from bondloom.workspace.words import counted, share_in_words, table_lines
 
 Summary = dict[str, Any]
 
@@ -40,11 +40,18 @@ _QUERIES = {
         ORDER BY row_number() OVER (PARTITION BY check_name ORDER BY last_date DESC, message),
             check_name""",
 }
+_AGREEMENT = """
+    SELECT sum(COLUMNS(* EXCLUDE price_date))::BIGINT,
+        sum(prices_agreeing) / sum(prices_checked) AS share_agreeing,
+        (SELECT count(DISTINCT bond_id) FROM reconciliation) AS bonds_differing,
+        (SELECT count(hint) FROM reconciliation) AS figures_with_hint
+    FROM reconciliation_days HAVING count(*) > 0"""
 
 
 def summarise_build(workspace: Workspace, result: BuildResult) -> Summary:
     with read_warehouse(workspace.warehouse) as connection:
         found = {name: records(connection, query) for name, query in _QUERIES.items()}
+        agreement = records(connection, _AGREEMENT)
     found["warnings"][:0] = (
         dict.fromkeys(_WARNING_COLUMNS) | {"check_name": "recovery", "message": notice}
         for notice in result.notices
@@ -55,6 +62,7 @@ def summarise_build(workspace: Workspace, result: BuildResult) -> Summary:
         "warehouse": str(workspace.warehouse),
         **found.pop("builds")[0],
         **found,
+        "reconciliation": agreement[0] if agreement else None,
         "notes": result.findings.notes if result.findings else [],
     }
 
@@ -84,6 +92,8 @@ def build_lines(summary: Summary, folder: Path) -> Iterator[str]:
     yield from _work_lines(summary)
     valued = counted(summary["bond_analytics_rows"], "row")
     yield f"Published {warehouse} in {summary['seconds']:.0f} s. bond_analytics has {valued}."
+    if summary["reconciliation"]:
+        yield from _agreement_lines(summary["reconciliation"], folder)
     yield ""
     if summary["indices"] or not summary["studies"]:
         yield from _index_lines(summary)
@@ -126,6 +136,18 @@ def _work_lines(summary: Summary) -> Iterator[str]:
         yield f"Computed {counted(days, 'day')}, {span}."
     if restated := summary["levels_restated"]:
         yield f"Restated {counted(restated, 'published level')}; see index_restatements."
+
+
+def _agreement_lines(found: Summary, folder: Path) -> Iterator[str]:
+    agreeing, checked = found["prices_agreeing"], found["prices_checked"]
+    yield (
+        f"The vendor's figures agree with ours for {agreeing:,} of {counted(checked, 'price')} "
+        f"({share_in_words(agreeing, checked)})."
+    )
+    if differing := found["figures_checked"] - found["figures_agreeing"]:
+        bonds, hints = counted(found["bonds_differing"], "bond"), found["figures_with_hint"]
+        yield f"  {counted(differing, 'difference')} in {bonds}, {hints:,} with a hint:"
+        yield f"  {_command(folder, 'SELECT * FROM reconciliation')}"
 
 
 def _index_lines(summary: Summary) -> Iterator[str]:

@@ -47,6 +47,7 @@ class Explanation:
     chosen: Review | None
     projected: Review | None
     warnings: list[str]
+    differences: list[Row]
 
 
 def explain(connection: Connection, index_id: str, bond_id: str, day: date | None) -> Explanation:
@@ -69,6 +70,7 @@ def explain(connection: Connection, index_id: str, bond_id: str, day: date | Non
             else None
         ),
         warnings=_warnings(subject, dates),
+        differences=_differences(subject, dates),
     )
 
 
@@ -97,6 +99,20 @@ def _return(subject: Subject, held: Review, end: date) -> Return:
     events = [reason.detail for reason in found if reason.rule in ("outstanding", "performing")]
     steps = return_sheet(subject, held.steps, chosen, earned).steps
     return Return(held.review_date, end, events, steps)
+
+
+def _differences(subject: Subject, dates: Dates) -> list[Row]:
+    """For each figure that differs from the vendor's on the days covered, the latest that does."""
+    if not subject.rows("FROM duckdb_tables() WHERE table_name = 'reconciliation'"):
+        return []
+    return subject.rows(
+        """SELECT * EXCLUDE bond_id, count(*) OVER (PARTITION BY figure) AS days
+           FROM reconciliation WHERE bond_id = ? AND price_date BETWEEN ? AND ?
+           QUALIFY price_date = max(price_date) OVER (PARTITION BY figure) ORDER BY figure""",
+        subject.bond["bond_id"],
+        dates.start or dates.day,
+        dates.day,
+    )
 
 
 def _warnings(subject: Subject, dates: Dates) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from bondloom.explain import Explanation, Return, Review
 from bondloom.explain.worksheet import Step, figure
 from bondloom.workspace.database import Row
+from bondloom.workspace.words import counted
 
 # By whether the bond was in, and whether it is chosen.
 _CHANGES = {
@@ -22,6 +23,8 @@ def explanation_lines(found: Explanation) -> Iterator[str]:
     yield from _verdict(found)
     if found.warnings:
         yield from ("", "Warnings", *(f"  {warning}" for warning in found.warnings))
+    if found.differences:
+        yield from ("", "Differences from the vendor", *map(_difference, found.differences))
     if found.held:
         yield from _review_lines(found.held, "The rebalance of")
     if found.period_return:
@@ -30,6 +33,14 @@ def explanation_lines(found: Explanation) -> Iterator[str]:
         yield from _review_lines(found.chosen, "The rebalance of")
     if found.projected and found.projected.reasons:
         yield from _review_lines(found.projected, "If there were a rebalance on")
+
+
+def _difference(row: Row) -> str:
+    ours = "none" if row["computed"] is None else f"{row['computed']:.6f}"
+    earlier = f" and on {counted(row['days'] - 1, 'earlier day')}" if row["days"] > 1 else ""
+    both = f"{row['published']:.6f} published, {ours} computed"
+    hint = f"; {row['hint']}" if row["hint"] else ""
+    return f"  {row['figure']} differs on {row['price_date']} ({both}){earlier}{hint}."
 
 
 def _terms(bond: Row) -> str:

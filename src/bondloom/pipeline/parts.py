@@ -16,6 +16,10 @@ _NEEDS = [
     ("bonds/overnight", "FROM raw.bonds WHERE rate_method <> 'term'"),
     ("bonds/inflation", "FROM raw.bonds WHERE inflation_index IS NOT NULL"),
     ("bonds/continuous_calls", "FROM raw.calls WHERE is_continuous"),
+    *(
+        ("quality/vendor", f"FROM raw.prices WHERE published_{figure} IS NOT NULL")
+        for figure in ("accrued", "dirty_price", "yield_pct", "duration")
+    ),
     *((f"studies/{name}", f"FROM raw.studies WHERE kind = {literal(name)}") for name in KINDS),
     *(need for kind in KINDS.values() for need in kind.parts.items()),
 ]

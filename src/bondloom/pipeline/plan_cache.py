@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -20,6 +20,7 @@ sys.stdout.buffer.write(render(sys.argv[1]))
 sys.stdout.flush()
 os._exit(0)"""
 _MOST_KEPT = 8
+_IN_HAND: dict[str, Plan] = {}
 
 
 class PlanCache:
@@ -28,8 +29,8 @@ class PlanCache:
     If neither has, another process starts rendering it at once.
     """
 
-    def __init__(self, own_copy: Path, dialect: str) -> None:
-        self._dialect, paths = dialect, [own_copy]
+    def __init__(self, own_copy: Path | None, dialect: str) -> None:
+        self._dialect, paths = dialect, [own_copy] if own_copy else []
         with suppress(RuntimeError):
             folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "bondloom")
             paths.append(folder / f"plan-{code_hash()}-{dialect}.json")
@@ -49,6 +50,7 @@ class PlanCache:
         plan = plan or _FORM.validate_json(render(self._dialect))
         for path in self._lacking:
             _write(path, _FORM.dump_json(plan))
+        _IN_HAND[self._dialect] = plan
         return plan
 
     def close(self) -> None:
@@ -62,6 +64,14 @@ class PlanCache:
         except ValidationError:
             return None
         return plan if (plan.code, plan.dialect) == (code_hash(), self._dialect) else None
+
+
+def plan_for(dialect: str) -> Plan:
+    """The plan that this build runs, or on another engine, one from the user's cache."""
+    if dialect not in _IN_HAND:
+        with closing(PlanCache(None, dialect)) as plans:
+            plans.get()
+    return _IN_HAND[dialect]
 
 
 def render(dialect: str) -> bytes:

@@ -1,6 +1,6 @@
 """Declares a model whose rows a Python function makes. Each file of python_models/ has one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ Columns = Mapping[str, tuple[str, str]]
 class PythonModel:
     table: PublishedTable
     is_published: bool
+    tags: list[str]
     calculation: Calculation
 
     @property
@@ -38,6 +39,7 @@ def python_model(
     columns: Columns,
     study: str | None = None,
     published: bool = False,
+    tags: Sequence[str] = (),
 ) -> PythonModel:
     """A table that is rebuilt whole, and audited on its key. See Calculation for its function."""
     if study and study not in KINDS:
@@ -45,7 +47,8 @@ def python_model(
     types = {column: sql_type for column, (sql_type, _) in columns.items()}
     described = [PublishedColumn(column, *about) for column, about in columns.items()]
     table = PublishedTable(name, description, key, described)
-    declared = PythonModel(table, published, Calculation(function, inputs, study, types))
+    tags = [*tags, *(["published"] if published else [])]
+    declared = PythonModel(table, published, tags, Calculation(function, inputs, study, types))
     model(
         name,
         kind="FULL",
@@ -55,7 +58,7 @@ def python_model(
         column_descriptions={column.name: column.comment for column in described},
         depends_on=declared.calculation.sources,
         audits=declared.audits,
-        tags=["published"] if published else [],
+        tags=tags,
         # So that plain SQLMesh builds it again when the library's code changes.
         stamp=code_hash(),
     )(execute)

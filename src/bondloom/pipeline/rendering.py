@@ -49,7 +49,7 @@ class _Renderer:
             "FULL",
             model.calculation.sources,
             model.table.key,
-            ["published"] if model.is_published else [],
+            model.tags,
             list(self._audits(name, model.audits, None)),
             calculation=model.calculation,
         )

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 
+import pandas as pd
+
 from bondloom.engines.local import FRAME, DuckDBEngine
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
 from bondloom.pipeline.batches import batches_of, room_for
@@ -35,6 +37,14 @@ def require_none(failed_rows: Iterable[tuple[str, int]]) -> None:
     """Raises if any of those audits found a row."""
     if failed := [f"{name} ({counted(count, 'row')})" for name, count in failed_rows if count]:
         raise ValueError(f"Audits failed: {', '.join(failed)}")
+
+
+def calculated(engine: DuckDBEngine, calculation: Calculation) -> str:
+    """Runs it, and gives a query for its rows."""
+    rows = engine.connection.from_df(calculation.rows(engine.frame))
+    casts = ", ".join(f'"{name}"::{of} AS "{name}"' for name, of in calculation.columns.items())
+    engine.offer_rows(rows.project(casts).to_arrow_table())
+    return f"SELECT * FROM {FRAME}"
 
 
 @dataclass
@@ -90,7 +100,9 @@ class Runner:
         """Runs it, and gives the first day on which its rows may now differ."""
         if not day or step.name in self.missing or self.stale.get(step.name) == date.min:
             self._run(step, date.min, is_new=True)
-            return day
+            return date.min if day and "revises" in step.tags else day
+        if "revises" in step.tags:
+            return self._revise(step, day)
         is_stored = step.kind not in ("VIEW", "EMBEDDED")
         has_old_rows = not step.dated_by or day < self.first_new_day
         if not (self.can_compare and is_read and is_stored and has_old_rows):
@@ -104,6 +116,16 @@ class Runner:
             return day
         return self._new_day if step.dated_by else None
 
+    def _revise(self, step: Step, day: date) -> date | None:
+        """A new day can change this small model's rows of any day. Its key starts with the day."""
+        before = self.engine.frame(step.name)
+        self._run(step, day)
+        if not self.can_compare:
+            return date.min
+        both = pd.concat([before, self.engine.frame(step.name)])
+        days = both.drop_duplicates(keep=False)[step.key[0]]
+        return days.min().date() if len(days) else None
+
     def _run(self, step: Step, day: date, is_new: bool = False) -> None:
         if step.kind in ("VIEW", "EMBEDDED"):
             if is_new and step.kind == "VIEW":
@@ -116,18 +138,11 @@ class Runner:
             with self.engine.in_batches(room_for(self.job)):
                 self._run_days(step, step.dated_by, day)
         else:
-            query = self._calculated(step.calculation) if step.calculation else step.query
+            query = calculated(self.engine, step.calculation) if step.calculation else step.query
             self.engine.replace(step.name, self._in_order(step, query))
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
         for statement in step.after:
             self.engine.execute(statement)
-
-    def _calculated(self, calculation: Calculation) -> str:
-        """Runs it, and gives a query for its rows."""
-        rows = self.engine.connection.from_df(calculation.rows(self.engine.frame))
-        casts = ", ".join(f'"{name}"::{of} AS "{name}"' for name, of in calculation.columns.items())
-        self.engine.offer_rows(rows.project(casts).to_arrow_table())
-        return f"SELECT * FROM {FRAME}"
 
     def _run_days(self, step: Step, dated_by: str, day: date) -> None:
         is_whole, batches = day <= self.job.first_day, list(batches_of(step, self.job, day))

@@ -1,5 +1,6 @@
 """The page of warnings, restatements and builds."""
 
+from bondloom.report.agreement import agreement_facts, agreement_sections
 from bondloom.studies.pages.blocks import Block, Cell, Column, Page, Section, table
 from bondloom.studies.pages.charts import COUNT, lines, series
 from bondloom.studies.pages.formats import day, fixed, sentence, span, whole, words
@@ -65,10 +66,12 @@ def quality_page(warehouse: Warehouse) -> Page:
         facts={
             "Warnings": Cell(whole(sum(row["warnings"] for row in kinds)), "in the latest build"),
             "Levels restated": Cell(whole(restated[0]["all_levels"] if restated else 0), "ever"),
+            **agreement_facts(warehouse),
             "Builds": Cell(whole(builds[0]["total_rows"]), "published"),
         },
         sections=[
             Section("Warnings", _warnings(warehouse, kinds)),
+            *agreement_sections(warehouse, MOST_ROWS),
             Section("Coverage", _coverage(warehouse)),
             Section("Restatements", _restatements(restated)),
             Section("Builds", _builds(warehouse, builds)),

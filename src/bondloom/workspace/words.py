@@ -28,3 +28,8 @@ def table_lines(
         ).rstrip()
         for row in cells
     ]
+
+
+def share_in_words(part: int, whole: int) -> str:
+    """Rounded down, so that only all of them is 100%."""
+    return f"{1000 * part // whole / 10:g}%"

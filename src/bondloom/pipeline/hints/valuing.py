@@ -1,0 +1,51 @@
+"""Values each trial as a bond of its own, with the project's models, in a database in memory."""
+
+from datetime import date
+
+from bondloom.engines.local import DuckDBEngine
+from bondloom.inputs.raw import price_span, store_needs, store_spans
+from bondloom.pipeline.parts import parts_in_use
+from bondloom.pipeline.plan import Step, on_days
+from bondloom.pipeline.plan_cache import plan_for
+from bondloom.pipeline.runner import calculated
+from bondloom.workspace.database import Connection
+from bondloom.workspace.settings import Engine
+
+# The inputs that a valuation reads: those with a bond_id, and the others.
+OF_BONDS = ("coupon_dates", "coupon_steps", "sinking_fund", "events", "calls")
+COPIED = ("rates", "inflation", "holidays")
+ANALYTICS = "bonds.bond_analytics"
+
+
+def value_trials(connection: Connection) -> None:
+    """Makes ANALYTICS from the connection's raw tables."""
+    # So few rows are done sooner than they are shared out.
+    connection.execute("SET threads = 1")
+    store_spans(connection, None)
+    store_needs(connection)
+    first, last = price_span(connection) or (date.max, date.max)
+    engine = DuckDBEngine(connection, Engine())
+    connection.execute("CREATE SCHEMA staging; CREATE SCHEMA bonds")
+    for step in _steps(parts_in_use(connection)):
+        query = on_days(step.query, first, last)
+        if step.kind == "VIEW":
+            engine.define(step.name, query)
+        elif step.kind != "EMBEDDED":
+            for statement in step.before:
+                engine.execute(statement)
+            if step.feed:
+                engine.offer_valued(on_days(step.feed, first, last), first)
+            engine.replace(
+                step.name, calculated(engine, step.calculation) if step.calculation else query
+            )
+            for statement in step.after:
+                engine.execute(statement)
+
+
+def _steps(parts: list[str]) -> list[Step]:
+    """Those that lead to ANALYTICS, in order."""
+    steps, needed = plan_for("duckdb").steps_for(parts), {ANALYTICS}
+    for step in reversed(steps):
+        if step.name in needed:
+            needed.update(step.sources)
+    return [step for step in steps if step.name in needed]
