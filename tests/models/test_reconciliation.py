@@ -26,7 +26,11 @@ RATIO = "the ratio is constant, as for an inflation-linked bond"
 # Each bond's true terms, those that the workspace has in their place, and the hint that it needs.
 PLANTED = {
     "day_count": ({}, {"day_count": "ACT/360"}, "day_count = 30E/360"),
-    "short": (ICMA | {"issue_date": "2024-01-04"}, {"issue_date": None}, "a first period from 2024-01-04"),
+    "short": (
+        ICMA | {"issue_date": "2024-01-04"},
+        {"issue_date": None},
+        "a first period from 2024-01-04",
+    ),
     "long": (
         ICMA | {"issue_date": "2023-10-20", "first_coupon_date": "2024-06-15"},
         {"issue_date": None, "first_coupon_date": None},
@@ -37,22 +41,30 @@ PLANTED = {
         {"first_coupon_date": None},
         "a first period from 2024-01-04 to 2025-06-15",
     ),
-    "misdated": ({"issue_date": "2023-09-12"}, {"issue_date": "2020-06-15"}, "a first period from 2023-09-12"),
+    "misdated": (
+        {"issue_date": "2023-09-12"},
+        {"issue_date": "2020-06-15"},
+        "a first period from 2023-09-12",
+    ),
     "month_end": (
-        ICMA | {"maturity_date": "2030-02-28", "end_of_month": False}, {"end_of_month": None}, "end_of_month = no",
+        ICMA | {"maturity_date": "2030-02-28", "end_of_month": False},
+        {"end_of_month": None},
+        "end_of_month = no",
     ),
     "annual": (ICMA | {"yield_frequency": 1}, {"yield_frequency": None}, "yield_frequency = 1"),
     "lag": (ICMA | {"settlement_days": 2}, {"settlement_days": 1}, "settlement_days = 2"),
     "frequency": (ICMA, {"frequency": 1}, "frequency = 2"),
     "ex": (
-        ICMA | {"maturity_date": "2030-02-12", "ex_dividend_days": 7}, {"ex_dividend_days": 0}, "ex_dividend_days = 7",
+        ICMA | {"maturity_date": "2030-02-12", "ex_dividend_days": 7},
+        {"ex_dividend_days": 0},
+        "ex_dividend_days = 7",
     ),
     "street": (
         {"maturity_date": "2024-06-15", "yield_convention": "street"},
         {"yield_convention": "compound"},
         "yield_convention = street",
     ),
-}  # fmt: skip
+}
 RIGHT = {f"{name} right": terms for name, (terms, _, _) in PLANTED.items()}
 OTHERS = ("linked", "linked_dirty", "round", "misprint", "unissued")
 

@@ -24,13 +24,11 @@ _LARGEST = """
 
 
 def agreement_facts(warehouse: Warehouse) -> dict[str, Cell]:
-    return {
-        "Agree with the vendor": Cell(
-            share_in_words(row["prices_agreeing"], row["prices_checked"]),
-            f"{whole(row['prices_agreeing'])} of {whole(row['prices_checked'])} prices",
-        )
-        for row in _totals(warehouse)
-    }
+    if not (totals := _totals(warehouse)):
+        return {}
+    agreeing, checked = totals[0]["prices_agreeing"], totals[0]["prices_checked"]
+    counts = f"{whole(agreeing)} of {whole(checked)} prices"
+    return {"Agree with the vendor": Cell(share_in_words(agreeing, checked), counts)}
 
 
 def agreement_sections(warehouse: Warehouse, most: int) -> list[Section]:

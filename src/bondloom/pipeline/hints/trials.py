@@ -91,7 +91,7 @@ def _as_accrued(row: Row, figure: float) -> float:
 
 
 def _first_periods(bond: Row, row: Row, years: float) -> Iterator[Trial]:
-    """Those that start about that long before settlement. Only valuing them tells which is right."""
+    """Those that start about that long before settlement. Valuing them tells which is right."""
     frequency, regular_start, settlement = (
         bond["frequency"],
         row["regular_start"],
