@@ -141,6 +141,7 @@ def test_of_two_ids_the_isin_is_taken_and_others_need_choosing(tmp_path):
     "text",
     [
         f"Closing prices\nDate,{A},{B}@BGN Corp\n2024-01-30,99,\n2024-01-31,98,101\n",
+        f"{A},{B},Date\n99,,2024-01-30\n98,101,2024-01-31\n",
         f"ISIN;30/01/2024;31/01/2024\n{A};99;98\n{B};;101\n",
         f"{A} Corp,,,{B} Govt,\nDate,PX_LAST,,Date,Close\n2024-01-30,99,,2024-01-31,101\n"
         "2024-01-31,98,,,\n",
@@ -162,6 +163,7 @@ def test_a_wide_cell_is_named_by_its_own_row_and_heading(tmp_path):
     [
         (f"{A},,,\nDate,Price,Date,Price\n2024-01-30,99,2024-01-30,98\n", "one id above"),
         (f"{A},\nDate,Price\n2024-01-30,99\n{B},\nDate,Price\n2024-01-31,98\n", "header again"),
+        (f"Date,{A}\n2024-01-30,99\nDate,{B}\n2024-01-31,98\n", "row 3: has a second header"),
         ("Date,Instrument,Px\n2024-01-30,A,99\n", "required column is missing"),
     ],
 )

@@ -34,7 +34,7 @@ class Headings:
             self._given.add(table.date_column)
         self.is_undated = table.date_column in self._given
         self.pivot = None
-        if table.wide_value and not self.is_undated:
+        if table.wide_value and self._given.isdisjoint(table.key):
             day, series = table.key
             day, series, value = (self.named.get(n, n) for n in (day, series, table.wide_value))
             self.pivot = Pivot(day, series, value, self._pivot_column)

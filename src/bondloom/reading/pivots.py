@@ -56,7 +56,9 @@ class Pivot:
     def unpivot(self, sheet: Sheet) -> Unpivoted | None:
         """None if the sheet has neither layout."""
         header, blocks = [self.date, self.series, self.value], self._wide(sheet.header)
-        if not blocks:
+        if blocks:
+            self._refuse_second_header(sheet)
+        else:
             header, blocks = self._blocks(sheet)
         if not blocks:
             return None
@@ -75,11 +77,20 @@ class Pivot:
         ]
         return Unpivoted(replace(sheet, header=header, chunks=chunks), stride, headings)
 
+    def _refuse_second_header(self, sheet: Sheet) -> None:
+        key = next(place for place, cell in enumerate(sheet.header) if self.column_of(cell))
+        for chunk in sheet.chunks() if sheet.header_row else ():
+            if (at := pc.index(chunk.columns[key], sheet.header[key]).as_py()) >= 0:
+                cause = "has a second header, with other headings than the first"
+                remedy = "Save each table as a file of its own."
+                raise InputError(Fault(sheet.label, cause, remedy, chunk.rows[at].as_py()))
+
     def _wide(self, header: list[str]) -> list[Block]:
         filled = [(place, cell.strip()) for place, cell in enumerate(header) if cell.strip()]
-        if len(filled) < 2 or any(self.column_of(cell) for _, cell in filled[1:]):
+        known = [(place, cell) for place, cell in filled if self.column_of(cell)]
+        if len(filled) < 2 or len(known) != 1:
             return []
-        (key, heading), others = filled[0], filled[1:]
+        (key, heading), others = known[0], [cell for cell in filled if cell != known[0]]
         if self.column_of(heading) == self.date:
             ids = [(place, _series_in(cell)) for place, cell in others]
             if all(name for _, name in ids):
