@@ -40,8 +40,11 @@ class InputFiles:
     def rows(self) -> pd.DataFrame:
         """With every column of the table. A cell that is not of its column's kind is empty."""
         cells = pd.concat(list(self._files.values()) or [pd.DataFrame()], ignore_index=True)
-        absent = {name: "" for name in self._table.names if name not in cells}
-        rows = self._typed(cells.assign(**absent)[self._table.names])
+        empty, kinds = pd.Series("", cells.index, dtype=object), self._kinds
+        absent = {kind: _typed(empty, kind) for kind in set(kinds.values())}
+        rows = pd.DataFrame(
+            {n: _typed(cells[n], kind) if n in cells else absent[kind] for n, kind in kinds.items()}
+        )
         return rows.drop_duplicates(list(self._table.key), keep="last")
 
     def update(self, rows: pd.DataFrame) -> dict[Path, bytes]:

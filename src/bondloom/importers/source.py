@@ -140,7 +140,7 @@ class PublisherFile:
         squeezed = [squeeze(heading) for heading in self.headings]
         places = {name: squeezed.index(squeeze(heading)) for name, (heading, _) in columns.items()}
         self._heading_of = {name: self.headings[place] for name, place in places.items()}
-        if twice := [self.headings[p] for p in places.values() if squeezed.count(squeezed[p]) > 1]:
+        if twice := [each for each in self._heading_of.values() if self.headings.count(each) > 1]:
             raise InputError(Fault(self.label, f"has two columns {twice[0]}", "Download it again."))
         declared = {
             places[name]: Column(heading, kind, name).cell_rule(is_past=heading == "Date")
