@@ -4,9 +4,12 @@ import json
 import shutil
 from datetime import date
 
+import duckdb
 import pandas as pd
 import pytest
 
+from bondloom.pipeline.hints import choosing
+from bondloom.pipeline.hints.valuing import COPIED, OF_BONDS
 from support.quantlib_bonds import Reference
 from support.workspaces import (
     RULEBOOK,
@@ -149,6 +152,15 @@ def test_a_figure_that_we_lack_does_not_agree(root):
     rows = query(root, "FROM reconciliation WHERE bond_id = 'unissued'")
     assert len(rows) == 4 * len(DAYS) and rows["computed"].isna().all()
     assert rows["hint"].str.startswith("we have no figure").all()
+
+
+def test_sifting_the_trials_first_gives_the_same_hints(root, monkeypatch):
+    monkeypatch.setattr(choosing, "ONE_ROUND_QUOTES", 0)
+    names = ["quality.trial_prices", *(f"raw.{name}" for name in ("bonds", *OF_BONDS, *COPIED))]
+    with duckdb.connect(root / ".bondloom" / "work.duckdb", read_only=True) as work:
+        sifted = choosing.find_hints(*(work.table(name).df() for name in names))
+        in_one_round = work.table("quality.tried_hints").fetchall()
+    assert sorted(tuple(row.values()) for row in sifted) == sorted(in_one_round)
 
 
 def test_the_summary_the_page_and_explain_give_the_differences(root, tmp_path):

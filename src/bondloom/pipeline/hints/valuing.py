@@ -17,27 +17,35 @@ COPIED = ("rates", "inflation", "holidays")
 ANALYTICS = "bonds.bond_analytics"
 
 
-def value_trials(connection: Connection) -> None:
-    """Makes ANALYTICS from the connection's raw tables."""
-    # So few rows are done sooner than they are shared out.
-    connection.execute("SET threads = 1")
-    store_spans(connection, None)
-    store_needs(connection)
-    first, last = price_span(connection) or (date.max, date.max)
-    engine = DuckDBEngine(connection, Engine())
-    connection.execute("CREATE SCHEMA staging; CREATE SCHEMA bonds")
-    for step in _steps(parts_in_use(connection)):
-        query = on_days(step.query, first, last)
+class Valuation:
+    """Works out the cash flows of the connection's raw.bonds, for the days of its raw.prices."""
+
+    def __init__(self, connection: Connection) -> None:
+        store_spans(connection, None)
+        store_needs(connection)
+        self._days = price_span(connection) or (date.max, date.max)
+        self._engine = DuckDBEngine(connection, Engine())
+        connection.execute("CREATE SCHEMA staging; CREATE SCHEMA bonds")
+        *before, self._analytics = _steps(parts_in_use(connection))
+        for step in before:
+            self._run(step)
+
+    def value(self) -> None:
+        """Makes ANALYTICS from what raw.prices has now, which is any of those that it had."""
+        self._run(self._analytics)
+
+    def _run(self, step: Step) -> None:
+        engine, query = self._engine, on_days(step.query, *self._days)
         if step.kind == "VIEW":
             engine.define(step.name, query)
         elif step.kind != "EMBEDDED":
             for statement in step.before:
                 engine.execute(statement)
             if step.feed:
-                engine.offer_valued(on_days(step.feed, first, last), first)
-            engine.replace(
-                step.name, calculated(engine, step.calculation) if step.calculation else query
-            )
+                engine.offer_valued(on_days(step.feed, *self._days), self._days[0])
+            if step.calculation:
+                query = calculated(engine, step.calculation)
+            engine.replace(step.name, query)
             for statement in step.after:
                 engine.execute(statement)
 
