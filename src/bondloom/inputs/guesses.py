@@ -17,7 +17,6 @@ _IN_FULL = {
 # A heading with one of these words is of some other figure than the one that it resembles.
 _OTHER_FIGURES = {"dirty", "yield", "prev", "previous", "change", "next", "settlement", "source"}
 _VAGUE = {"date", "pct", "type", "id", "of", "as", "name", "rate", "code", "first"}
-_EXAMPLES = {"conventions": "us_corporate", "coupon_type": "fixed"}
 
 
 def guessed_block(
@@ -31,8 +30,9 @@ def guessed_block(
     for likeness, name, heading in sorted(pairs, key=lambda pair: -pair[0]):
         if likeness and name not in columns and heading not in columns.values():
             columns[name] = heading
-    if "issuer" in missing and "name" in places:
-        columns.setdefault("issuer", header[places["name"]].strip())
+    titles = [heading.strip() for heading in header if "name" in words_of(heading)]
+    if "issuer" in missing and len(titles) == 1:
+        columns.setdefault("issuer", titles[0])
     left, path = [name for name in missing if name not in columns], PurePosixPath(label)
     form = next((form for form in _DATE_FORMS if len(dates_in_name(path.name, form)) == 1), None)
     lines = [f"[files.{_quoted(_pattern(path, bool(form)))}]"]
@@ -49,7 +49,7 @@ def guessed_block(
     unnamed = [n for n in left if n in table.key or n in table.observed or n.endswith("_date")]
     if unnamed:
         lines.append(f"# Add to columns: {_inline(dict.fromkeys(unnamed, 'ITS HEADING'))}")
-    if values := {name: _EXAMPLES.get(name, "...") for name in left if name not in unnamed}:
+    if values := {name: "..." for name in left if name not in unnamed}:
         lines.append(f"# values = {_inline(values)}  # if all its rows have the same")
     return "\n".join(lines)
 
