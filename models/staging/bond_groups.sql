@@ -11,7 +11,8 @@ SELECT
   bonds.bond_id::TEXT, -- The bond.
   attribute::TEXT, -- The column of bonds.
   FIRST_VALUE(COALESCE(value, 'unclassified')) OVER (
-    PARTITION BY attribute, LOWER(COALESCE(value, 'unclassified')) ORDER BY issue_date NULLS LAST, bonds.bond_id
+    PARTITION BY attribute, LOWER(COALESCE(value, 'unclassified')) ORDER BY COALESCE(issue_date, first_price_date) NULLS LAST, bonds.bond_id
   )::TEXT AS group_name -- Its value there, or unclassified.
 FROM raw.bond_attributes AS attributes
 JOIN staging.bonds AS bonds ON bonds.bond_id = attributes.bond_id
+LEFT JOIN raw.undated_bonds AS undated ON undated.bond_id = attributes.bond_id

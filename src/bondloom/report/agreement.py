@@ -37,7 +37,7 @@ def agreement_sections(warehouse: Warehouse, most: int) -> list[Section]:
     hints = table(
         "Differences by hint",
         warehouse.rows(_HINTS, most=most),
-        Column("Hint", lambda row: row["hint"] or "None was found"),
+        Column("Hint", lambda row: row["hint"] or "None found, or not tried"),
         Column("Bonds", "bonds", whole),
         Column("Figures", "figures", whole),
         Column("Such as", "example"),
