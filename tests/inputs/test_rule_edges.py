@@ -53,6 +53,8 @@ EDGES = [
     term("issue_date", ISSUE, None, "no date from which to count", {"maturity_date": None}),
     term("issue_date", ISSUE, None, "has no base for its index", {"inflation_index": "CPI"}),
     term("issue_date", ISSUE, None, "pays in kind has no day", {"payment_in_kind_until": END}),
+    term("first_coupon_date", "2024-06-15", "2025-06-15", "and has no issue date",
+         {"issue_date": None}, "issue_date", **PRICED),
     term("end_of_month", False, True, "not a month's last day"),
     term("float_from_date", "2030-06-14", END, "is not before maturity", SWITCH),
     term("float_from_date", "2020-06-16", ISSUE, "is not after issue", SWITCH),
