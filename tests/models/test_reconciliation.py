@@ -69,7 +69,7 @@ PLANTED = {
     ),
 }
 RIGHT = {f"{name} right": terms for name, (terms, _, _) in PLANTED.items()}
-OTHERS = ("linked", "linked_dirty", "round", "misprint", "unissued")
+OTHERS = ("linked", "linked_dirty", "round", "misprint", "twice_wrong", "unissued")
 
 
 def quotes(name, terms):
@@ -92,6 +92,7 @@ def quotes(name, terms):
 def vendors_prices():
     truths = {name: terms for name, (terms, _, _) in PLANTED.items()} | RIGHT
     truths |= {name: {} for name in OTHERS}
+    truths["twice_wrong"] = {"frequency": 2, "maturity_date": "2033-06-15"}
     prices = pd.DataFrame(row for each in truths.items() for row in quotes(*each))
     names, uplifted = prices["bond_id"], ["published_accrued", "published_dirty_price"]
     prices.loc[names.str.startswith("linked"), uplifted] *= 1.3
@@ -148,6 +149,13 @@ def test_a_term_that_fits_one_day_and_spoils_the_others_is_no_hint(root):
     assert hints(root, "misprint").isna().all()
 
 
+def test_a_term_that_explains_only_the_accrued_interest_says_so(root):
+    sql = "SELECT DISTINCT figure, hint FROM reconciliation WHERE bond_id = 'twice_wrong'"
+    found = dict(query(root, sql).to_numpy())
+    assert found["accrued"].startswith("agrees with frequency = 2")
+    assert found["yield_pct"].startswith("another term must differ too, though its accrued")
+
+
 def test_a_figure_that_we_lack_does_not_agree(root):
     rows = query(root, "FROM reconciliation WHERE bond_id = 'unissued'")
     assert len(rows) == 4 * len(DAYS) and rows["computed"].isna().all()
@@ -198,8 +206,9 @@ def test_tradewebs_figures_are_ours_or_have_a_true_reason(tmp_path):
     command("import", "tradeweb", file, "--into", tmp_path)
     rows = query(built(tmp_path), "FROM reconciliation JOIN bonds USING (bond_id)")
     assert values(tmp_path, "SELECT prices_agreeing FROM reconciliation_days")[0] >= 650
-    # One Italian bond pays quarterly and steps up, which the file does not say.
-    assert set(rows.loc[rows["hint"].isna(), "name"]) == {"BTPS 2.85 02/33"}
+    # One Italian bond pays quarterly, and has some other term that the file does not give.
+    assert rows["hint"].notna().all()
+    assert set(rows.loc[rows["hint"].str.startswith("another term"), "name"]) == {"BTPS 2.85 02/33"}
     dates = rows["hint"].str.extract(r"first period from (\S+)(?: to (\S+))?$")
     periods = dates.set_axis(rows["bond_id"]).dropna(subset=0).groupby("bond_id").first()
     assert len(periods) > 20 and 0 < periods[1].count() < len(periods)

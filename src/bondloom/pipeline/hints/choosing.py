@@ -51,6 +51,7 @@ _BEST = f"""
     QUALIFY rank() OVER (PARTITION BY bond_id ORDER BY agreeing DESC, close DESC) = 1
     ORDER BY number"""
 
+_UNEXPLAINED = "SELECT price_date, bond_id, figure FROM all_figures WHERE differs AND NOT has_hint"
 # Where only one of the two is published, the days must show it. An index ratio drifts a little.
 _STEADY_RATIOS = """
     WITH ratios AS (
@@ -84,7 +85,12 @@ def find_hints(figures: pd.DataFrame, bonds: pd.DataFrame, *inputs: pd.DataFrame
         for bond_id, number, closed in connection.sql(_BEST).fetchall():
             for day, figure in closed:
                 best[day, bond_id, figure].append(trials[number])
+        others = connection.sql(_UNEXPLAINED).fetchall()
     hints |= {key: _in_words(found) for key, found in best.items()}
+    for day, bond_id, figure in set(others) - hints.keys():
+        if found := best.get((day, bond_id, "accrued")):
+            partly = f"its accrued interest {_in_words(found)}"
+            hints[day, bond_id, figure] = f"another term must differ too, though {partly}"
     return [
         {"price_date": day, "bond_id": bond_id, "figure": figure, "hint": hint}
         for (day, bond_id, figure), hint in hints.items()
