@@ -99,6 +99,7 @@ def test_all_prices_wait_only_if_an_index_would_hold_linkers(root, rule, linkers
     said = bring(root, "tradeweb", DAY.replace("15/01", linkers_day) + later)
     assert rows(root, "prices")["price_date"].max() == last_day
     assert ("Warning: No price from 2024-02-01 on" in said) == (last_day < "2024-02")
+    assert ("so they will leave indices/gilts.toml" in said) == (linkers_day == "15/01")
     bring(root, "ons", rpi(("2023 DEC", 304)))
     assert len(rows(root, "prices")) == 6
 

@@ -123,3 +123,8 @@ def test_what_cannot_be_valued_without_an_issue_date_is_refused(tmp_path):
     found = faults(write(tmp_path, bonds=bonds, prices=prices, inflation=OTHERS["inflation"]))
     by_row = sorted(found, key=lambda fault: fault.row)
     assert [words in f.cause for words, f in zip(cases, by_row, strict=True)] == [True] * 4
+
+
+def test_an_index_that_leaves_out_a_bond_for_want_of_an_amount_warns(root):
+    said = values(root, "SELECT message FROM data_quality WHERE check_name = 'no_amount'")
+    assert said and all("have no amount_issued" in message for message in said)

@@ -69,7 +69,7 @@ PLANTED = {
     ),
 }
 RIGHT = {f"{name} right": terms for name, (terms, _, _) in PLANTED.items()}
-OTHERS = ("linked", "linked_dirty", "round", "misprint", "twice_wrong", "unissued")
+OTHERS = ("linked", "linked_dirty", "round", "misprint", "twice_wrong", "coupon", "unissued")
 
 
 def quotes(name, terms):
@@ -92,6 +92,7 @@ def quotes(name, terms):
 def vendors_prices():
     truths = {name: terms for name, (terms, _, _) in PLANTED.items()} | RIGHT
     truths |= {name: {} for name in OTHERS}
+    truths["coupon"] = {"coupon_pct": 3.575}
     truths["twice_wrong"] = {"frequency": 2, "maturity_date": "2033-06-15"}
     prices = pd.DataFrame(row for each in truths.items() for row in quotes(*each))
     names, uplifted = prices["bond_id"], ["published_accrued", "published_dirty_price"]
@@ -154,6 +155,10 @@ def test_a_term_that_explains_only_the_accrued_interest_says_so(root):
     found = dict(query(root, sql).to_numpy())
     assert found["accrued"].startswith("agrees with frequency = 2")
     assert found["yield_pct"].startswith("another term must differ too, though its accrued")
+
+
+def test_a_term_that_leaves_the_accrued_interest_apart_is_no_hint(root):
+    assert not hints(root, "coupon").str.contains("agrees with ").any()
 
 
 def test_a_figure_that_we_lack_does_not_agree(root):

@@ -256,3 +256,44 @@ def test_the_last_rows_of_a_file_without_dates_are_not_taken_for_footnotes(tmp_p
     text = f"Name,ISIN,Price\nAcme plc,{A},99\nTotal Oil,{B},98\nTotal,,197\nSource: synthetic\n"
     read = Read(tmp_path, text, "20240130.csv", date_from_name="%Y%m%d")
     assert read.prices() == [(30, A, 99), (30, B, 98)]
+
+
+@pytest.mark.parametrize(
+    ("title", "is_refused"),
+    [("Yield to maturity (%)", True), ("Field,PX_DIRTY_MID", True), ("High Yield closes", False)],
+)
+def test_a_wide_sheet_whose_title_names_other_figures_is_refused(tmp_path, title, is_refused):
+    read = Read(tmp_path, f"{title}\nDate,{A},{B}\n2024-01-30,4.5,4.25\n")
+    assert (len(read.rows), "title says" in str(read.faults)) == (2 * (not is_refused), is_refused)
+
+
+def test_a_wide_tab_of_yields_is_not_read_as_prices(tmp_path):
+    rows = [["Date", A, B], ["2024-01-30", 99.5, 4.25]]
+    (fault,) = Read(tmp_path, xlsx(Clean=rows, Yields=rows), "p.xlsx").faults
+    assert "'yields'" in fault
+
+
+def test_the_guess_takes_the_date_from_the_name_and_no_other_price(tmp_path):
+    text = f"ISIN,Accrual Date,Issue Price,Price incl. accrued\n{A},2023-09-15,100,101\n"
+    block = Read(tmp_path, text, "p_20240314.csv").faults[-1].partition("[files")[2]
+    assert 'date_from_name = "%Y%m%d"' in block and "columns = " not in block
+
+
+def test_headings_that_may_be_an_issue_date_or_an_amount_get_a_warning(tmp_path):
+    text = "bond_id,issuer,Dated Date,Amount Outstanding,Call Date\nA,x,2024-02-20,5,2025-01-02\n"
+    said = Read(tmp_path, text, table=BONDS).warnings
+    assert [words.partition("looks like ")[2][:10] for words in said] == [
+        "issue_date",
+        "amount_iss",
+    ]
+
+
+def test_a_named_price_that_a_bid_and_ask_overrule_gets_a_warning(tmp_path):
+    text = f"date,isin,Clean Px,Bid,Ask\n2024-01-30,{A},99,4.1,4.2\n"
+    assert "'Clean Px' is unused" in Read(tmp_path, text, columns={"price": "Clean Px"}).warnings[0]
+
+
+def test_dates_in_both_orders_get_a_warning_that_outlives_setting_one_aside(tmp_path):
+    days = ("26/02/2024", "28/02/2024", "02/27/2024", "02/05/2024")
+    read = Read(tmp_path, "date,isin,price\n" + "".join(f"{day},{A},99\n" for day in days))
+    assert "dates in both orders" in read.warnings[0]

@@ -45,10 +45,19 @@ WITH index_days AS (
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = moves.index_id
   WHERE ABS(move) > level_jump_pct / 100
   QUALIFY ROW_NUMBER() OVER (PARTITION BY moves.index_id, level_date ORDER BY ROUND(ABS(move), 6) DESC, series DESC) = 1
+), unsized AS (
+  SELECT index_id, rebalance_date, bond_id FROM indices.index_exclusions
+  WHERE rule = 'outstanding' AND detail LIKE 'it has no amount%'
+  EXCEPT
+  SELECT index_id, rebalance_date, bond_id FROM indices.index_exclusions
+  WHERE rule <> 'outstanding' AND bond_id IN (SELECT bond_id FROM staging.bonds WHERE amount_issued IS NULL)
 ), occurrences AS (
   SELECT 'no_constituents' AS check_name, index_id, CAST(NULL AS TEXT) AS bond_id,
     level_date AS on_date, 'has no constituents, so its level is flat' AS finding
   FROM index_days WHERE weight IS NULL
+  UNION ALL
+  SELECT 'no_amount', index_id, NULL, rebalance_date, 'leaves out bonds only because they have no amount_issued (see index_exclusions)'
+  FROM unsized
   UNION ALL
   SELECT 'unpriced_index', index_id, NULL, level_date, 'has no new price for any of its bonds'
   FROM index_days WHERE is_parent AND stale_price_count = bond_count AND bond_count > 0

@@ -128,7 +128,7 @@ def _work_lines(summary: Summary) -> Iterator[str]:
     yield f"Build {summary['build_id']} read {rows} from {files}."
     yield from summary["notes"][:SHOWN_NOTES]
     if len(summary["notes"]) > SHOWN_NOTES:
-        yield f"The log has {len(summary['notes']) - SHOWN_NOTES:,} more such notes."
+        yield f"The log has {counted(len(summary['notes']) - SHOWN_NOTES, 'more such note')}."
     if summary["changes"]:
         yield f"Found changed: {summary['changes']}."
     if days := summary["days_rebuilt"]:

@@ -65,6 +65,11 @@ def prices_to_write(
     indices = ledgers["indices of linkers"]
     holders = indices[(rpi_ends - last_valued).days <= indices["max_price_age_days"] + _WEEKEND]
     if holders.empty:
+        if len(indices) and (waits & (days > last_valued)).any():
+            report.warn(
+                f"Index-linked gilts have no prices after {last_valued:%Y-%m-%d}, so they will "
+                f"leave {', '.join(indices['file'])}. Import the RPI with ons, and they return."
+            )
         return prices
     stop = min([rpi_ends, *days[waits & (days > last_valued)].nsmallest(1)])
     if (is_late := prices["price_date"] >= stop).any():

@@ -15,7 +15,10 @@ _IN_FULL = {
     **{"cur": "currency", "cpn": "coupon", "amt": "amount", "mat": "maturity", "freq": "frequency"},
 }
 # A heading with one of these words is of some other figure than the one that it resembles.
-_OTHER_FIGURES = {"dirty", "yield", "prev", "previous", "change", "next", "settlement", "source"}
+_OTHER_FIGURES = {
+    *("dirty", "yield", "prev", "previous", "change", "next", "settlement", "source", "accrued"),
+    *("issue", "maturity", "accrual", "effective", "dated", "call", "redemption", "offering"),
+}
 _VAGUE = {"date", "pct", "type", "id", "of", "as", "name", "rate", "code", "first"}
 
 
@@ -24,7 +27,10 @@ def guessed_block(
 ) -> str:
     """TOML lines. What only the user can know is in a comment."""
     free = [header[at].strip() for name, at in places.items() if not table.column(name)]
-    wanted = missing + [n for n in ("coupon_pct",) if table.column(n) and n not in places]
+    path = PurePosixPath(label)
+    form = next((form for form in _DATE_FORMS if len(dates_in_name(path.name, form)) == 1), None)
+    wanted = [name for name in missing if not (form and name == table.date_column)]
+    wanted += [n for n in ("coupon_pct",) if table.column(n) and n not in places]
     columns: dict[str, str] = {}
     pairs = [(_likeness(c, h), c.name, h) for c in table.columns if c.name in wanted for h in free]
     for likeness, name, heading in sorted(pairs, key=lambda pair: -pair[0]):
@@ -33,8 +39,7 @@ def guessed_block(
     titles = [heading.strip() for heading in header if "name" in words_of(heading)]
     if "issuer" in missing and len(titles) == 1:
         columns.setdefault("issuer", titles[0])
-    left, path = [name for name in missing if name not in columns], PurePosixPath(label)
-    form = next((form for form in _DATE_FORMS if len(dates_in_name(path.name, form)) == 1), None)
+    left = [name for name in missing if name not in columns]
     lines = [f"[files.{_quoted(_pattern(path, bool(form)))}]"]
     if columns:
         lines.append(f"columns = {_inline(columns)}")
@@ -61,7 +66,7 @@ def _likeness(column: Column, heading: str) -> float:
     for known in filter(None, (column.name, *column.aliases.split(","))):
         ours = {_IN_FULL.get(word, word) for word in words_of(known)}
         if words & _OTHER_FIGURES - ours:
-            return 0
+            continue
         is_telling = ours <= words or (words & ours) - _VAGUE
         if is_telling and ("date" in words) <= column.name.endswith("date"):
             best = max(best, len(words & ours) / len(words | ours))

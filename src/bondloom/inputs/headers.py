@@ -13,6 +13,9 @@ from bondloom.reading.pivots import Pivot
 from bondloom.workspace.errors import Fault, did_you_mean, nearest
 from bondloom.workspace.settings import Description
 
+# What a title can say that a sheet holds, if not clean prices.
+_NO_PRICES = r"(?<!high )\b(yields?|ytm|ytw|yld|spreads?|oas|durations?|dirty|accrued)\b"
+
 
 def column_name(heading: str) -> str:
     """The name of a user's own column: `Desk Code` and `desk-code` are both desk_code."""
@@ -37,7 +40,8 @@ class Headings:
         if table.wide_value and self._given.isdisjoint(table.key):
             day, series = table.key
             day, series, value = (self.named.get(n, n) for n in (day, series, table.wide_value))
-            self.pivot = Pivot(day, series, value, self._pivot_column)
+            others = _NO_PRICES if table.wide_value == "price" else ""
+            self.pivot = Pivot(day, series, value, self._pivot_column, others)
 
     def fit(self, cells: list[str]) -> int:
         """How well a row would serve as the table's header."""
@@ -117,6 +121,11 @@ class Headings:
             for name in names
             if not self.table.column(name) and (meant := _meant(name, absent))
         ]
+        if "price" in self.named and "price" in names:
+            cause = f"is read too, and where a row has both sides {self.named['price']!r} is unused"
+            remedy = "Name bid and ask under columns if they are clean prices, or else rename them."
+            sides = [side for side in ("bid", "ask") if side in names and side not in self.named]
+            misspelled += (Fault(file, cause, remedy, None, side) for side in sides[:1])
         return misspelled + [
             Fault(
                 file,
@@ -149,6 +158,11 @@ class Headings:
 
 
 _RENAME = "If it is, rename it."
+# A bond builds without these, so a heading that may well be one of them must not pass unnoticed.
+_HINTS = {
+    "issue_date": r"(dated|issu\w+|accrual|start)_?(date|dt|day)|date_(of_)?issu",
+    "amount_issued": r"(^|_)(amount|amt|outstanding)(_|$)",
+}
 
 
 @cache
@@ -163,4 +177,5 @@ def _headings(table: Table) -> tuple[dict[str, str], dict[str, str]]:
 
 def _meant(name: str, absent: list[str]) -> str | None:
     shortened = (full for full in absent if full.startswith(f"{name}_"))
-    return nearest(name, absent, cutoff=0.8) or next(shortened, None)
+    hinted = (full for full in absent if re.search(_HINTS.get(full, "^$"), name))
+    return nearest(name, absent, cutoff=0.8) or next(shortened, None) or next(hinted, None)

@@ -162,7 +162,7 @@ class FileReader:
                 at = self._located(Fault(sheet.label, "", "", dates.row, dates.column))
                 self.short_dates.append(dates._replace(row=at.row or 0, heading=str(at.column)))
         if absent:
-            cause = f"says N/A, so it was left out ({len(absent):,} such rows in the file)"
+            cause = f"says N/A, so it was left out ({counted(len(absent), 'such row')} in the file)"
             findings.notes.append(
                 str(self._located(Fault(sheet.label, cause, "", absent[0]))).strip()
             )

@@ -52,11 +52,11 @@ def _write(path: Path, lines: Iterable[str]) -> None:
 
 def _table_template(table: Table) -> Iterator[str]:
     yield f"# {table.description}"
-    yield "# Add rows under the header. Columns without a * can be left out."
+    yield "# Add rows under the header. Columns without a * can be left out, or added."
     for column in table.columns:
         star = "*" if column.required else ""
         yield f"# {column.name}{star}: {column.description} [{describe_values(column)}]"
-    yield ",".join(table.names)
+    yield ",".join(column.name for column in table.columns if not column.is_for_comparison)
 
 
 def _toml_template(model: type[BaseModel], prefix: str = "") -> Iterator[str]:

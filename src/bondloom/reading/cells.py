@@ -26,6 +26,7 @@ from bondloom.reading.numbers import PLAIN_NUMBER, fraction_value, number_readin
 from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Reading
+from bondloom.workspace.words import counted
 
 _NO_TEXT = pa.scalar(None, pa.string())
 _NOT_AVAILABLE = pa.array(
@@ -96,7 +97,9 @@ class CellReader:
 
     def notes(self) -> Iterator[Fault]:
         for name, (row, count) in self._emptied.items():
-            cause = f"is no possible figure, so it was read as empty ({count:,} such cells)"
+            cause = (
+                f"is no possible figure, so it was read as empty ({counted(count, 'such cell')})"
+            )
             yield Fault(self._sheet.label, cause, "", row, name)
 
     def _read(self, chunk: Chunk, place: int) -> tuple[pa.Array, pa.Array, pa.Array]:
@@ -126,7 +129,7 @@ class CellReader:
     def warnings(self) -> Iterator[Fault]:
         yield from self._warnings
         for name, (word, row, count) in self._errors.items():
-            cause = f"{word!r} is an error, so it was read as N/A ({count:,} such cells)"
+            cause = f"{word!r} is an error, so it was read as N/A ({counted(count, 'such cell')})"
             remedy = "Fetch or work out those cells again, or empty them."
             yield Fault(self._sheet.label, cause, remedy, row, name)
 
@@ -223,6 +226,10 @@ class CellReader:
         proven = proven or list({style for other in alike for style in self._proofs[other]})
         if len(proven) != 1:
             return None
+        if column.kind is kinds.DATE and len(self._proofs[place]) > 1:
+            cause = f"has dates in both orders, so some that were read as {proven[0]} may not be"
+            remedy = "Write them all in one order."
+            self._warnings.append(Fault(label, cause, remedy, None, column.name))
         if column.kind is kinds.DATE and self._reading.date_order not in (None, proven[0]):
             cause = f"its dates can only be {proven[0]}, and were read so, against date_order"
             remedy = "Check other files from this source; [files] in bondloom.toml sets them apart."

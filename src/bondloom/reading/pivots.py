@@ -49,6 +49,8 @@ class Pivot:
     series: str
     value: str
     column_of: Callable[[str], str | None]
+    # A pattern of the words by which a wide sheet's title or name says that it has other figures.
+    other_figures: str = ""
 
     def is_wide(self, header: list[str]) -> bool:
         return bool(self._wide(header))
@@ -58,6 +60,7 @@ class Pivot:
         header, blocks = [self.date, self.series, self.value], self._wide(sheet.header)
         if blocks:
             self._refuse_second_header(sheet)
+            self._refuse_other_figures(sheet)
         else:
             header, blocks = self._blocks(sheet)
         if not blocks:
@@ -76,6 +79,17 @@ class Pivot:
             for block in blocks
         ]
         return Unpivoted(replace(sheet, header=header, chunks=chunks), stride, headings)
+
+    def _refuse_other_figures(self, sheet: Sheet) -> None:
+        row, title = sheet.above or (None, [])
+        words = " ".join(re.findall("[a-z]+", " ".join([sheet.label, *title]).lower()))
+        if self.other_figures and (found := re.search(self.other_figures, words)):
+            cause = f"has a column for each series, and its name or title says {found[0]!r}"
+            remedy = (
+                f"If it holds each one's {self.value}, take that word out. If not, move it out of "
+                "inputs, or choose the right sheet with sheet in bondloom.toml."
+            )
+            raise InputError(Fault(sheet.label, cause, remedy, row))
 
     def _refuse_second_header(self, sheet: Sheet) -> None:
         key = next(place for place, cell in enumerate(sheet.header) if self.column_of(cell))

@@ -30,6 +30,7 @@ _TRIED = f"""
         ON ours.bond_id = number::TEXT AND ours.price_date = figures.price_date"""
 
 # A trial may not part a figure that agreed, and must close one on most of the days that it differs.
+# Where accrued interest differs, one that leaves it so closes another figure only by chance.
 # A fitted one must give the vendor's very accrued interest, and the dirty price and yield with it.
 # Those that agree with most figures win, and of them the closest.
 # Where a reason is known already, only a close match replaces it.
@@ -43,7 +44,9 @@ _BEST = f"""
             list((price_date, figure) ORDER BY price_date, figure)
                 FILTER (differs AND is_steady AND if(has_hint, is_close, agrees)) AS closed
         FROM tried GROUP BY number, bond_id, is_fitted
-        HAVING bool_and(agrees OR differs) AND closed IS NOT NULL AND (NOT is_fitted OR (
+        HAVING bool_and(agrees OR differs) AND closed IS NOT NULL
+            AND coalesce(bool_or(agrees) FILTER (differs AND figure = 'accrued'), true)
+            AND (NOT is_fitted OR (
             bool_and(agrees OR figure = 'modified_duration')
             AND bool_or(is_close AND figure IN ('accrued', 'dirty_price'))))
     )
