@@ -71,6 +71,8 @@ def _base(index: Row) -> str:
 
 def _studies(studies: Sequence[Page]) -> list[Block]:
     def findings(page: Page) -> str:
+        if page.finding:
+            return page.finding.sentence
         facts = [f"{name}: {c.text} ({c.detail})" for name, c in page.facts.items()][:2]
         return ". ".join(facts) + "." if facts else "It has no results; its page says why."
 

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bondloom.inputs.rulebook import ONE_OR_MORE
-from bondloom.workspace.toml_files import Section
+from bondloom.studies.settings import StudySettings
 
 Factor = Literal["C1", "C2", "V1", "M1", "M2", "Q1", "Q2"]
 
 
-class FactorStudy(Section):
+class FactorStudy(StudySettings):
     kind: Literal["factors"] = Field(description="The kind of study.", examples=["factors"])
     universe: str = Field(
         description="An index or sub-index: its constituents, and the CAPM's market.",

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from bondloom.inputs.kinds import KEYWORD
 from bondloom.inputs.rulebook import LOW_AND_HIGH, ONE_OR_MORE, Currency, Day, RatingRule, read_as
+from bondloom.studies.settings import StudySettings
 from bondloom.workspace.toml_files import Section
 
 Percentiles = Annotated[list[Annotated[float, Field(ge=0, le=100)]], LOW_AND_HIGH]
@@ -21,7 +22,7 @@ class Trim(Section):
     amount_bn: Percentiles = Field([0, 97.5], description="Of the amount issued.")
 
 
-class GreenStudy(Section):
+class GreenStudy(StudySettings):
     kind: Literal["green"] = Field(description="The kind of study.", examples=["green"])
     as_of: Day | None = Field(
         None,

@@ -76,6 +76,14 @@ class Section:
     blocks: Sequence[Block]
 
 
+@dataclass(frozen=True)
+class Finding:
+    """What a study found, in one sentence, and each thing that should make a reader doubt it."""
+
+    sentence: str
+    doubts: Sequence[str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Page:
     path: str
@@ -87,6 +95,9 @@ class Page:
     facts: dict[str, Cell] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
     parent: Cell | None = None
+    finding: Finding | None = None
+    note: str = ""
+    """The user's own words."""
 
 
 @dataclass(frozen=True)

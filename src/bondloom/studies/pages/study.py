@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from bondloom.studies.pages.blocks import Cell, Column, Notice, Page, Section, Terms
+from bondloom.studies.pages.blocks import Cell, Column, Finding, Notice, Page, Section, Terms
 from bondloom.studies.pages.formats import MISSING, Format, is_missing, sentence
 from bondloom.studies.pages.paths import QUALITY, study_path
 from bondloom.studies.pages.warehouse import Warehouse
@@ -45,6 +45,7 @@ class Study:
         facts: dict[str, Cell],
         sections: Sequence[Section],
         notices: Sequence[str] = (),
+        finding: Finding | None = None,
     ) -> Page:
         warnings = [row["message"] for row in self.rows(_WARNINGS)]
         shown = [Notice(text) for text in (*notices, *warnings[:_MOST_NOTICES])]
@@ -59,10 +60,13 @@ class Study:
             facts={name: fact for name, fact in facts.items() if fact.text != MISSING},
             notices=shown,
             sections=[*sections, self._settings()],
+            finding=finding,
+            note=self.settings.get("note", ""),
         )
 
     def _settings(self) -> Section:
-        pairs = [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in self.settings.items()]
+        keys = {key: value for key, value in self.settings.items() if key != "note"}
+        pairs = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()]
         return Section("Settings", [Terms([("As built", "; ".join(pairs))])])
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from bondloom.inputs.rulebook import ColumnName, Day, pair_in_order
-from bondloom.workspace.toml_files import Section
+from bondloom.studies.settings import StudySettings
 
 
 def _as_pair(window: Any) -> Any:
@@ -18,7 +18,7 @@ _IN_ORDER = pair_in_order("a first day and a last day, in that order")
 Window = Annotated[list[Day], BeforeValidator(_as_pair), _IN_ORDER]
 
 
-class PerformanceStudy(Section):
+class PerformanceStudy(StudySettings):
     kind: Literal["performance"] = Field(description="The kind of study.", examples=["performance"])
     index: str = Field(description="The index or sub-index to judge.", examples=["example"])
     benchmarks: list[str] = Field(

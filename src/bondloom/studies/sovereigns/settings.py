@@ -3,11 +3,10 @@
 from pydantic import Field, ValidationInfo, field_validator
 
 from bondloom.inputs.rulebook import Currency
-from bondloom.workspace.toml_files import Section
+from bondloom.studies.settings import StudySettings
 
 
-class SovereignStudy(Section):
-    kind: str
+class SovereignStudy(StudySettings):
     base_currency: Currency = Field(description="The currency of the returns.", examples=["USD"])
     start_year: int = Field(
         ge=1900, le=2198, description="The first rebalance is at this year's end.", examples=[2015]

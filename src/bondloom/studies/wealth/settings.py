@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bondloom.inputs.rulebook import LOW_AND_HIGH, ONE_OR_MORE
-from bondloom.workspace.toml_files import Section
+from bondloom.studies.settings import StudySettings
 
 ROLES = ("green", "fossil", "third")
 Spending = Annotated[list[Annotated[float, Field(gt=0, le=1)]], LOW_AND_HIGH]
 
 
-class WealthStudy(Section):
+class WealthStudy(StudySettings):
     kind: Literal["wealth"] = Field(description="The kind of study.", examples=["wealth"])
     green: str | None = Field(
         None,
