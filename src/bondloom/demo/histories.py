@@ -13,6 +13,14 @@ _MOODYS = {"A-": "A3", "BBB": "Baa2", "BB": "Ba2", "BB-": "Ba3", "B+": "B1", "B"
 _RECOVERY = 38.0
 
 
+def _quotes(
+    bond: Bond, days: pd.DatetimeIndex, mid: Floats, half_spread: Floats | float
+) -> pd.DataFrame:
+    quotes = {"bid": mid * (1 - half_spread), "ask": mid * (1 + half_spread)}
+    frame = pd.DataFrame({"price_date": days, "bond_id": bond["bond_id"], **quotes})
+    return frame.round({"bid": 3, "ask": 3})
+
+
 class Histories:
     """Collects the rows of the tables that follow bonds through time."""
 
@@ -46,23 +54,30 @@ class Histories:
         elif bond["coupon_type"] == "fixed":
             tap = bond["issue_date"] + pd.DateOffset(months=6)
             self._add("amounts", bond, effective_date=tap, amount_outstanding=45e9)
-        quotes = {"bid": mid * (1 - half_spread), "ask": mid * (1 + half_spread)}
-        frame = pd.DataFrame({"price_date": days, "bond_id": bond["bond_id"], **quotes})
-        self._prices.append(frame.round({"bid": 3, "ask": 3})[is_quoted])
+        self._prices.append(_quotes(bond, days, mid, half_spread)[is_quoted])
+
+    def add_at_spreads(self, bond: Bond, rating: str, spread: Floats, half_spread: float) -> None:
+        """A bond to which nothing happens. It is priced on every day, at that day's spread."""
+        self._add("ratings", bond, rating_date=bond["issue_date"], agency="sp", rating=rating)
+        mid = self._prices_at(bond, self._days, spread)
+        self._prices.append(_quotes(bond, self._days, mid, half_spread))
 
     def _add(self, table: str, bond: Bond, **cells: object) -> None:
         self._rows[table].append({"bond_id": bond["bond_id"], **cells})
 
     def _fair_prices(self, bond: Bond, days: pd.DatetimeIndex) -> Floats:
-        """Par, plus an annuity of the coupon's excess over the yield that the market asks."""
-        economy, currency = self._economy, bond["currency"]
-        years = (bond["maturity_date"] - days).days.to_numpy() / 365.25
         spread = np.full(len(days), float(bond["spread_pct"]))
         if bond["sector"] in SECTORS:
             noise = self._green_noise if bond["label"] == "green" else 1
             own = wander(self._rng, len(days), 0.012 * noise, 20)
-            cycle = economy.log_spread.loc[days, bond["sector"]].to_numpy()
+            cycle = self._economy.log_spread.loc[days, bond["sector"]].to_numpy()
             spread = bond["spread_pct"] * np.exp(cycle + own) + bond["greenium_pct"]
+        return self._prices_at(bond, days, spread)
+
+    def _prices_at(self, bond: Bond, days: pd.DatetimeIndex, spread: Floats) -> Floats:
+        """Par, plus an annuity of the coupon's excess over the yield that the market asks."""
+        economy, currency = self._economy, bond["currency"]
+        years = (bond["maturity_date"] - days).days.to_numpy() / 365.25
         if bond["coupon_type"] == "floating":
             base = economy.short.loc[days, currency].to_numpy()
             floor = bond["floor_pct"]

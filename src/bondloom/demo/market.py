@@ -16,6 +16,7 @@ from bondloom.demo.issuance import (
     twins_of,
     yield_at_issue,
 )
+from bondloom.demo.mispriced import mispriced_bonds
 from bondloom.demo.special_terms import (
     INFLATION_PCT,
     PRICE_INDEX,
@@ -38,6 +39,8 @@ class Market:
     has_twins: bool = False
     # Banks' bonds with special terms. With any, the Treasury has linked bonds too.
     special_bonds: int = 0
+    # Telecoms' bonds with a value effect that outlasts their trading costs.
+    value_bonds: int = 0
 
 
 def make_market(market: Market) -> dict[str, pd.DataFrame]:
@@ -63,6 +66,8 @@ def make_market(market: Market) -> dict[str, pd.DataFrame]:
         issued += _special_bonds(rng, economy, days, histories, special, market.special_bonds)
         rates = pd.concat([rates, overnight_rates(rates)], ignore_index=True)
         tables["inflation"] = inflation_table(rng, economy, days[-1])
+    for bond in mispriced_bonds(market.seed, economy, days, histories, market.value_bonds):
+        issued.append(bond | {"yield_at_issue_pct": yield_at_issue(economy, bond)})
     bonds = pd.DataFrame(issued).drop(columns=["spread_pct", "greenium_pct"]).convert_dtypes()
     first = ["bond_id", "issuer", "currency", "coupon_type"]
     bonds = bonds[first + [column for column in bonds if column not in first]]
