@@ -1,6 +1,7 @@
 """Synthetic issuers and their bonds' terms. `spread_pct` is a bond's usual credit spread."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -116,6 +117,35 @@ def twins_of(bonds: list[Bond]) -> list[Bond]:
         for bond in bonds
         if bond.get("label") == "green"
     ]
+
+
+def utility_bonds(
+    rng: np.random.Generator, economy: Economy, days: pd.DatetimeIndex, issuers: int
+) -> Iterator[Bond]:
+    """Each issuer has six floaters that mature half a year apart; two in the middle are green.
+
+    They are issued in the market's first half, and are of a grade that cannot be called.
+    """
+    for number, place in product(range(issuers), range(6)):
+        home = ("NO", "SE")[number % 2]
+        country, currency = _HOMES[home]
+        bond = {
+            "bond_id": f"{home}SYNU{number:05d}{place}",
+            "issuer": f"Synthetic Grid {number + 1:02d}",
+            "sector": "Utilities",
+            "country": country,
+            "currency": currency,
+            "label": "green" if place in (1, 4) else None,
+            "grade": "investment_grade",
+            "seniority": "senior",
+            "is_private_placement": False,
+            "issue_date": days[rng.integers(len(days) // 4, len(days) // 2)],
+            "maturity_date": days[-10] + pd.DateOffset(months=30 + number + 6 * place),
+            "amount_issued": round(rng.uniform(40e6, 100e6) * CURRENCIES[currency][3], -6),
+            "settlement_days": 2,
+            "spread_pct": 1.5 + 0.05 * number,
+        }
+        yield bond | _coupon(rng, economy, bond, is_floating=True)
 
 
 def yield_at_issue(economy: Economy, bond: Bond) -> float:

@@ -14,6 +14,7 @@ from bondloom.demo.issuance import (
     government_bonds,
     linked_bonds,
     twins_of,
+    utility_bonds,
     yield_at_issue,
 )
 from bondloom.demo.mispriced import mispriced_bonds
@@ -37,6 +38,8 @@ class Market:
     # A green bond's own spread moves by this share of another's.
     green_noise: float = 0.25
     has_twins: bool = False
+    # Issuers with green bonds between plain conventional ones.
+    utilities: int = 0
     # Banks' bonds with special terms. With any, the Treasury has linked bonds too.
     special_bonds: int = 0
     # Telecoms' bonds with a value effect that outlasts their trading costs.
@@ -53,6 +56,7 @@ def make_market(market: Market) -> dict[str, pd.DataFrame]:
         *company_bonds(rng, economy, days, market.company_bonds, market.floater_share),
     ]
     issued += twins_of(issued) if market.has_twins else []
+    issued += utility_bonds(rng.spawn(1)[0], economy, days, market.utilities)
     histories = Histories(rng, economy, days, market.green_noise)
     for bond in issued:
         bond["greenium_pct"] = market.greenium_pct if bond.get("label") == "green" else 0.0
