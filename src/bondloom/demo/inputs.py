@@ -8,7 +8,9 @@ from bondloom.demo.sovereigns import sovereign_tables
 
 
 def write_inputs(folder: str) -> None:
-    market = Market(company_bonds=200, has_twins=True, special_bonds=32, value_bonds=30)
+    market = Market(
+        company_bonds=200, has_twins=True, utilities=10, special_bonds=32, value_bonds=30
+    )
     tables = make_market(market) | sovereign_tables(market.seed)
     for name, table in (tables | {"benchmarks": benchmark_series(market)}).items():
         table.to_csv(Path(folder, f"{name}.csv"), index=False)
