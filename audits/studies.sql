@@ -14,10 +14,10 @@ FROM @this_model
 GROUP BY study_id, portfolio, month_end
 HAVING ABS(SUM(bought_weight) - 1) > 1e-9 OR ABS(SUM(hedged_weight) - 1) > 1e-9;
 
--- A factor portfolio's long leg sums to 1, and its short leg, if it may have one, to -1.
+-- A factor cohort's long leg sums to 1, and its short leg to -1.
 AUDIT (name legs_sum_to_one);
 
-SELECT study_id, factor, holding_weeks, side, week_number
+SELECT study_id, factor, week_number
 FROM @this_model
-GROUP BY study_id, factor, holding_weeks, side, week_number
-HAVING ABS(SUM(long_weight) - 1) > 1e-9 OR ABS(SUM(short_weight) + IF(side = 'long_short', 1, 0)) > 1e-9;
+GROUP BY study_id, factor, week_number, SIGN(rank_weight)
+HAVING ABS(ABS(SUM(rank_weight)) - 1) > 1e-9;

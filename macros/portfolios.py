@@ -16,7 +16,8 @@ WITH portfolios AS (
   SELECT $key, ROW_NUMBER() OVER (ORDER BY $key) AS portfolio
   FROM (SELECT DISTINCT $key FROM listing) AS known
 ), earned AS (
-  SELECT portfolio, week_number, bond_id, weight, is_stale,
+  SELECT portfolio, week_number, bond_id, weight, is_stale, is_carried, is_repeated,
+    default_valuation = 'earlier_price' AS is_unpriced,
     IF(total_return IS NULL, 0, excess_return) AS bond_excess
   FROM (SELECT $key, week_number + 1 AS week_number, bond_id, weight FROM holdings) AS next_week
   JOIN portfolios USING (study_id, factor, holding_weeks, side)
@@ -25,11 +26,15 @@ WITH portfolios AS (
   SELECT portfolio, week_number, SUM(weight * bond_excess) AS total,
     COUNT(*) FILTER (WHERE weight > 1e-12) AS long_count,
     COUNT(*) FILTER (WHERE weight < -1e-12) AS short_count,
-    COALESCE(SUM(ABS(weight)) FILTER (WHERE is_stale), 0) AS stale_weight
+    COALESCE(SUM(ABS(weight)) FILTER (WHERE is_stale), 0) AS stale_weight,
+    SUM(IF(is_carried, ABS(weight), 0)) / NULLIF(SUM(ABS(weight)), 0) AS carried_share,
+    SUM(IF(is_repeated, ABS(weight), 0)) / NULLIF(SUM(ABS(weight)), 0) AS repeated_share,
+    SUM(IF(is_unpriced, ABS(weight), 0)) AS defaulted_weight
   FROM earned
   GROUP BY portfolio, week_number
 ), gains AS (
   SELECT $key, portfolio, week_number, long_count, short_count, stale_weight, risk_free_return,
+    carried_share, repeated_share, defaulted_weight,
     IF(risk_free_return IS NULL, NULL, total) AS gain
   FROM totals
   JOIN portfolios USING (portfolio)
@@ -56,11 +61,13 @@ WITH portfolios AS (
   GROUP BY portfolio, trades.week_number
 )
 SELECT $key, portfolio, week_number, gain, long_count, short_count, stale_weight,
+  carried_share, repeated_share, defaulted_weight,
   COALESCE(all_traded, 0) AS traded_weight,
   gain - IF(all_traded IS NULL, 0, paid) AS net_gain,
   CASE
     WHEN gain IS NULL THEN 'the risk-free rate has no value yet'
     WHEN all_traded IS NOT NULL AND paid IS NULL THEN 'a bond that it traded has no bid and ask'
+    WHEN defaulted_weight > 0 THEN 'it holds a bond that has no price since its default'
   END AS shortfall
 FROM gains
 LEFT JOIN costs ON payer = portfolio AND next_number = week_number

@@ -1,34 +1,24 @@
 # A factor case that can be checked with a calculator.
 
-test_rank_weights_with_a_tie_held_for_two_weeks:
-  # Week 1: A and B tie for ranks 1 and 2, so they get 1.5 each and C gets 3, out of 6. D is all of
-  # the short leg. Week 2 is long of D and short of A. Held two weeks, each cohort is a half.
-  model: studies.factor_holdings
+test_rank_weights_with_a_tie:
+  # A and B tie for ranks 1 and 2, so they get 1.5 each and C gets 3, out of 6. D is all of the
+  # short leg.
+  model: studies.factor_cohorts
   inputs:
-    staging.counting_numbers: [{"n": 0}, {"n": 1}, {"n": 2}]
     studies.factor_signals:
       - {study_id: s, factor: M1, week_number: 1, bond_id: A, signal: 0.1}
       - {study_id: s, factor: M1, week_number: 1, bond_id: B, signal: 0.1}
       - {study_id: s, factor: M1, week_number: 1, bond_id: C, signal: 0.9}
       - {study_id: s, factor: M1, week_number: 1, bond_id: D, signal: -0.2}
       - {study_id: s, factor: M1, week_number: 1, bond_id: E, signal: 0.0}
-      - {study_id: s, factor: M1, week_number: 2, bond_id: A, signal: -0.3}
-      - {study_id: s, factor: M1, week_number: 2, bond_id: D, signal: 0.4}
-    studies.factor_portfolios:
-      - {study_id: s, factor: M1, holding_weeks: 2, side: long_short, week_number: 1, cohorts: 1}
-      - {study_id: s, factor: M1, holding_weeks: 2, side: long_short, week_number: 2, cohorts: 2}
   outputs:
     query:
       partial: true
       rows:
-        - {week_number: 1, bond_id: A, long_weight: 0.25, short_weight: 0.0}
-        - {week_number: 1, bond_id: B, long_weight: 0.25, short_weight: 0.0}
-        - {week_number: 1, bond_id: C, long_weight: 0.5, short_weight: 0.0}
-        - {week_number: 1, bond_id: D, long_weight: 0.0, short_weight: -1.0}
-        - {week_number: 2, bond_id: A, long_weight: 0.125, short_weight: -0.5}
-        - {week_number: 2, bond_id: B, long_weight: 0.125, short_weight: 0.0}
-        - {week_number: 2, bond_id: C, long_weight: 0.25, short_weight: 0.0}
-        - {week_number: 2, bond_id: D, long_weight: 0.5, short_weight: -0.5}
+        - {bond_id: A, rank_weight: 0.25}
+        - {bond_id: B, rank_weight: 0.25}
+        - {bond_id: C, rank_weight: 0.5}
+        - {bond_id: D, rank_weight: -1.0}
 
 test_a_weeks_weights_earn_the_next_weeks_return_less_their_cost:
   # Long A, which gains 2%, and short B, which loses 1%: 3%. Buying them cost 0.1% and 0.3%.

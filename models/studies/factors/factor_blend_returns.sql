@@ -8,12 +8,8 @@ MODEL (
 );
 
 WITH weights AS (
-  SELECT study_id, blend AS factor, holding_weeks, side, week_number, bond_id,
-    SUM(blends.weight * (long_weight + short_weight)) AS weight
-  FROM studies.factor_holdings
-  JOIN studies.factor_blend_weights AS blends USING (study_id, factor, holding_weeks, week_number)
-  WHERE side = 'long_short' AND blends.weight IS NOT NULL
-  GROUP BY study_id, blend, holding_weeks, side, week_number, bond_id
+  SELECT study_id, blend AS factor, holding_weeks, 'long_short' AS side, week_number, bond_id, weight
+  FROM studies.blend_holdings
 ), blends_listed AS (
   SELECT study_id, blend AS factor, holding_weeks, 'long_short' AS side FROM studies.factor_blend_weights
 )
@@ -22,11 +18,14 @@ SELECT
   week_end::DATE, -- The week's Friday.
   factor::TEXT AS blend, -- equal or max_sharpe.
   holding_weeks::INT, -- Its factors' holding period.
-  shortfall::TEXT AS reason, -- Why a return is missing.
+  shortfall::TEXT AS reason, -- Why a return is missing or in doubt.
   gain::DOUBLE AS excess_return, -- Over the risk-free return, before costs.
   net_gain::DOUBLE AS net_return, -- The same less half the bid-ask spread on the trade into the week's weights.
   traded_weight::DOUBLE AS turnover, -- That trade: the bond weights bought and sold.
   ((1 + gain) * @product_before(COALESCE(1 + gain, 1), portfolio, week_number) - 1)::DOUBLE AS cumulative_return, -- The excess returns so far, compounded.
-  (market_return - risk_free_return)::DOUBLE AS market_excess_return -- The universe index's.
+  (market_return - risk_free_return)::DOUBLE AS market_excess_return, -- The universe index's.
+  carried_share::DOUBLE, -- The share of its weight, long and short, whose return starts or ends on a carried price.
+  repeated_share::DOUBLE, -- The share whose return starts on a price that counts as that day's, but equals the bond's last.
+  defaulted_weight::DOUBLE -- The weight in defaulted bonds that are still valued at a price from before the default.
 FROM @outcomes_of(weights, blends_listed) AS outcomes
 JOIN studies.factor_weeks USING (study_id, week_number)

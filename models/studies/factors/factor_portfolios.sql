@@ -20,14 +20,18 @@ WITH first_weeks AS (
   SELECT study_id, factor, week_number, MAX(signal) AS highest, MIN(signal) AS lowest
   FROM studies.factor_signals
   GROUP BY study_id, factor, week_number
+), priced_weeks AS (
+  SELECT study_id, week_number, COUNT(*) AS bond_count FROM studies.factor_inputs GROUP BY study_id, week_number
 ), formed AS (
   SELECT study_id, factor, side, week_number, CASE
+    WHEN bond_count IS NULL THEN 'no constituent has a price printed that day'
     WHEN highest IS NULL THEN 'no bond has a signal'
     WHEN highest <= 0 THEN 'the long leg is empty'
     WHEN lowest >= 0 AND side = 'long_short' THEN 'the short leg is empty'
   END AS gap
   FROM first_weeks
   JOIN studies.factor_weeks USING (study_id)
+  LEFT JOIN priced_weeks USING (study_id, week_number)
   LEFT JOIN legs USING (study_id, factor, week_number)
   WHERE week_number >= first_week
 )

@@ -30,6 +30,15 @@ WITH without_spread AS (
   WHERE stale_weight > 0
   GROUP BY study_id
   UNION ALL
+  SELECT 'stale_holding', MIN(week_end), MAX(week_end),
+    CONCAT(
+      'Study ', study_id, ': ', bond_id, ' has no new price since its default ', @on_days(week_end),
+      ', so its loss is not counted and it cannot be sold. Give it a price, or set recovery_pct.'
+    )
+  FROM studies.bond_weekly
+  WHERE default_valuation = 'earlier_price'
+  GROUP BY study_id, bond_id
+  UNION ALL
   SELECT 'stale_rate', MIN(week_end), MAX(week_end),
     CONCAT('Study ', study_id, ': the risk-free rate is old ', @on_days(week_end), '.')
   FROM studies.factor_weeks
@@ -37,7 +46,7 @@ WITH without_spread AS (
   GROUP BY study_id
   UNION ALL
   SELECT 'study_incomplete', NULL, NULL,
-    CONCAT('Study ', study_id, ': figures are missing for ', STRING_AGG(factor, ', ' ORDER BY factor), '. See reason in factor_summary.')
+    CONCAT('Study ', study_id, ': figures are missing or in doubt for ', STRING_AGG(factor, ', ' ORDER BY factor), '. See reason in factor_summary.')
   FROM (SELECT DISTINCT study_id, factor FROM studies.factor_summary WHERE status <> 'ok') AS lacking
   GROUP BY study_id
 )

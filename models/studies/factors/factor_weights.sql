@@ -13,8 +13,8 @@ SELECT
   holding_weeks::INT, -- How long each week's cohort is held.
   bond_id::TEXT, -- The bond. Once repaid, it stands for cash.
   (long_weight + short_weight)::DOUBLE AS weight, -- Its net weight.
-  long_weight::DOUBLE, -- Its weight in the cohorts that are long of it; these sum to 1.
-  short_weight::DOUBLE -- Its weight in those that are short; these sum to -1.
+  long_weight::DOUBLE, -- Its weight in the long leg. These sum to 1, unless too few bonds can be traded.
+  short_weight::DOUBLE -- Its weight in the short leg; likewise -1.
 FROM studies.factor_holdings
 JOIN studies.factor_weeks USING (study_id, week_number)
 WHERE side = 'long_short'

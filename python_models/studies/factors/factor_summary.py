@@ -14,8 +14,8 @@ MODEL = python_model(
         "holding_weeks": ("INT", "The holding period."),
         "side": ("TEXT", "long_short or long_only."),
         "costs": ("TEXT", "gross or net."),
-        "status": ("TEXT", "ok, partial if weeks or figures are missing, or too_short."),
-        "reason": ("TEXT", "What is missing and why."),
+        "status": ("TEXT", "ok, partial if figures are missing or in doubt, or too_short."),
+        "reason": ("TEXT", "What is missing or in doubt, and why."),
         "weeks": ("INT", "The weekly returns counted."),
         "first_week": ("DATE", "The first of them."),
         "last_week": ("DATE", "The last."),
@@ -40,5 +40,6 @@ MODEL = python_model(
         "beta_nw_p_value": ("DOUBLE", "The p-value with that."),
         "lags": ("INT", "The lags in the Newey-West errors."),
         "adjusted_r_squared": ("DOUBLE", "The regression's."),
+        "carried_share": ("DOUBLE", "The mean share of a return that rests on a carried price."),
     },
 )

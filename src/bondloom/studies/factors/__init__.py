@@ -10,7 +10,8 @@ KIND = StudyKind(
     raw_tables={
         "factor_studies": """
             study_id VARCHAR, universe VARCHAR, parent_id VARCHAR, series VARCHAR,
-            risk_free_rate VARCHAR, lookback_weeks INTEGER, skip_weeks INTEGER""",
+            risk_free_rate VARCHAR, lookback_weeks INTEGER, skip_weeks INTEGER,
+            trade_at_carried_prices BOOLEAN, repeats_are_carried BOOLEAN, recovery_pct DOUBLE""",
         "holding_periods": "study_id VARCHAR, holding_weeks INTEGER",
     },
 )

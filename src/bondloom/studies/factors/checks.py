@@ -16,7 +16,11 @@ class FactorLinks(Links[FactorStudy]):
         self.check_rate(study.risk_free_rate)
         if not self.currency_of(study.universe):
             self.unknown("universe", study.universe, list(self.rulebooks), "an index")
+        if study.recovery_pct is not None and 0 < study.recovery_pct < 1:
+            cause = f"it is {study.recovery_pct:g} per 100 of face, which looks like a fraction"
+            self.warn("recovery_pct", cause, "Write 40 for 40%.")
         keys = {"universe", "series", "risk_free_rate", "lookback_weeks", "skip_weeks"}
+        keys |= {"trade_at_carried_prices", "repeats_are_carried", "recovery_pct"}
         parent_id = study.universe.partition("/")[0]
         self.insert("factor_studies", parent_id=parent_id, **study.model_dump(include=keys))
         for weeks in set(study.holding_weeks):

@@ -1,5 +1,6 @@
 """Factor portfolios: Hop's Tables 1 to 7 and Figures 2 to 5."""
 
+from bondloom.studies.factors.finding import finding
 from bondloom.studies.factors.page_tables import (
     BLENDS,
     FACTORS,
@@ -36,6 +37,7 @@ def page(study: Study) -> Page:
             Section("Blends", _blends(study, summary)),
             Section("The universe", universe(study)),
         ],
+        finding=finding(study, summary, returns),
     )
 
 

@@ -8,6 +8,7 @@ from bondloom.studies.pages.formats import (
     number,
     percent,
     rating_names,
+    rough_percent,
     stars,
     whole,
 )
@@ -103,6 +104,7 @@ def alphas(rows: list[Row]) -> Table:
         Column("Weeks", _weeks, str),
         *estimate("alpha", percent),
         *estimate("beta", number),
+        Column("On carried prices", "carried_share", rough_percent),
         Column("Adjusted R\N{SUPERSCRIPT TWO}", "adjusted_r_squared", number),
         unit="long-short, before costs; alpha is for a year",
         source=SOURCE,

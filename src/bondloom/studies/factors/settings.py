@@ -29,6 +29,21 @@ class FactorStudy(StudySettings):
     )
     lookback_weeks: int = Field(26, ge=2, le=260, description="The weeks that signals look back.")
     skip_weeks: int = Field(4, ge=0, le=52, description="The latest weeks that momentum skips.")
+    trade_at_carried_prices: bool = Field(
+        False,
+        description="Trade at a bond's latest price even if it is an earlier day's, as the paper "
+        "does. That invents alpha, so such results are partial.",
+    )
+    repeats_are_carried: bool = Field(
+        False, description="A price equal to the bond's last is taken as carried by the vendor."
+    )
+    recovery_pct: float | None = Field(
+        None,
+        ge=0,
+        le=100,
+        description="What a defaulted bond with no later price is worth, per 100 of face.",
+        examples=[40],
+    )
     blend_factors: list[Factor] = Field(
         ["C1", "C2", "V1", "M1", "Q1", "Q2"],
         min_length=2,

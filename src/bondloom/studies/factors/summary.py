@@ -12,9 +12,12 @@ from bondloom.quant.performance import deviation, jensen, max_drawdown
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.factors.settings import Factor, FactorStudy
 from bondloom.workspace.database import Row
+from bondloom.workspace.words import counted
 
 KEY = ["factor", "side", "holding_weeks"]
 _WEEKS_PER_YEAR = 52
+# A flaw in more than this share of the weeks or the weight makes a result partial.
+_TOLERATED_SHARE = 0.1
 _PORTFOLIOS = [
     *product(get_args(Factor), ("long_short", "long_only")),
     *product(("equal", "max_sharpe"), ["long_short"]),
@@ -40,7 +43,9 @@ def _figures(study: FactorStudy, weeks: pd.DataFrame, column: str) -> Row:
     if len(lacking):
         why = "; ".join(lacking["reason"].dropna().drop_duplicates().head(3))
         reasons.append(f"{len(lacking)} of {len(weeks)} weeks have no return: {why}")
+    reasons += _flaws(study, weeks)
     row: Row = {
+        "carried_share": known["carried_share"].mean(),
         "weeks": len(known),
         "first_week": known["week_end"].min(),
         "last_week": known["week_end"].max(),
@@ -65,6 +70,25 @@ def _figures(study: FactorStudy, weeks: pd.DataFrame, column: str) -> Row:
     except UndefinedError as error:
         reasons.append(str(error))
     return row | {"status": "partial" if reasons else "ok", "reason": "; ".join(reasons) or None}
+
+
+def _flaws(study: FactorStudy, weeks: pd.DataFrame) -> Iterator[str]:
+    """What makes the returns that there are unsafe."""
+    held = weeks.dropna(subset="excess_return")
+    if study.trade_at_carried_prices and held["carried_share"].sum() > 0:
+        yield "it trades at carried prices, which nobody could have had"
+    if unpriced := int((held["defaulted_weight"] > 0).sum()):
+        yield (
+            f"in {counted(unpriced, 'week')} it values a defaulted bond at its price before the "
+            "default, for want of a later one or of recovery_pct"
+        )
+    if (repeated := held["repeated_share"].astype(float).mean()) > _TOLERATED_SHARE:
+        yield (
+            f"{repeated:.0%} of its weight is on prices that repeat the bond's last; if the "
+            "vendor carries prices, set repeats_are_carried"
+        )
+    if "cohorts" in held and (idle := (held["cohorts"] == 0).sum()) > _TOLERATED_SHARE * len(held):
+        yield f"in {idle} of {len(held)} weeks it holds only bonds that it could not sell"
 
 
 def capm(returns: Floats, market: Floats, lags: int | None) -> Row:

@@ -1,0 +1,200 @@
+"""The factor study where prices are thin, carried by the vendor, or stop at a default."""
+
+import json
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.stats import binom
+
+from bondloom.studies.factors.page import page
+from bondloom.studies.factors.trading import Market, held_weights
+from bondloom.studies.pages.study import Study
+from bondloom.studies.pages.warehouse import open_warehouse
+from bondloom.workspace import Workspace
+from support.factor_markets import DAYS, SEEDS, later_workspace, thin_markets
+from support.planted import accrued
+from support.workspaces import built, copy_case, query, values
+
+FRIDAYS = DAYS[DAYS.dayofweek == 4]
+THIN, CASH = f"efficient_{SEEDS[0]}", 0.0208 / 52
+
+
+@pytest.fixture(scope="module")
+def root(built_once):
+    return later_workspace(built_once)
+
+
+def summary(root, study, costs="gross", side="long_short"):
+    sql = "FROM factor_summary WHERE (study_id, costs, side) = (?, ?, ?)"
+    return query(root, sql, study, costs, side).set_index(["factor", "holding_weeks"]).sort_index()
+
+
+def finding(root, study):
+    with open_warehouse(Workspace.open(root)) as warehouse:
+        sql = "SELECT settings FROM studies WHERE study_id = $study"
+        settings = json.loads(warehouse.row(sql, study=study)["settings"])
+        return page(Study(study, warehouse, settings)).finding
+
+
+@pytest.fixture(scope="module")
+def mids():
+    prices = thin_markets()[THIN]["prices"]
+    return prices.pivot(index="price_date", columns="bond_id", values="bid").reindex(DAYS) + 0.05
+
+
+def test_a_signal_needs_a_price_of_that_day(root, mids):
+    signals = query(root, "FROM factor_signals WHERE study_id = ?", THIN)
+    printed = set(mids.loc[FRIDAYS].stack().index)
+    assert set(zip(signals["week_end"], signals["bond_id"], strict=True)) <= printed
+    graded = signals[signals["factor"] == "Q2"]
+    assert signals["factor"].nunique() == 7 and len(graded) > 0.9 * len(printed)
+
+
+@pytest.mark.parametrize("side", ["long_short", "long_only"])
+@pytest.mark.parametrize(("factor", "weeks"), [("C1", 1), ("V1", 1), ("V1", 4), ("M2", 4)])
+def test_a_ledger_of_the_weights_trades_only_at_printed_prices(root, mids, factor, weeks, side):
+    """The face held follows from the weights and the capital, which the ledger keeps itself."""
+    which = f"study_id = '{THIN}' AND factor = '{factor}' AND holding_weeks = {weeks}"
+    table = "factor_weights" if side == "long_short" else "factor_long_weights"
+    weights = query(root, f"FROM {table} WHERE {which}")
+    weights = weights.pivot(index="week_end", columns="bond_id", values="weight")
+    weights = weights.reindex(index=FRIDAYS, columns=mids.columns).fillna(0)
+    interest = pd.Series(accrued(3, FRIDAYS), FRIDAYS)
+    dirty = mids.ffill().loc[FRIDAYS].add(interest, axis=0)
+    excess = dirty.add(3 * (interest.diff() < 0), axis=0) / dirty.shift() - 1 - CASH
+    gains = (weights.shift() * excess).sum(axis=1)
+    worth = weights.mul((1 + CASH + gains).cumprod(), axis=0)
+    bought = (worth - worth.shift() * (1 + CASH + excess)).to_numpy()[1:]
+    is_carried = mids.loc[FRIDAYS].isna()
+    assert np.abs(bought[is_carried[1:]]).max() < 1e-10 and np.abs(bought).sum() > 10
+
+    found = query(root, f"FROM factor_returns WHERE {which} AND side = '{side}'")
+    found = found.set_index("week_end").dropna(subset="excess_return")
+    sizes = weights.abs().shift()
+    share = (sizes * (is_carried | is_carried.shift(fill_value=False))).sum(axis=1)
+    assert found["excess_return"].to_dict() == approx(gains[sizes.sum(axis=1) > 0].to_dict())
+    assert list(found["carried_share"]) == approx(list((share / sizes.sum(axis=1))[found.index]))
+    row = summary(root, THIN, side=side).loc[factor, weeks]
+    assert row["carried_share"] == approx(found["carried_share"].mean())
+    assert weights.sum(axis=1)[weights.any(axis=1)].median() == approx(int(side == "long_only"))
+
+
+def test_what_cannot_be_sold_leaves_less_to_buy_with():
+    """Half of the money gains 50% and cannot be sold. So it is 60%, and the rest 40%."""
+    excess, can_trade = np.zeros((3, 3)), np.ones((3, 3), bool)
+    excess[2, 0], can_trade[2, 0] = 0.5, False
+    market = Market(np.zeros(3), excess, can_trade, np.zeros((3, 3), bool))
+    wanted = np.array([[[0, 0, 0]], [[0.5, 0.5, 0]], [[0, 0.25, 0.75]]])
+    assert held_weights(market, wanted, fills_legs=True)[2, 0] == approx([0.6, 0.1, 0.3])
+    assert held_weights(market, wanted, fills_legs=False)[2, 0] == approx([0.6, 0.25, 0.75])
+
+
+@pytest.mark.parametrize("side", ["long_short", "long_only"])
+def test_in_an_efficient_thin_market_about_one_factor_in_twenty_is_significant(root, side):
+    """A seed's portfolios are correlated, so the range is that of seven trials a seed."""
+    rows = pd.concat(summary(root, f"efficient_{seed}", side=side) for seed in SEEDS)
+    rows = rows.drop(["equal", "max_sharpe"])
+    assert (rows.loc[["C1", "V1"], "weeks"] > 90).all()
+    trials, p_values = 7 * len(SEEDS), rows["alpha_nw_p_value"].dropna()
+    low, high = np.array(binom.interval(0.99, trials, 0.05)) / trials
+    assert len(p_values) > 12 * len(SEEDS) and low <= (p_values < 0.05).mean() <= high
+    scores = (rows["alpha"] / rows["alpha_nw_std_error"]).groupby("factor").mean()
+    assert scores.abs().max() < 3.5 / len(SEEDS) ** 0.5
+
+
+def test_a_planted_value_effect_is_found_in_a_thin_market(root):
+    for costs in ("gross", "net"):
+        rows = summary(root, "mispriced", costs).loc["V1"]
+        assert (rows["alpha"] > 0).all() and (rows["alpha_nw_p_value"] < 0.01).all()
+    found = finding(root, "mispriced")
+    assert "paid, with an alpha" in found.sentence and "V1" in found.sentence
+    assert "rests on a carried price" in " ".join(found.doubts)
+    assert finding(root, THIN).sentence.startswith("No factor paid")
+
+
+@pytest.mark.parametrize(
+    ("study", "words"), [("as_the_paper", "nobody could have"), ("filled", "repeats_are_carried")]
+)
+def test_trading_at_carried_prices_invents_alpha_and_is_partial(root, study, words):
+    rows = summary(root, study)
+    assert rows.loc["C1", 1]["alpha"] > 0 and rows.loc["C1", 1]["alpha_nw_p_value"] < 1e-4
+    assert "ok" not in set(rows["status"]) and words in rows.loc["equal", 1]["reason"]
+    found = finding(root, study)
+    assert "partial evidence" in found.sentence and words in found.doubts[0]
+
+
+def test_prices_that_the_vendor_carried_can_be_taken_as_such(root):
+    ours, thin = (summary(root, study).loc["V1", 4] for study in ("unfilled", THIN))
+    assert ours["carried_share"] == approx(thin["carried_share"], abs=0.02)
+    assert summary(root, "unfilled").loc["C1", 1]["alpha_nw_p_value"] > 0.01
+
+
+def test_a_blend_trades_only_at_printed_prices(root, mids):
+    with duckdb.connect(root / ".bondloom" / "work.duckdb", read_only=True) as work:
+        held = work.execute("FROM studies.blend_holdings WHERE study_id = ?", [THIN]).df()
+    for _, rows in held.groupby(["blend", "holding_weeks"]):
+        weights = rows.pivot(index="week_number", columns="bond_id", values="weight").fillna(0)
+        is_carried = mids.loc[FRIDAYS[weights.index - 1], weights.columns].isna().to_numpy()
+        before = weights.shift(fill_value=0).to_numpy()
+        assert weights.to_numpy()[is_carried] == approx(before[is_carried], rel=0.05)
+    assert held["blend"].nunique() == 2
+
+
+def after_default(root, study, weeks):
+    """Q2's long-only returns from the default's week, and its Fridays with the bond from then."""
+    which = f"study_id = '{study}' AND factor = 'Q2' AND holding_weeks = {weeks}"
+    which += " AND week_end >= '2023-10-13'"
+    returns = query(root, f"FROM factor_returns WHERE {which} AND side = 'long_only' ORDER BY 2")
+    held = f"SELECT week_end::TEXT FROM factor_long_weights WHERE {which} AND bond_id LIKE '%0'"
+    return returns, sorted(values(root, held))
+
+
+@pytest.mark.parametrize("weeks", [1, 4])
+@pytest.mark.parametrize(
+    ("study", "price", "held_on"),
+    [
+        ("bounce", 10.5, []),
+        ("midweek", 20, ["2023-10-13"]),
+        ("priced_in_time", 20, ["2023-10-13"]),
+        ("recovered", 40, ["2023-10-13", "2023-10-20"]),
+    ],
+)
+def test_a_default_is_left_at_a_later_price_or_the_recovery(root, study, price, held_on, weeks):
+    returns, held = after_default(root, study, weeks)
+    assert held == held_on
+    loss = 0.4 * (price / (101 + accrued(3.6, pd.Timestamp("2023-10-06"))) - 1)
+    assert (1 + returns["excess_return"].head(4)).prod() - 1 == approx(loss, abs=0.003)
+    status = summary(root, study, side="long_only").loc["Q2", weeks]["status"]
+    assert status == ("partial" if study == "midweek" else "ok")
+
+
+@pytest.mark.parametrize("study", ["silent", "repeated"])
+def test_a_default_with_no_later_price_is_kept_and_makes_the_result_partial(root, study):
+    returns, held = after_default(root, study, 4)
+    assert len(held) == len(returns) > 20 and set(returns["status"]) == {"partial"}
+    assert returns["defaulted_weight"].between(0.38, 0.4 + 1e-9).all()
+    for costs in ("gross", "net"):
+        row = summary(root, study, costs, "long_only").loc["Q2", 4]
+        assert row["status"] == "partial" and "recovery_pct" in row["reason"]
+    warned = f"SELECT message FROM data_quality WHERE message LIKE 'Study {study}: {study}0 %'"
+    assert "set recovery_pct" in values(root, warned)[0]
+
+
+def test_the_demos_value_effect_is_found_and_outlasts_its_costs(demo_workspace):
+    for costs in ("gross", "net"):
+        rows = summary(demo_workspace, "factors", costs).loc["V1"]
+        assert (rows["mean_return"] > 0).all() and (rows["alpha"] > 0).all()
+        assert (rows["alpha_nw_p_value"] < 0.001).all() and set(rows["status"]) == {"ok"}
+    sentence = finding(demo_workspace, "factors").sentence
+    assert "V1" in sentence and "paid, with an alpha" in sentence and "after costs" in sentence
+
+
+@pytest.mark.slow
+def test_the_thin_case_has_returns_and_no_alpha(tmp_path):
+    root = built(copy_case("thin", tmp_path))
+    gross, net = (summary(root, "factors", costs).loc[["C1", "V1"]] for costs in ("gross", "net"))
+    assert (gross["weeks"] > 90).all() and (gross["carried_share"] > 0.5).all()
+    assert (gross["alpha_nw_p_value"] > 0.05).all() and (net["sharpe_ratio"] < 0.5).all()
