@@ -1,9 +1,14 @@
-"""Year fractions and accrued interest under the day counts."""
+"""Year fractions and accrued interest under the day counts.
+
+For each YEAR, MONTH or DAY in a query, DuckDB makes a table of 80 years' dates, over and over.
+These formulas would need dozens, so they use DAYOFMONTH and DATE_DIFF where they can.
+"""
 
 from sqlglot import exp
 from sqlmesh import macro
 from sqlmesh.core.macros import MacroEvaluator
 
+from macros.engines import is_spark
 from macros.templates import fill
 
 IS_FEBRUARY_END = "MONTH($day) = 2 AND $day = LAST_DAY($day)"
@@ -18,14 +23,14 @@ CASE
   WHEN $day_count = 'ACT/360' THEN DATE_DIFF('day', $a, $b) / 360
   WHEN $day_count = 'ACT/365F' THEN DATE_DIFF('day', $a, $b) / 365
   WHEN $day_count = 'ACT/ACT ISDA' THEN YEAR($b) - YEAR($a) + $part_b - $part_a
-  WHEN $day_count = '30E/360' THEN ($whole_months + LEAST(DAY($b), 30) - LEAST(DAY($a), 30)) / 360
+  WHEN $day_count = '30E/360' THEN ($whole_months + LEAST($day_b, 30) - LEAST($day_a, 30)) / 360
   WHEN $day_count IN ('30/360 US', '30/360 bond basis') THEN IF(
-    $february_a, ($whole_months + IF($february_b, 30, LEAST(DAY($b), 30)) - 30) / 360, $bond_basis)
+    $february_a, ($whole_months + IF($february_b, 30, LEAST($day_b, 30)) - 30) / 360, $bond_basis)
 END
 """
 # 30/360 US without its rules for the end of February.
 BOND_BASIS = """
-($whole_months + IF(DAY($a) >= 30, LEAST(DAY($b), 30), DAY($b)) - LEAST(DAY($a), 30)) / 360
+($whole_months + IF($day_a >= 30, LEAST($day_b, 30), $day_b) - LEAST($day_a, 30)) / 360
 """
 # Canada counts days over 365, and counts back from the coupon once that would overtake it.
 YEARS_ACCRUED = """
@@ -55,8 +60,8 @@ def years_between(
         part_b=fill(PART_OF_YEAR, day=end),
         february_a=fill(IS_FEBRUARY_END, day=start),
         february_b=fill(IS_FEBRUARY_END, day=end),
-        whole_months=_whole_months(start, end),
-        bond_basis=_bond_basis(start, end),
+        bond_basis=_bond_basis(evaluator, start, end),
+        **_months_and_days(evaluator, start, end),
     )
 
 
@@ -68,7 +73,7 @@ def year_fraction(
     return fill(
         "IF($day_count = '30/360 bond basis', $bond_basis, $time)",
         day_count=day_count,
-        bond_basis=_bond_basis(start, end),
+        bond_basis=_bond_basis(evaluator, start, end),
         time=years_between(evaluator, day_count, start, end, icma),
     )
 
@@ -86,7 +91,9 @@ def years_gone(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp
 def years_accrued(evaluator: MacroEvaluator, piece: exp.Expr, day: exp.Expr) -> exp.Expr:
     """What the rate is multiplied by to give accrued interest. The row also has years_gone."""
     row = _columns(piece)
-    return fill(YEARS_ACCRUED, day=day, bond_basis=_bond_basis(row["period_start"], day), **row)
+    return fill(
+        YEARS_ACCRUED, day=day, bond_basis=_bond_basis(evaluator, row["period_start"], day), **row
+    )
 
 
 @macro()
@@ -110,9 +117,17 @@ def _columns(piece: exp.Expr) -> dict[str, exp.Expr]:
     return {name: exp.column(name, piece.name) for name in names.split()}
 
 
-def _whole_months(a: exp.Expr, b: exp.Expr) -> exp.Expr:
-    return fill("360 * (YEAR($b) - YEAR($a)) + 30 * (MONTH($b) - MONTH($a))", a=a, b=b)
+def _months_and_days(evaluator: MacroEvaluator, a: exp.Expr, b: exp.Expr) -> dict[str, exp.Expr]:
+    """Each date's day of the month, and 30 days for each turn of the month between them."""
+    turns = "12 * (YEAR($b) - YEAR($a)) + MONTH($b) - MONTH($a)"
+    if not is_spark(evaluator):
+        turns = "DATE_DIFF('month', $a, $b)"
+    return {
+        "day_a": fill("DAYOFMONTH($a)", a=a),
+        "day_b": fill("DAYOFMONTH($b)", b=b),
+        "whole_months": fill(f"30 * ({turns})", a=a, b=b),
+    }
 
 
-def _bond_basis(a: exp.Expr, b: exp.Expr) -> exp.Expr:
-    return fill(BOND_BASIS, a=a, b=b, whole_months=_whole_months(a, b))
+def _bond_basis(evaluator: MacroEvaluator, a: exp.Expr, b: exp.Expr) -> exp.Expr:
+    return fill(BOND_BASIS, **_months_and_days(evaluator, a, b))

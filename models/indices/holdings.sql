@@ -16,13 +16,12 @@ WITH days AS (
   JOIN bonds.market_days AS market ON market_date = days.level_date
   LEFT JOIN indices.hedges AS hedges
     ON hedges.index_id = days.index_id AND hedges.level_date = days.level_date AND hedges.currency = market.currency
-), accruing AS MATERIALIZED (
-  -- A position lasts under 40 days. The order is the one in which the kernel keeps the flows.
+), accruing AS (
+  -- A position lasts under 40 days.
   SELECT positions.*, stretches.* EXCLUDE (bond_id), @key_of(CONCAT(parent_id, rebalance_date, market_key)) AS days_key
   FROM indices.positions AS positions
   JOIN bonds.stretches AS stretches
     ON stretches.bond_id = positions.bond_id AND valid_until > bought_date AND valid_from < bought_date + 40
-  ORDER BY bond_key
 ), priced AS (
   SELECT accruing.*, days.* EXCLUDE (days_key), price_date, is_reviewed, relative_spread_pct,
     @on_side(price_side) AS clean_price

@@ -39,7 +39,7 @@ def distinct_rows(
     in_order = [turns.get(number, 0) for number in range(1, max(turns, default=1) + 1)]
     turn = f'{in_order}["{FILE_NUMBER}"]::BIGINT'
     file = f"[{', '.join(map(literal, labels or ['']))}][{turn} + 1]"
-    placed = f"""(SELECT {", ".join(columns)}, {file} AS "{FILE}",
+    placed = f"""(SELECT {_stored_cells(connection, table, own_columns)}, {file} AS "{FILE}",
                       ({turn} << 32) + "{ROW}" AS "{POSITION}"
                   FROM stored.{name})"""
     rows = f'SELECT *, false AS "{IS_CONTESTED}" FROM {placed}'
@@ -92,6 +92,17 @@ def is_newly_read(table: Table, findings: Findings) -> str:
 
 def is_in_files(numbers: Iterable[int]) -> str:
     return f'"{FILE_NUMBER}" IN ({", ".join(map(str, numbers)) or 0})'
+
+
+def _stored_cells(connection: Connection, table: Table, own_columns: list[str]) -> str:
+    """Every column of a row, with NULL for those that the store has never needed."""
+    empty = connection.from_arrow(row_schema(table).empty_table())
+    kinds = dict(zip(empty.columns, map(str, empty.types), strict=True))
+    stored = connection.table(f"stored.{table.name}").columns
+    return ", ".join(
+        identifier(name) if name in stored else f"NULL::{kind} AS {identifier(name)}"
+        for name, kind in (kinds | dict.fromkeys(own_columns, "TEXT")).items()
+    )
 
 
 def _find_doubled_keys(connection: Connection, table: Table, is_new: str) -> bool:

@@ -2,6 +2,8 @@
 
 A file is entered in `stored.files` only once the whole workspace has passed. Rows of any other
 file are thrown away at the next start, so an interruption at any point does no harm.
+
+Past its key, a table gets a column only once a row has a value for it: empty cells are slow too.
 """
 
 import json
@@ -16,7 +18,7 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from bondloom.inputs.reader import FILE_NUMBER, FileReader, row_schema
+from bondloom.inputs.reader import FILE_NUMBER, ROW, FileReader, row_schema
 from bondloom.inputs.schema import Table
 from bondloom.inputs.tables import PRICES, RATINGS
 from bondloom.reading.year_first import ShortDates, check_year_first
@@ -81,7 +83,7 @@ class Store:
                 self._keep_only(target, FILE_NUMBER, taken)
         elif files or not self._is_empty(table):
             self._connection.execute(f"DROP TABLE IF EXISTS {target}")
-            self._with_rows(f"CREATE TABLE {target} AS", row_schema(table).empty_table())
+            self._with_rows(f"CREATE TABLE {target} AS", _least_schema(table).empty_table())
         pending: list[pa.Table] = []
         for label in files:
             if label not in kept:
@@ -143,12 +145,12 @@ class Store:
         self.broken_rows[table.name, label] = [Fault(**each) for each in details["broken_rows"]]
 
     def _is_empty(self, table: Table) -> bool:
-        """Whether it is there with today's columns, and no rows."""
+        """Whether it is there with today's least columns, and no rows."""
         try:
             rows = self._connection.sql(f"FROM stored.{table.name} LIMIT 1").to_arrow_table()
         except duckdb.CatalogException:
             return False
-        return not len(rows) and rows.schema == row_schema(table)
+        return not len(rows) and rows.schema == _least_schema(table)
 
     def _keep_only(self, target: str, column: str, wanted: Iterable[object]) -> None:
         found = self._connection.sql(f"SELECT DISTINCT {identifier(column)} FROM {target}")
@@ -192,21 +194,29 @@ class Store:
             self._findings.incomplete.add(table.name)
 
     def _append(self, target: str, pending: list[pa.Table]) -> None:
-        """Moves the pending rows into the table, adding any new column of the user's own."""
-        if not pending:
+        """Moves the pending rows into the table, adding any column that they need."""
+        if not any(map(len, pending)):
             return
         rows = pa.concat_tables(pending, promote_options="default")
         pending.clear()
         existing = self._connection.table(target).columns
-        for name in rows.column_names:
+        rows = rows.select([n for n in rows.column_names if rows[n].null_count < len(rows)])
+        kinds = self._connection.from_arrow(rows.schema.empty_table()).types
+        for name, kind in zip(rows.column_names, kinds, strict=True):
             if name not in existing:
-                self._connection.execute(f"ALTER TABLE {target} ADD COLUMN {identifier(name)} TEXT")
+                column = f"{identifier(name)} {kind}"
+                self._connection.execute(f"ALTER TABLE {target} ADD COLUMN {column}")
         self._with_rows(f"INSERT INTO {target} BY NAME", rows)
 
     def _with_rows(self, statement: str, rows: pa.Table) -> None:
         self._connection.register("new_rows", rows)
         self._connection.execute(f"{statement} FROM new_rows")
         self._connection.unregister("new_rows")
+
+
+def _least_schema(table: Table) -> pa.Schema:
+    names = (FILE_NUMBER, ROW, *table.key, table.dated_by)
+    return pa.schema(field for field in row_schema(table) if field.name in names)
 
 
 def _read_ahead(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:

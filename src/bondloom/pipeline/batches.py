@@ -15,6 +15,12 @@ def room_for(job: Job) -> float:
     return min(max(32 * job.most_live_bonds * job.index_count / VALUED_BATCH_ROWS, 1), 2)
 
 
+def is_short(job: Job, since: date) -> bool:
+    """Whether the prices from that day on would fit in the smallest batch."""
+    days = (job.last_day - max(since, job.first_day)).days + 1
+    return days * job.most_live_bonds <= VALUED_BATCH_ROWS // 2
+
+
 def batches_of(step: Step, job: Job, since: date) -> Iterator[tuple[date, date]]:
     """Each batch's first and last day. Spark spreads its work by itself, and gets one batch."""
     first, last = max(since, job.first_day), job.last_day

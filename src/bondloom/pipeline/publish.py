@@ -9,7 +9,7 @@ from bondloom.workspace.history.tables import HISTORY_TABLES
 from bondloom.workspace.tables import TABLE_KEYS, PublishedTable
 
 # A larger table keeps the order of its inputs, as sorting would double the time to publish it.
-SORTED_ROWS = 1_000_000
+SORTED_ROWS = 250_000
 
 
 def warehouse_tables() -> list[PublishedTable]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bondloom.engines.local import FRAME, DuckDBEngine
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
-from bondloom.pipeline.batches import batches_of, room_for
+from bondloom.pipeline.batches import batches_of, is_short, room_for
 from bondloom.pipeline.calculation import Calculation
 from bondloom.pipeline.job import Job
 from bondloom.pipeline.plan import Step, on_days
@@ -149,12 +149,14 @@ class Runner:
         if not is_whole:
             self.engine.delete(step.name, dated_by, day)
         for first, last in batches:
+            query, days = on_days(step.query, first, last), f"DATE '{first}' AND DATE '{last}'"
             if step.feed:
+                # A feed keeps to its days. To filter its rows again, Arrow would copy them all.
                 self.engine.offer_valued(on_days(step.feed, first, last), first)
-            query = f"""SELECT * FROM ({on_days(step.query, first, last)}) AS computed
-                        WHERE {dated_by} BETWEEN DATE '{first}' AND DATE '{last}'"""
+            else:
+                query = f"SELECT * FROM ({query}) AS computed WHERE {dated_by} BETWEEN {days}"
             # Sorting a long history would double the time to write it.
-            query = self._in_order(step, query) if len(batches) == 1 else query
+            query = self._in_order(step, query) if is_short(self.job, day) else query
             write = self.engine.replace if first == self.job.first_day else self.engine.append
             write(step.name, query, dated_by)
             self._audit(step, first, last)

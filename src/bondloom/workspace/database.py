@@ -11,7 +11,12 @@ from typing import Any, TypeVar
 
 import duckdb
 
-from bondloom.workspace.machine import DUCKDBS_SHARE, usable_cores, usable_gb
+from bondloom.workspace.machine import (
+    DUCKDBS_SHARE,
+    has_addresses_to_spare,
+    usable_cores,
+    usable_gb,
+)
 
 Connection = duckdb.DuckDBPyConnection
 Row = dict[str, Any]
@@ -41,6 +46,8 @@ def bulk_settings(memory_gb: float | None) -> dict[str, str]:
         "enable_progress_bar": "false",
         # Trying these takes half the time of writing a table, and saves a third of its size.
         "disabled_compression_methods": "alp,alprd,fsst,rle",
+        # Fresh memory is slow to come by. So each row group is written, and its room used again.
+        "write_buffer_row_group_count": "1",
     }
 
 
@@ -48,6 +55,9 @@ def connect_for_bulk(path: Path | None, memory_gb: float | None) -> Connection:
     connection = connect(path)
     for name, value in bulk_settings(memory_gb).items():
         connection.execute(f"SET {name} = {literal(value)}")
+    if has_addresses_to_spare():
+        # Freed blocks are kept for reuse. This reserves addresses for most of the host's memory.
+        connection.execute("SET block_allocator_memory = '1GB'")
     return connection
 
 

@@ -18,19 +18,26 @@ def usable_cores() -> int:
 
 def usable_gb() -> float:
     number, unit = _duckdb_defaults()[1].split()
-    limits = [float(number) * _UNITS[unit] / DUCKDBS_SHARE]
-    if sys.platform != "win32":
-        import resource
+    return min([float(number) * _UNITS[unit] / DUCKDBS_SHARE, *_address_limits()]) / 1e9
 
-        limits += (
-            resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
-        )
-    return min(limit for limit in limits if limit > 0) / 1e9
+
+def has_addresses_to_spare() -> bool:
+    """Whether memory that is reserved, and never touched, counts against no limit."""
+    return sys.platform == "linux" and not _address_limits()
 
 
 def limit_library_threads() -> None:
     """Arrow and BLAS count the host's cores, unless this is called before they are loaded."""
     os.environ.setdefault("OMP_NUM_THREADS", str(usable_cores()))
+
+
+def _address_limits() -> list[int]:
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return [limit for limit in limits if limit > 0]
 
 
 @cache
