@@ -70,9 +70,10 @@ from bondloom.workspace import database, machine
 machine.limit_library_threads()
 import pyarrow
 sql = "SELECT current_setting('threads'), current_setting('memory_limit')"
+sql += ", current_setting('block_allocator_memory')"
 connections = database.connect(), database.connect_for_bulk(None, None)
 print(json.dumps([pyarrow.cpu_count(), *(each.sql(sql).fetchone() for each in connections)]))
 """
     others = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
     printed = subprocess.check_output([sys.executable, "-c", program], env=others)
-    assert json.loads(printed) == [1, [1, "2.2 GiB"], [1, "1.3 GiB"]]
+    assert json.loads(printed) == [1, [1, "2.2 GiB", "0 bytes"], [1, "1.3 GiB", "0 bytes"]]

@@ -13,11 +13,11 @@ commands = typer.Typer()
 @commands.command()
 def demo(folder: Folder) -> None:
     """Write a synthetic market, build it, and report on it."""
-    from bondloom.cli.summary import next_step_lines
-    from bondloom.demo import write_demo
-    from bondloom.pipeline.preloader import load_libraries
-
     with reporting_errors():
+        from bondloom.cli.summary import next_step_lines
+        from bondloom.demo import write_demo
+        from bondloom.pipeline.preloader import load_libraries
+
         write_demo(folder, meanwhile=load_libraries)
         say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
     build(folder)

@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from bondloom.importers.downloads import Download
-from bondloom.inputs.headers import squeeze
 from bondloom.inputs.schema import Column
 from bondloom.reading.cells import CellReader
 from bondloom.reading.excel import open_tabs
 from bondloom.reading.formats import Sheet, open_sheet
 from bondloom.reading.kinds import NUMBER, Kind, Limits
 from bondloom.reading.layout import WHOLE_HEADER, Record
+from bondloom.reading.names import squeeze
 from bondloom.reading.text_files import TextFile, gunzipped
 from bondloom.reading.workbooks import choose_tabs
 from bondloom.workspace.errors import Fault, InputError

@@ -8,9 +8,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from bondloom.importers.downloads import Download
 from bondloom.importers.source import records_of
-from bondloom.inputs.headers import squeeze
 from bondloom.reading.kinds import DATE, NUMBER, TEXT
 from bondloom.reading.layout import has_date
+from bondloom.reading.names import squeeze
 from bondloom.workspace.errors import Fault, InputError
 
 _IN_ISSUE = {

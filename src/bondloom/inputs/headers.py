@@ -7,8 +7,7 @@ from functools import cache
 
 from bondloom.inputs.schema import Table
 from bondloom.reading.layout import WHOLE_HEADER
-from bondloom.reading.names import places_of
-from bondloom.reading.names import squeeze as squeeze
+from bondloom.reading.names import places_of, squeeze
 from bondloom.reading.pivots import Pivot
 from bondloom.workspace.errors import Fault, did_you_mean, nearest
 from bondloom.workspace.settings import Description

@@ -11,12 +11,13 @@ import pyarrow.compute as pc
 from bondloom.inputs.completion import Completion
 from bondloom.inputs.descriptions import tables_of
 from bondloom.inputs.guesses import guessed_block
-from bondloom.inputs.headers import Headings, squeeze
+from bondloom.inputs.headers import Headings
 from bondloom.inputs.schema import Column, Table
 from bondloom.inputs.schema import unreadable as unreadable
 from bondloom.reading.cells import CellReader
 from bondloom.reading.formats import Chunk, Sheet, Wanted, open_sheets
 from bondloom.reading.kinds import TEXT, CellRule
+from bondloom.reading.names import squeeze
 from bondloom.reading.row_filters import RowFilter
 from bondloom.reading.year_first import ShortDates, short_dates
 from bondloom.workspace import limits
