@@ -1,5 +1,5 @@
--- One row for each study, year and country in its benchmark at that year's end. The weights are the
--- latest set given, in which a country that is not listed has none.
+-- One row for each study, year and country in its benchmark at that year's rebalance. The weights are
+-- the latest set given by then, in which a country that is not listed has none.
 MODEL (
   name countries.benchmark_weights,
   kind FULL,
@@ -9,22 +9,21 @@ MODEL (
 
 WITH stated AS (
   SELECT years.study_id, years.year, weights.country, weights.weight_date, weights.weight
-  FROM raw.study_years AS years
+  FROM countries.country_rebalances AS years
   JOIN raw.country_studies AS studies ON studies.study_id = years.study_id
-  JOIN raw.country_weights AS weights ON YEAR(weights.weight_date) <= years.year
-  WHERE studies.benchmark IS NULL
+  JOIN raw.country_weights AS weights ON weights.weight_date <= years.rebalance_date
+  WHERE studies.benchmark IS NULL AND years.reason IS NULL
   QUALIFY weight_date = MAX(weights.weight_date) OVER (PARTITION BY years.study_id, years.year)
 ), held AS (
   SELECT study_id, year, country, weight_date, weights.weight
   FROM @union_of('_country_weights', stated) AS weights
-  JOIN raw.study_years USING (study_id, year)
   WHERE weights.weight > 0
 ), totals AS (
   SELECT study_id, year, @sorted_sum(weight) AS total FROM held GROUP BY study_id, year
 )
 SELECT
   study_id::TEXT, -- The study.
-  year::INT, -- The year at whose end the weight holds.
+  year::INT, -- The year at whose rebalance the weight holds.
   country::TEXT, -- The country.
   weight_date::DATE, -- The day for which it was given.
   (held.weight / total)::DOUBLE AS weight -- Its share.

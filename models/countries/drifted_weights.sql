@@ -1,5 +1,6 @@
 -- One row for each portfolio of a study, country and month, with the weight that it has drifted to
 -- since the year end. After a month in which a holding has no return, the weights are NULL.
+-- A provisional portfolio is never held, so it has no rows.
 MODEL (
   name countries.drifted_weights,
   kind FULL,
@@ -12,8 +13,9 @@ WITH months AS (
     CONCAT_WS(CHR(31), study_id, portfolio, year, country) AS holding,
     LAST_DAY(MAKE_DATE(year + 1, numbers.n, 1)) AS month_end
   FROM @union_of('_allocations') AS allocations
+  JOIN countries.country_rebalances USING (study_id, year)
   CROSS JOIN (VALUES (1), (2), (3), (4), (5), (6), (7), (8), (9), (10), (11), (12)) AS numbers (n)
-  WHERE weight > 0
+  WHERE weight > 0 AND NOT is_provisional
 ), grown AS (
   -- A missing return makes the value 0, which no real one does.
   SELECT months.*, hedged_return, unhedged_return,

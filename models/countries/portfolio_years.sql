@@ -1,4 +1,4 @@
--- One row for each portfolio of a study and year end: the trade into it, and the next year's carbon.
+-- One row for each portfolio of a study and rebalance: the trade into it, and the next year's carbon.
 MODEL (
   name countries.portfolio_years,
   kind FULL,
@@ -10,15 +10,19 @@ MODEL (
 );
 
 WITH bought AS (
-  SELECT study_id, portfolio, year, country, bought_weight AS weight
-  FROM countries.drifted_weights
-  WHERE MONTH(month_end) = 1
+  SELECT study_id, portfolio, year, country, weight, is_provisional
+  FROM @union_of('_allocations') AS allocations
+  JOIN countries.country_rebalances USING (study_id, year)
+  WHERE weight > 0
 ), held_before AS (
-  SELECT study_id, portfolio, year + 1 AS year, country,
+  SELECT drifted.study_id, drifted.portfolio, rebalances.year, country,
     hedged_weight * (1 + drifted.hedged_return) / (1 + whole.hedged_return) AS old_weight
   FROM countries.drifted_weights AS drifted
-  JOIN countries.portfolio_returns AS whole USING (study_id, portfolio, month_end, year)
-  WHERE MONTH(month_end) = 12 AND whole.hedged_return IS NOT NULL
+  JOIN countries.portfolio_returns AS whole
+    ON whole.study_id = drifted.study_id AND whole.portfolio = drifted.portfolio AND whole.month_end = drifted.month_end
+  JOIN countries.country_rebalances AS rebalances
+    ON rebalances.study_id = drifted.study_id AND rebalances.rebalance_date = drifted.month_end
+  WHERE whole.hedged_return IS NOT NULL
   UNION ALL
   -- Every portfolio starts out as the benchmark.
   SELECT study_id, portfolios.portfolio, year, country, weight
@@ -35,20 +39,14 @@ WITH bought AS (
 SELECT
   bought.study_id::TEXT, -- The study.
   bought.portfolio::TEXT, -- benchmark, or one of the study's own.
-  bought.year::INT, -- The year at whose end it was bought.
+  bought.year::INT, -- The year in which it was bought.
   (1 - MAX(kept_weight))::DOUBLE AS turnover, -- Half the weight traded; NULL if the weights before are unknown.
-  @sum_if_whole(weight * now.emissions_mt)::DOUBLE AS emissions_mt, -- Its countries' emissions that year, by weight.
-  @sum_if_whole(weight * now.intensity)::DOUBLE AS intensity, -- Its intensity that year.
-  @sum_if_whole(weight * now.rating_score)::DOUBLE AS rating_score, -- Its mean rating that year.
-  @sum_if_whole(CASE WHEN LOWER(now.region) = 'advanced' THEN weight WHEN now.region IS NOT NULL THEN 0 END)::DOUBLE AS advanced_weight, -- Its weight in the region advanced.
-  @sum_if_whole(weight * later.emissions_mt)::DOUBLE AS next_emissions_mt, -- The next year's emissions, by weight.
-  @sum_if_whole(weight * later.intensity)::DOUBLE AS next_intensity, -- The next year's intensity.
-  @sum_if_whole(weight * later.financed_emissions)::DOUBLE AS next_financed_emissions, -- The next year's PCAF figure.
-  @sum_if_whole(weight * (1 - later.emissions_mt / NULLIF(now.emissions_mt, 0)))::DOUBLE AS carbon_return -- The next year's carbon return.
+  @sum_if_whole(weight * later.intensity)::DOUBLE AS next_intensity, -- The next year's intensity, unless it is provisional.
+  @sum_if_whole(weight * (1 - later.emissions_mt / NULLIF(now.emissions_mt, 0)))::DOUBLE AS carbon_return -- The next year's carbon return, likewise.
 FROM bought
 LEFT JOIN kept ON kept.study_id = bought.study_id AND kept.portfolio = bought.portfolio AND kept.year = bought.year
 LEFT JOIN countries.intensities AS now
   ON now.study_id = bought.study_id AND now.country = bought.country AND now.year = bought.year
 LEFT JOIN countries.intensities AS later
-  ON later.study_id = bought.study_id AND later.country = bought.country AND later.year = bought.year + 1
+  ON later.study_id = bought.study_id AND later.country = bought.country AND later.year = bought.year + 1 AND NOT is_provisional
 GROUP BY bought.study_id, bought.portfolio, bought.year

@@ -1,5 +1,5 @@
--- One row for each study, country and month with a return from the inputs. A country that has no
--- rows in country_returns gets those of a par bond that is bought each month and sold the next.
+-- One row for each study, country and whole month with a return from the inputs. A country that has
+-- no rows in country_returns gets those of a par bond that is bought each month and sold the next.
 MODEL (
   name countries.stated_country_returns,
   kind FULL,
@@ -12,6 +12,9 @@ WITH studies AS (
 ), yields AS (
   SELECT country, LAST_DAY(month_end) AS on_date, currency, yield_pct, short_rate_pct, tenor_years
   FROM raw.country_yields
+  LEFT JOIN (SELECT country, month_end, input_table FROM countries.unfinished_months WHERE input_table = 'country_yields') AS unfinished
+    USING (country, month_end)
+  WHERE input_table IS NULL
 ), needed AS (
   SELECT DISTINCT base_currency, currency, on_date FROM studies CROSS JOIN yields
 ), base_rates AS (
@@ -46,6 +49,9 @@ WITH studies AS (
 ), given_or_derived AS (
   SELECT study_id, country, LAST_DAY(month_end) AS on_date, hedged_return, unhedged_return
   FROM studies CROSS JOIN raw.country_returns
+  LEFT JOIN (SELECT country, month_end, input_table FROM countries.unfinished_months WHERE input_table = 'country_returns') AS unfinished
+    USING (country, month_end)
+  WHERE input_table IS NULL
   UNION ALL
   SELECT study_id, country, on_date, unhedged + hedge, unhedged FROM moves WHERE hedge IS NOT NULL
 )

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from support.countries import said
 from support.workspaces import bond, built, faults, query, values, write
 
 MONTHS = pd.date_range("2010-01-31", "2020-12-31", freq="ME")
@@ -35,11 +36,14 @@ def tables():
         2016: " ".join(INTENSITIES),
         2017: "USA BEL NLD CHE NOR",
     }
+    returns = returns.stack().rename_axis(["month_end", "country"]).rename("hedged_return")
+    returns = returns.reset_index()
+    # CHE's last month is half over. BEL's is whole, if its market was shut on the 31st.
+    for country, day in (("CHE", "2020-12-15"), ("BEL", "2020-12-30")):
+        last = returns.query("country == @country").index[-1]
+        returns.loc[last, "month_end"] = pd.Timestamp(day)
     return {
-        "country_returns": returns.stack()
-        .rename_axis(["month_end", "country"])
-        .rename("hedged_return")
-        .reset_index(),
+        "country_returns": returns,
         "country_facts": facts.query("not (country == 'USA' and year == 2019)"),
         "country_weights": [
             {
@@ -62,6 +66,8 @@ def root(tmp_path_factory):
         "fixed": NET_ZERO + years(2015, 2016) + "weight_bounds = [1, 1]",
         "carbon": CARBON + years(2015, 2020),
         "too_early": CARBON + years(2010, 2011),
+        "ragged": NET_ZERO + years(2020, 2021),
+        "even": CARBON + years(2020, 2022) + 'countries = ["BEL", "SWE"]',
     }
     return built(write(tmp_path_factory.mktemp("hard"), studies=studies, **tables()))
 
@@ -70,12 +76,6 @@ def path(root, study):
     return query(
         root, "SELECT year(rebalance_date) AS year, * FROM net_zero_path WHERE study_id = ?", study
     ).set_index("year")
-
-
-def said(root, study):
-    return "\n".join(
-        values(root, "SELECT message FROM data_quality WHERE message LIKE ?", f"Study {study}%")
-    )
 
 
 def test_twins_share_alike_under_a_singular_covariance_and_the_target_is_met(root):
@@ -123,6 +123,21 @@ def test_without_its_data_a_year_has_a_reason_and_no_weights(root, study, year, 
     assert query(root, "FROM net_zero_weights WHERE study_id = ?", study).empty
 
 
+def test_the_last_portfolio_waits_for_a_late_country_but_not_for_one_that_has_stopped(root):
+    row = path(root, "ragged").loc[2020]
+    assert (row["rebalance_date"], row["status"]) == (pd.Timestamp("2020-11-30"), "met")
+    assert row["reason"].startswith("NOR held at benchmark")
+    assert "no portfolio after 2020-11-30 until CHE has later returns" in said(root, "ragged")
+    assert "dated before their month's end, on 2020-12-15" in said(root, "ragged")
+
+
+def test_data_that_ends_with_the_year_has_no_provisional_portfolio(root):
+    sql = """SELECT DISTINCT (rebalance_date, is_provisional)::TEXT FROM carbon_hrp_weights
+             WHERE study_id = 'even'"""
+    assert values(root, sql) == ["(2020-12-31, false)"]
+    assert "has no portfolio on 2021-12-31: the returns end on 2020-12-31" in said(root, "even")
+
+
 def test_bounds_that_allow_no_trade_are_out_of_reach(root):
     row = path(root, "fixed").loc[2015]
     assert (row["status"], row["active_share"]) == ("out_of_reach", 0)
@@ -160,6 +175,7 @@ def test_bad_studies_and_country_inputs_are_refused(tmp_path):
         "d": (NET_ZERO + span + 'metric = "production_per_gdp"', "metric", "needs gdp_usd"),
         "e": (NET_ZERO.replace("free", "equal") + span, "rating", "needs rating_score"),
         "f": (NET_ZERO + span + 'benchmark = "none"', "benchmark", "is not an index"),
+        "f_bounds": (CARBON + span + "weight_bounds = [2, 3]", "weight_bounds", "cannot sum to 1"),
         "g": (
             CARBON + span + 'countries = ["Norway", "JPN"]',
             "countries",
@@ -205,7 +221,7 @@ def test_the_portfolio_of_a_built_index_can_be_held_bond_by_bond(tmp_path):
         for country, tonnes in INTENSITIES.items()
         for year in (2021, 2022)
     ]
-    study = NET_ZERO + years(2021, 2023) + 'benchmark = "world"\nreturn_months = 12'
+    study = NET_ZERO + years(2021, 2024) + 'benchmark = "world"\nreturn_months = 12'
     index = {"world": 'base_currency = "EUR"\nbase_date = 2020-12-31'}
     root = built(
         write(
@@ -217,7 +233,8 @@ def test_the_portfolio_of_a_built_index_can_be_held_bond_by_bond(tmp_path):
             country_facts=facts,
         )
     )
-    assert path(root, "s")["status"].tolist() == ["met", "met"]
+    assert path(root, "s")["status"].tolist() == ["met"] * 3
+    assert path(root, "s").loc[2023, "rebalance_date"] == pd.Timestamp("2023-05-31")
 
     both = query(
         root, "FROM net_zero_constituents JOIN index_constituents USING (rebalance_date, bond_id)"
@@ -225,14 +242,27 @@ def test_the_portfolio_of_a_built_index_can_be_held_bond_by_bond(tmp_path):
     by_country = both.groupby(["rebalance_date", "country"])[["weight", "weight_1"]]
     shares = by_country.transform(lambda weights: weights / weights.sum())
     np.testing.assert_allclose(shares["weight"], shares["weight_1"])
-    stated = query(root, "FROM net_zero_weights WHERE year(rebalance_date) = 2021")
-    np.testing.assert_allclose(
-        by_country.sum().loc["2021-12-31"], stated[["weight", "benchmark_weight"]]
-    )
+    for day in ("2021-12-31", "2023-05-31"):
+        stated = query(root, "FROM net_zero_weights WHERE rebalance_date = ?", day)
+        np.testing.assert_allclose(
+            by_country.sum().loc[day], stated[["weight", "benchmark_weight"]]
+        )
+    assert set(both.query("is_provisional")["rebalance_date"]) == {pd.Timestamp("2023-05-31")}
 
     levels = query(root, "FROM net_zero_levels").set_index("level_date")["hedged_level"]
     assert (levels.index == days[days >= "2021-12-31"]).all() and levels.iloc[0] == 100
     months = query(root, "FROM net_zero_returns WHERE reason IS NULL")
+    # June's days are still those of December's portfolio, so the next month restates none.
+    by_bond = query(root, "FROM index_bond_returns WHERE year(level_date) = 2023")
+    by_bond = by_bond.assign(
+        country=by_bond["bond_id"].str[:3], gain=by_bond.eval("weight * hedged_return")
+    )
+    sums = by_bond.groupby(["country", "level_date"])[["gain", "weight"]].sum()
+    growth = (1 + sums["gain"] / sums["weight"]).groupby("country").prod()
+    december = query(root, "FROM net_zero_weights WHERE year(rebalance_date) = 2022")
+    assert levels.iloc[-1] / levels["2022-12-30"] == approx(
+        december["weight"] @ growth.to_numpy(), rel=1e-10
+    )
     index_levels = query(root, "FROM index_levels").set_index("level_date")["hedged_level"][
         "2021-12-31":
     ]

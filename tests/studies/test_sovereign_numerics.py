@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 from bondloom.quant.copula import fit_copula
-from bondloom.studies.carbon_returns.risk_parity import Scenarios, risk_parity
+from bondloom.studies.carbon_returns.risk_parity import Scenarios, bounded, risk_parity
 from bondloom.studies.net_zero.optimiser import Tracker
 
 PLANTED = np.array([[1, 0.8, -0.3], [0.8, 1, 0], [-0.3, 0, 1]])
@@ -47,6 +47,21 @@ def test_each_use_of_data_has_its_own_effect():
     # The halves risk 5 and 20, so they get 0.8 and 0.2; then each pair splits by its own risks.
     expected = [0.8 * 8 / 12, 0.8 * 4 / 12, 0.2 * 30 / 40, 0.2 * 10 / 40]
     assert risk_parity([0, 1, 2, 3], inside, between) == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "expected"),
+    [
+        (0, 1, [0.6, 0.3, 0.08, 0.02]),
+        (0, 0.4, [0.4, 0.4, 0.16, 0.04]),
+        (0.05, 0.5, [0.5, 0.45 * 30 / 38, 0.45 * 8 / 38, 0.05]),
+        (0.25, 1, [0.25] * 4),
+        (0, 0.25, [0.25] * 4),
+    ],
+)
+def test_bounds_leave_the_other_weights_in_proportion(lower, upper, expected):
+    free = np.array([0.6, 0.3, 0.08, 0.02])
+    assert bounded(free, np.full(4, lower), np.full(4, upper)) == approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(10))

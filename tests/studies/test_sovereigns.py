@@ -11,7 +11,16 @@ from skfolio import RiskMeasure
 from skfolio.measures import cvar
 from skfolio.optimization import HierarchicalRiskParity
 
-from support.countries import ADVANCED, write_countries
+from support.countries import (
+    ADVANCED,
+    hrp_weights,
+    par_returns,
+    path,
+    said,
+    table,
+    weights,
+    write_countries,
+)
 from support.workspaces import (
     assert_same_rows,
     built,
@@ -39,50 +48,26 @@ def real(built_once):
     return built_once("sovereigns", lambda at: write(copy_case("sovereigns", at), studies=STUDIES))
 
 
+@pytest.fixture(scope="module")
+def earlier(tmp_path_factory):
+    root = write(write_countries(tmp_path_factory.mktemp("countries")), studies=STUDIES)
+    return built(write(root, studies={"baseline": NET_ZERO}), as_of=date(2018, 6, 15))
+
+
+@pytest.fixture(scope="module")
+def synthetic(earlier, tmp_path_factory):
+    """A later night's build, so that every test also shows that no provisional row is left."""
+    return built(shutil.copytree(earlier, tmp_path_factory.mktemp("later") / "countries"))
+
+
 @pytest.fixture(scope="module", params=["synthetic", pytest.param("real", marks=pytest.mark.slow)])
-def root(request, tmp_path_factory):
-    if request.param == "real":
-        return request.getfixturevalue("real")
-    root = write_countries(tmp_path_factory.mktemp("countries"))
-    return built(write(root, studies=STUDIES | {"baseline": NET_ZERO}))
-
-
-def table(root, name, values_of, index):
-    rows = pd.read_csv(
-        root / "inputs" / f"{name}.csv", parse_dates=[index] if index != "year" else []
-    )
-    return rows.pivot(index=index, columns="country", values=values_of)
+def root(request):
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture(scope="module")
 def returns(root):
-    """Monthly returns in dollars, from pricing each coupon of last month's par bond."""
-    rates, short, currency = (
-        table(root, "country_yields", column, "month_end")
-        for column in ("yield_pct", "short_rate_pct", "currency")
-    )
-    fx = pd.read_csv(root / "inputs" / "fx_rates.csv", parse_dates=["rate_date"])
-    per_euro = fx.pivot(index="rate_date", columns="quote_currency", values="spot").assign(EUR=1.0)
-    per_euro = per_euro.reindex(rates.index, method="ffill")
-    spot = pd.DataFrame(
-        {name: per_euro["USD"] / per_euro[code] for name, code in currency.iloc[-1].items()}
-    )
-    coupon, growth = rates.shift() / 200, 1 + rates / 200
-    price = sum((coupon + (n == 20)) * growth ** (1 / 6 - n) for n in range(1, 21))
-    unhedged = price * spot / spot.shift() - 1
-    premium = (1 / (1 + short / 1200)).mul(1 + short["USA"] / 1200, axis=0).shift()
-    hedged = unhedged + (1 + coupon) ** (1 / 6) * (premium - spot / spot.shift())
-    return {"hedged": hedged, "unhedged": unhedged}
-
-
-def path(root, study, cut=7.5):
-    sql = "FROM net_zero_path WHERE study_id = ? AND annual_cut_pct = ?"
-    return query(root, sql, study, cut).set_index("rebalance_date")
-
-
-def weights(root, study, column="weight"):
-    found = query(root, "FROM net_zero_weights WHERE study_id = ?", study)
-    return found.pivot(index="rebalance_date", columns="country", values=column)
+    return par_returns(root)
 
 
 def bought_and_held(held, monthly):
@@ -223,16 +208,6 @@ def test_the_data_lag(root):
     np.testing.assert_allclose(path(root, "lagged")["realised_intensity"], realised)
 
 
-def hrp_weights(root, configuration, study="carbon"):
-    found = query(
-        root,
-        "FROM carbon_hrp_weights WHERE study_id = ? AND configuration = ?",
-        study,
-        configuration,
-    )
-    return found.pivot(index="rebalance_date", columns="country", values="weight")
-
-
 def test_fff_is_skfolios_hierarchical_risk_parity(root, returns):
     ours = hrp_weights(root, "FFF")
     assert ours.shape == (6, 13)
@@ -269,11 +244,33 @@ def test_every_configuration_has_both_tests_and_late_countries_join_when_they_ca
     )
 
 
-def test_removing_later_data_changes_no_earlier_weight(root, tmp_path):
-    earlier = built(shutil.copytree(root, tmp_path / "earlier"), as_of=date(2017, 12, 31))
+def test_removing_later_data_changes_no_earlier_weight(synthetic, earlier):
     for name in ("net_zero_weights", "carbon_hrp_weights"):
-        assert_same_rows(root, earlier, f"FROM {name} WHERE rebalance_date <= '2017-12-31'")
-        assert values(earlier, f"SELECT max(year(rebalance_date)) FROM {name}") == [2017]
-    shares = "SELECT benchmark_weight FROM net_zero_weights WHERE rebalance_date <= '2017-12-31'"
-    assert sorted(values(root, shares)) == sorted(values(earlier, shares))
-    assert path(earlier, "baseline")["status"].tolist() == ["met"] * 3 + ["no_data"] * 3
+        assert_same_rows(synthetic, earlier, f"FROM {name} WHERE rebalance_date <= '2017-12-31'")
+        days = f"SELECT DISTINCT rebalance_date::TEXT FROM {name} WHERE year(rebalance_date) = 2018"
+        assert (values(earlier, days), values(synthetic, days)) == (["2018-05-31"], ["2018-12-31"])
+    rows = path(earlier, "baseline")
+    assert rows["status"].tolist() == ["met"] * 4 + ["no_data"] * 2
+    assert rows["reason"].iloc[-1] == "the returns end on 2018-05-31"
+    assert (
+        rows["target_intensity"].tolist()
+        == path(synthetic, "baseline")["target_intensity"].tolist()
+    )
+
+
+def test_a_past_day_knows_nothing_of_its_own_years_facts_and_says_so(earlier):
+    facts = {
+        name: table(earlier, "country_facts", name, "year").loc[2017]
+        for name in ("rating_score", "consumption_mt", "population")
+    }
+    ratings, intensities = (weights(earlier, "baseline", c) for c in ("rating_score", "intensity"))
+    np.testing.assert_allclose(ratings.iloc[-1], facts["rating_score"])
+    np.testing.assert_allclose(
+        intensities.iloc[-1], 1e6 * facts["consumption_mt"] / facts["population"]
+    )
+    for words in (
+        "the ratings of 2017 are used for all countries",
+        "the emissions of 2017 are used",
+        "weights of 2017-12-31 stand for those of 2018-05-31",
+    ):
+        assert words in said(earlier, "baseline")

@@ -1,9 +1,9 @@
-"""Synthetic sovereign yields, exchange rates and emissions, under real countries' codes."""
+"""Synthetic figures under real countries' codes, and readers of the sovereign studies' tables."""
 
 import numpy as np
 import pandas as pd
 
-from support.workspaces import write
+from support.workspaces import query, values, write
 
 CURRENCIES = dict.fromkeys(["BEL", "DEU", "ESP", "FRA", "ITA", "NLD"], "EUR") | {
     **{"AUS": "AUD", "CAN": "CAD", "DNK": "DKK", "GBR": "GBP", "JPN": "JPY", "SWE": "SEK"},
@@ -48,3 +48,56 @@ def write_countries(root, seed=1):
         for code in sorted(set(CURRENCIES.values()) - {"EUR"})
     ]
     return write(root, **{name: pd.concat(rows).round(6) for name, rows in tables.items()})
+
+
+def table(root, name, values_of, index):
+    rows = pd.read_csv(
+        root / "inputs" / f"{name}.csv", parse_dates=[index] if index != "year" else []
+    )
+    return rows.pivot(index=index, columns="country", values=values_of)
+
+
+def par_returns(root):
+    """Monthly returns in dollars, from pricing each coupon of last month's par bond."""
+    rates, short, currency = (
+        table(root, "country_yields", column, "month_end")
+        for column in ("yield_pct", "short_rate_pct", "currency")
+    )
+    fx = pd.read_csv(root / "inputs" / "fx_rates.csv", parse_dates=["rate_date"])
+    per_euro = fx.pivot(index="rate_date", columns="quote_currency", values="spot").assign(EUR=1.0)
+    per_euro = per_euro.reindex(rates.index, method="ffill")
+    spot = pd.DataFrame(
+        {name: per_euro["USD"] / per_euro[code] for name, code in currency.iloc[-1].items()}
+    )
+    coupon, growth = rates.shift() / 200, 1 + rates / 200
+    price = sum((coupon + (n == 20)) * growth ** (1 / 6 - n) for n in range(1, 21))
+    unhedged = price * spot / spot.shift() - 1
+    premium = (1 / (1 + short / 1200)).mul(1 + short["USA"] / 1200, axis=0).shift()
+    hedged = unhedged + (1 + coupon) ** (1 / 6) * (premium - spot / spot.shift())
+    return {"hedged": hedged, "unhedged": unhedged}
+
+
+def path(root, study, cut=7.5):
+    sql = "FROM net_zero_path WHERE study_id = ? AND annual_cut_pct = ?"
+    return query(root, sql, study, cut).set_index("rebalance_date")
+
+
+def weights(root, study, column="weight"):
+    found = query(root, "FROM net_zero_weights WHERE study_id = ?", study)
+    return found.pivot(index="rebalance_date", columns="country", values=column)
+
+
+def hrp_weights(root, configuration, study="carbon"):
+    found = query(
+        root,
+        "FROM carbon_hrp_weights WHERE study_id = ? AND configuration = ?",
+        study,
+        configuration,
+    )
+    return found.pivot(index="rebalance_date", columns="country", values="weight")
+
+
+def said(root, study):
+    """Its warnings."""
+    sql = "SELECT message FROM data_quality WHERE regexp_matches(message, ?)"
+    return "\n".join(values(root, sql, f"^Study {study}[:, ]"))

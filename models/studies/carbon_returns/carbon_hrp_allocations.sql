@@ -1,4 +1,4 @@
--- One row for each configuration or benchmark, year end and country, for the drift models.
+-- One row for each configuration or benchmark, rebalance and country, for the drift models.
 MODEL (
   name studies.carbon_hrp_allocations,
   kind VIEW,
@@ -9,7 +9,7 @@ MODEL (
 SELECT
   study_id::TEXT, -- The study.
   configuration::TEXT AS portfolio, -- benchmark, or FFF to CCC.
-  year::INT, -- The year at whose end it is bought.
+  year::INT, -- The year in which it is bought.
   country::TEXT, -- The country.
   weight::DOUBLE -- Its share.
 FROM studies.carbon_hrp_solutions

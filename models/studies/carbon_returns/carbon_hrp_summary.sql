@@ -72,7 +72,8 @@ SELECT
   carbon_mean::DOUBLE, -- The mean yearly carbon return.
   carbon_shortfall::DOUBLE, -- The mean rise in emissions in the worst years.
   volatility::DOUBLE, -- The annual deviation of the hedged returns.
-  mean_turnover::DOUBLE AS turnover -- The mean turnover of the rebalances after the first.
+  mean_turnover::DOUBLE AS turnover, -- The mean turnover of the rebalances after the first.
+  COALESCE(year_count, 0)::INT AS carbon_years -- The years, or in the forward test the rebalances, behind the carbon figures.
 FROM expected
 LEFT JOIN tests USING (study_id, portfolio, test)
 LEFT JOIN trading USING (study_id, portfolio)

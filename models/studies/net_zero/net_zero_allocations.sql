@@ -1,4 +1,4 @@
--- One row for each net-zero portfolio or benchmark, year end and country, for the drift models.
+-- One row for each net-zero portfolio or benchmark, rebalance and country, for the drift models.
 MODEL (
   name studies.net_zero_allocations,
   kind VIEW,
@@ -17,7 +17,7 @@ WITH both_sides AS (
 SELECT
   study_id::TEXT, -- The study.
   portfolio::TEXT, -- benchmark, or a scenario's name.
-  year::INT, -- The year at whose end it is bought.
+  year::INT, -- The year in which it is bought.
   country::TEXT, -- The country.
   weight::DOUBLE -- Its share.
 FROM both_sides

@@ -26,7 +26,7 @@ WITH solved AS (
 )
 SELECT
   study_id::TEXT, -- The study.
-  MAKE_DATE(year, 12, 31)::DATE AS rebalance_date, -- The year end.
+  rebalance_date::DATE, -- The year end, or an unfinished year's last complete month end.
   annual_cut_pct::DOUBLE, -- The yearly cut, per cent.
   COALESCE(solved.status, 'no_data')::TEXT AS status, -- met, out_of_reach, or no_data or failed if there is no portfolio.
   COALESCE(gap, solved.reason)::TEXT AS reason, -- Why there is none, or what to know about it.

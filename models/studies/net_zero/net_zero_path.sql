@@ -15,14 +15,14 @@ WITH duals AS (
   SELECT DISTINCT study_id, annual_cut_pct, year, binding_constraints, shadow_price
   FROM studies.net_zero_solutions
 ), points AS (
-  SELECT study_id, annual_cut_pct, YEAR(rebalance_date) AS year, rebalance_date, status, reason,
+  SELECT study_id, annual_cut_pct, YEAR(rebalance_date) AS year, status, reason,
     intensity, tracking_error, active_share
   FROM studies.net_zero_frontier
 )
 SELECT
   study_id::TEXT, -- The study.
   annual_cut_pct::DOUBLE, -- The yearly cut, per cent.
-  rebalance_date::DATE, -- The year end.
+  rebalance_date::DATE, -- The year end, or an unfinished year's last complete month end.
   status::TEXT, -- met, out_of_reach, or no_data or failed if there is no portfolio.
   reason::TEXT, -- Why there is none, or what to know about it, such as the countries held at benchmark.
   benchmark_intensity::DOUBLE, -- The benchmark's intensity.
@@ -33,7 +33,8 @@ SELECT
   turnover::DOUBLE, -- Half the weight traded, from the drifted portfolio or at first from the benchmark.
   next_intensity::DOUBLE AS realised_intensity, -- These weights on the next year's intensities, once known.
   binding_constraints::TEXT, -- The constraints that hold with equality.
-  shadow_price::DOUBLE -- The rise in the objective for one unit less of intensity; NULL if the target is out of reach.
+  shadow_price::DOUBLE, -- The rise in the objective for one unit less of intensity; NULL if the target is out of reach.
+  is_provisional::BOOLEAN -- Whether the year is unfinished, so that next month's portfolio will replace this one.
 FROM studies.net_zero_targets
 JOIN points USING (study_id, annual_cut_pct, year)
 LEFT JOIN duals USING (study_id, annual_cut_pct, year)

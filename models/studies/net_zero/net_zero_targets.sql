@@ -1,4 +1,4 @@
--- One row for each net-zero study, yearly cut and year end, with the intensity to be reached.
+-- One row for each net-zero study, yearly cut and rebalance, with the intensity to be reached.
 MODEL (
   name studies.net_zero_targets,
   kind FULL,
@@ -13,20 +13,26 @@ WITH years AS (
   SELECT
     years.study_id,
     years.year,
+    years.rebalance_date,
+    years.is_provisional,
     IF(COUNT(intensity) = COUNT(*), @sorted_sum(benchmark_weight * intensity), NULL) AS benchmark_intensity,
     CASE
-      WHEN COUNT(country) = 0 THEN CONCAT('the benchmark has no weights by the end of ', years.year)
+      WHEN years.reason IS NOT NULL THEN years.reason
+      WHEN COUNT(country) = 0
+        THEN CONCAT('the benchmark has no weights by ', IF(years.is_provisional, years.rebalance_date::TEXT, CONCAT('the end of ', years.year)))
       WHEN COUNT(gap) > 1 THEN CONCAT(MIN(gap), ', and ', COUNT(gap) - 1, ' more countries lack a figure')
       ELSE MIN(gap)
     END AS own_gap
-  FROM raw.study_years AS years
+  FROM countries.country_rebalances AS years
   LEFT JOIN studies.net_zero_inputs AS inputs ON inputs.study_id = years.study_id AND inputs.year = years.year
-  GROUP BY years.study_id, years.year
+  GROUP BY years.study_id, years.year, years.rebalance_date, years.is_provisional, years.reason
 )
 SELECT
   years.study_id::TEXT, -- The study.
   annual_cut_pct::DOUBLE, -- The yearly cut, per cent.
-  years.year::INT, -- The year at whose end it rebalances.
+  years.year::INT, -- The year in which it rebalances.
+  years.rebalance_date::DATE, -- The day.
+  years.is_provisional::BOOLEAN, -- Whether the year is unfinished.
   is_scenario::BOOLEAN, -- Whether the study asks for this cut, or it is only a point of the frontier.
   IF(is_scenario, CONCAT('cut ', annual_cut_pct), NULL)::TEXT AS portfolio, -- The scenario's name.
   years.benchmark_intensity::DOUBLE, -- The benchmark's intensity.

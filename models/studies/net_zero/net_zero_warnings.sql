@@ -9,7 +9,8 @@ WITH warnings AS (
   GROUP BY study_id, annual_cut_pct
   UNION ALL
   SELECT IF(intensity IS NULL, 'no_portfolio', 'study_note'), MIN(rebalance_date), MAX(rebalance_date),
-    CONCAT('Study ', study_id, IF(intensity IS NULL, ' has no portfolio ', ', '), @on_days(rebalance_date), ': ', reason, '.')
+    CONCAT('Study ', study_id, IF(intensity IS NULL, ' has no portfolio ', ', '), @on_days(rebalance_date), ': ', reason, '.',
+      IF(reason LIKE '% has no intensity for %', ' If the figures are not out yet, raise data_lag_years.', ''))
   FROM studies.net_zero_path
   WHERE reason IS NOT NULL
   GROUP BY study_id, reason, intensity IS NULL

@@ -2,11 +2,12 @@ from bondloom.pipeline.python_models import python_model
 
 MODEL = python_model(
     "studies.carbon_hrp_solutions",
-    "One row for each carbon-returns study, configuration, year end and country.",
+    "One row for each carbon-returns study, configuration, rebalance and country.",
     study="carbon_returns",
     function="bondloom.studies.carbon_returns.allocation:allocate",
     inputs=[
         "raw.study_countries",
+        "countries.country_rebalances",
         "studies.carbon_returns",
         "countries.monthly_returns",
         "countries.benchmark_weights",
@@ -15,7 +16,7 @@ MODEL = python_model(
     columns={
         "study_id": ("TEXT", "The study."),
         "configuration": ("TEXT", "FFF to CCC, or benchmark."),
-        "year": ("INT", "The year at whose end it rebalances."),
+        "year": ("INT", "The year in which it rebalances."),
         "country": ("TEXT", "The country."),
         "weight": ("DOUBLE", "Its share; NULL if it is left out."),
         "note": ("TEXT", "Why it is left out, or that a floor stood in for its shortfall."),

@@ -10,7 +10,7 @@ MODEL = python_model(
     columns={
         "study_id": ("TEXT", "The study."),
         "annual_cut_pct": ("DOUBLE", "The yearly cut, per cent."),
-        "year": ("INT", "The year at whose end it rebalances."),
+        "year": ("INT", "The year in which it rebalances."),
         "country": ("TEXT", "The country."),
         "weight": ("DOUBLE", "Its share; NULL if there is no portfolio."),
         "is_held_at_benchmark": ("BOOLEAN", "Whether its history is too short for it to move."),

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from bondloom.demo.benchmarks import benchmark_series
 from bondloom.demo.market import Market, make_market
-from bondloom.demo.sovereigns import sovereign_tables
+from bondloom.demo.sovereigns import planted_tables
 
 
 def write_inputs(folder: str) -> None:
     market = Market(
         company_bonds=200, has_twins=True, utilities=10, special_bonds=32, value_bonds=30
     )
-    tables = make_market(market) | sovereign_tables(market.seed)
+    tables = make_market(market) | planted_tables(market.seed, market.last_day)
     for name, table in (tables | {"benchmarks": benchmark_series(market)}).items():
         table.to_csv(Path(folder, f"{name}.csv"), index=False)

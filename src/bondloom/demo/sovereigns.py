@@ -1,5 +1,7 @@
 """Synthetic figures on countries, around the 2015 weights and intensities of a published table."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -24,6 +26,7 @@ _PUBLISHED = {
 }
 _EMERGING = ("CHN", "MEX", "POL")
 _YEARS = np.arange(2000, 2022)
+_CALM = ("CHN", "ITA", "JPN", "MEX", "POL")
 
 
 def sovereign_tables(seed: int) -> dict[str, pd.DataFrame]:
@@ -60,3 +63,33 @@ def sovereign_tables(seed: int) -> dict[str, pd.DataFrame]:
         weights.append(pd.DataFrame({"country": country, "weight_date": year_ends, "weight": path}))
     tables = {"country_facts": facts, "country_returns": returns, "country_weights": weights}
     return {name: pd.concat(parts) for name, parts in tables.items()}
+
+
+def planted_tables(seed: int, today: date) -> dict[str, pd.DataFrame]:
+    """The same as they stood on a month end of 2021, with the effects in the studies' notes."""
+    tables, rng = sovereign_tables(seed), np.random.default_rng([seed, 1])
+    facts = tables["country_facts"].set_index(["country", "year"]).sort_index()
+    returns = tables["country_returns"].set_index(["country", "month_end"]).sort_index()
+    currency = returns["unhedged_return"] - returns["hedged_return"]
+    hedged = returns["hedged_return"].unstack("country")
+    # A stand-in for the largest emitter, with half its carbon.
+    hedged["GBR"] = hedged["USA"] + rng.normal(0, 0.001, len(hedged))
+    facts.loc["GBR", "rating_score"] = facts.loc["USA", "rating_score"].to_numpy()
+    # The two kinds of risk pull apart.
+    for country in _CALM:
+        hedged[country] *= 0.4
+        swings = np.exp(rng.normal(0, 0.08, len(_YEARS)) * (_YEARS != 2015))
+        facts.loc[country, "production_mt"] = (
+            facts.loc[country, "production_mt"].to_numpy() * swings
+        )
+    facts.loc[("FRA", today.year), "rating_score"] += 4
+    facts.loc[(slice(None), today.year), ["consumption_mt", "production_mt"]] = np.nan
+    returns["hedged_return"] = hedged.unstack()
+    returns["unhedged_return"] = returns["hedged_return"] + currency
+    weights = tables["country_weights"]
+    latest = weights.groupby("country").tail(1).assign(weight_date=pd.Timestamp(today))
+    return {
+        "country_facts": facts.round(2).reset_index(),
+        "country_returns": returns.round(6).reset_index().query("month_end <= @today"),
+        "country_weights": pd.concat([weights, latest]),
+    }

@@ -1,5 +1,5 @@
 -- One row for each net-zero study of a built index, yearly cut and day, with the levels, from 100, of
--- the portfolio in net_zero_constituents.
+-- the portfolio in net_zero_constituents. It never trades into a provisional one.
 MODEL (
   name studies.net_zero_levels,
   kind FULL,
@@ -13,7 +13,8 @@ WITH since_rebalance AS (
   FROM studies.net_zero_growth
   UNION ALL
   SELECT study_id, annual_cut_pct, MIN(rebalance_date), TRUE, 1, 1, 1
-  FROM studies.net_zero_constituents
+  FROM studies.net_zero_bond_weights
+  WHERE NOT is_provisional
   GROUP BY study_id, annual_cut_pct
 ), keyed AS (
   SELECT since_rebalance.*, CONCAT_WS(CHR(31), study_id, annual_cut_pct) AS series_key FROM since_rebalance

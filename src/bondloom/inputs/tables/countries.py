@@ -57,7 +57,13 @@ COUNTRY_FACTS = Table(
     "country_facts",
     "Emissions, population and output, by year.",
     key=("country", "year"),
-    known_when="year < year($as_of + 1)",
+    # An unfinished year's ratings have no date, so they count only if no market data is later.
+    known_when="""year < year($as_of + 1) OR year IN (
+        SELECT year(max(day)) FROM (
+            SELECT max(month_end) AS day FROM delivered.country_returns
+            UNION ALL SELECT max(month_end) FROM delivered.country_yields
+            UNION ALL SELECT max(price_date) FROM delivered.prices
+        ) HAVING max(day) <= $as_of)""",
     columns=(
         _COUNTRY,
         Column("year", WHOLE_NUMBER, "The year.", Limits(1750, 2199), required=True),

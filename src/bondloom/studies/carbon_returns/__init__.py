@@ -8,6 +8,6 @@ from bondloom.studies.kind import StudyKind
 KIND = StudyKind(
     CarbonReturnsStudy,
     CarbonReturnsLinks,
-    raw_tables={**sovereigns.RAW_TABLES, "study_countries": "study_id VARCHAR, country VARCHAR"},
+    raw_tables=sovereigns.RAW_TABLES,
     parts=sovereigns.PARTS,
 )

@@ -8,7 +8,12 @@ import pandas as pd
 
 from bondloom.quant.copula import fit_copula
 from bondloom.quant.types import Floats
-from bondloom.studies.carbon_returns.risk_parity import Scenarios, expected_shortfall, risk_parity
+from bondloom.studies.carbon_returns.risk_parity import (
+    Scenarios,
+    bounded,
+    expected_shortfall,
+    risk_parity,
+)
 from bondloom.studies.carbon_returns.settings import CarbonReturnsStudy
 from bondloom.studies.sovereigns.history import latest_months
 from bondloom.workspace.database import Row
@@ -19,6 +24,7 @@ CONFIGURATIONS = ["".join(letters) for letters in product("FC", repeat=3)]
 def allocate(
     study: CarbonReturnsStudy,
     countries: pd.DataFrame,
+    rebalances: pd.DataFrame,
     carbon: pd.DataFrame,
     returns: pd.DataFrame,
     weights: pd.DataFrame,
@@ -26,14 +32,23 @@ def allocate(
     """`countries` are those that it may hold."""
     names = sorted(countries["country"])
     by_year = carbon.pivot(index="year", columns="country", values="carbon_return")
-    for year in range(study.start_year, study.end_year):
-        span = max(study.min_carbon_years, study.max_carbon_years)
-        years = by_year.reindex(index=range(year - span + 1, year + 1), columns=names)
-        months = latest_months(returns, year, study.return_months)
+    span = max(study.min_carbon_years, study.max_carbon_years)
+    for rebalance in rebalances.sort_values("year").itertuples():
+        year, last = rebalance.year, rebalance.emissions_year
+        years = by_year.reindex(index=range(last - span + 1, last + 1), columns=names)
+        months = latest_months(returns, rebalance.rebalance_date, study.return_months)
+        months = months.reindex(columns=names)
         stated = weights[weights["year"] == year]
         benchmark = stated.set_index("country")["weight"].reindex(names).fillna(0)
-        rows = _rebalance(study, year, months.reindex(columns=names), years, benchmark)
-        yield from ({"year": year} | row for row in rows)
+        if pd.isna(rebalance.reason):
+            left_out = _left_out(study, months, years, benchmark)
+        else:
+            left_out = dict.fromkeys(names, rebalance.reason)
+        for name, (country, note) in product([*CONFIGURATIONS, "benchmark"], left_out.items()):
+            yield {"year": year, "configuration": name, "country": country, "note": note}
+        if kept := [name for name in names if name not in left_out]:
+            rows = _rebalance(study, year, months[kept], years[kept], benchmark[kept])
+            yield from ({"year": year} | row for row in rows)
 
 
 def _rebalance(
@@ -43,13 +58,8 @@ def _rebalance(
     years: pd.DataFrame,
     benchmark: pd.Series,
 ) -> Iterator[Row]:
-    left_out = _left_out(study, months, years)
-    for configuration, (country, note) in product([*CONFIGURATIONS, "benchmark"], left_out.items()):
-        yield {"configuration": configuration, "country": country, "note": note}
-    names = [name for name in months if name not in left_out]
-    if not names:
-        return
-    financial, carbon = months[names].to_numpy(float), years[names].dropna().to_numpy(float)
+    names = list(months)
+    financial, carbon = months.to_numpy(float), years.dropna().to_numpy(float)
     fits = [fit_copula(sample, study.copula, study.shrinkage) for sample in (financial, carbon)]
     # Each year and use has its own stream, so no draw depends on which other years there are.
     for_weights, fresh_financial, fresh_carbon = (
@@ -65,8 +75,12 @@ def _rebalance(
     portfolios = {
         name: risk_parity(orders[name[0]], data[name[1]], data[name[2]]) for name in CONFIGURATIONS
     }
-    if total := benchmark[names].sum():
-        portfolios["benchmark"] = benchmark[names].to_numpy(float) / total
+    if total := benchmark.sum():
+        shares = benchmark.to_numpy(float) / total
+        if study.weight_bounds:
+            lower, upper = (bound * shares for bound in study.weight_bounds)
+            portfolios = {name: bounded(own, lower, upper) for name, own in portfolios.items()}
+        portfolios["benchmark"] = shares
     else:
         note = "the benchmark has no figures, since country_weights has none of the countries"
         yield {"configuration": "benchmark", "country": names[0], "note": note}
@@ -80,9 +94,13 @@ def _rebalance(
 
 
 def _left_out(
-    study: CarbonReturnsStudy, months: pd.DataFrame, years: pd.DataFrame
+    study: CarbonReturnsStudy, months: pd.DataFrame, years: pd.DataFrame, benchmark: pd.Series
 ) -> dict[str, str]:
     """The countries that lack data, each with the reason."""
+    if years.iloc[-1].isna().all() and years.notna().any(axis=None):
+        latest = years.last_valid_index()
+        reason = f"the carbon returns end in {latest}. If no later ones are out, raise "
+        return dict.fromkeys(months, reason + "data_lag_years")
     lacking = {
         f"{study.min_carbon_years} yearly carbon returns": years.tail(study.min_carbon_years),
         f"{study.return_months} monthly returns": months,
@@ -92,11 +110,12 @@ def _left_out(
         for what, history in lacking.items()
         for country in history.columns[history.isna().any()]
     }
+    if study.weight_bounds:
+        for country in benchmark.index[benchmark == 0]:
+            reasons[country] = f"{country} is left out, having no benchmark weight to bound it by"
     others = [country for country in months if country not in reasons]
     if len(others) < 2:
-        reasons |= dict.fromkeys(
-            others, "there is no portfolio, as only one country has enough data"
-        )
+        reasons |= dict.fromkeys(others, "only one country has enough data")
     return reasons
 
 

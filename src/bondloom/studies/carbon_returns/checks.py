@@ -15,6 +15,8 @@ class CarbonReturnsLinks(SovereignLinks[CarbonReturnsStudy]):
             if len(usable) < 2:
                 cause = "under two countries have both emissions and returns"
                 self.refuse("countries", cause, "Add more countries' figures.")
+        if study.weight_bounds:
+            self._need("weight_bounds", "country_weights", "weight", " Or remove weight_bounds.")
         for country in set(study.countries or usable):
             self.insert("study_countries", country=country)
         self._store_shared(study, study.model_dump(include={"emissions", "confidence_pct"}))

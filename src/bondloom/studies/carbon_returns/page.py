@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from bondloom.studies.carbon_returns.finding import finding
 from bondloom.studies.pages.blocks import (
     Block,
     Cell,
@@ -17,6 +18,7 @@ from bondloom.studies.pages.charts import GREY, Axis, Series, lines
 from bondloom.studies.pages.formats import day, fixed, percent, rough_percent
 from bondloom.studies.pages.study import Study, failures
 from bondloom.studies.pages.warehouse import grouped, where
+from bondloom.studies.sovereigns.doubts import weights_title
 from bondloom.workspace.database import Row
 
 SOURCE = "carbon_hrp_summary"
@@ -36,6 +38,7 @@ def page(study: Study) -> Page:
     weights = study.table("carbon_hrp_weights", "configuration DESC, country")
     returns = study.table("carbon_returns")
     last = max((row["rebalance_date"] for row in weights), default=None)
+    latest = where(weights, rebalance_date=last)
     # A whole historical test runs for a year after the last rebalance.
     is_whole = any(where(summary, test="historical", status="ok"))
     facts = {}
@@ -46,8 +49,8 @@ def page(study: Study) -> Page:
             detail = f"{best['configuration']}, historical, for a {period}"
             facts[f"Least {name} shortfall"] = Cell(percent(best[key]), detail)
     if last:
-        held = grouped(where(weights, rebalance_date=last), "country")
-        facts["Countries"] = Cell(str(len(held)), f"held from {day(last)}")
+        held = grouped(latest, "country")
+        facts["Countries"] = Cell(str(len(held)), f"on {day(last)}")
     return study.page(
         "Carbon-returns study",
         "Sovereign portfolios that balance tail risk in financial returns, in carbon returns, or "
@@ -56,14 +59,13 @@ def page(study: Study) -> Page:
         last.replace(year=last.year + 1) if last and is_whole else last,
         facts,
         [
+            Section(weights_title(latest), [_weights(latest, last)] if last else []),
             Section("The trade-off", [_trade_off(t, where(summary, test=t)) for t in _TESTS]),
             Section("Results", [_results(study, t, where(summary, test=t)) for t in _TESTS]),
-            Section(
-                "Weights", [_weights(where(weights, rebalance_date=last), last)] if last else []
-            ),
             Section("Carbon returns", [_carbon_returns(study, returns)] if returns else []),
         ],
         failures(summary, "some tests have no result"),
+        finding(study, summary, latest),
     )
 
 
@@ -115,6 +117,9 @@ def _weights(rows: list[Row], as_of: date) -> Block:
         (row["country"], row["configuration"]): shaded(row["weight"], fixed(1, 100), full)
         for row in rows
     }
+    for row in rows:
+        if row["benchmark_weight"] is not None:
+            cells[row["country"], "Benchmark"] = Cell(fixed(2, 100)(row["benchmark_weight"]))
     return grid(
         f"Weights on {day(as_of)}",
         "Country",
@@ -122,7 +127,7 @@ def _weights(rows: list[Row], as_of: date) -> Block:
         unit="per cent",
         source="carbon_hrp_weights",
         as_of=as_of,
-        notes=reasons(rows, lambda row: row["country"], "note"),
+        notes=[_LETTERS, *reasons(rows, lambda row: row["country"], "note")],
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster import hierarchy
+from scipy.optimize import brentq
 from scipy.spatial.distance import squareform
 
 from bondloom.quant.copula import is_constant
@@ -68,3 +69,18 @@ def risk_parity(order: list[int], inside: Scenarios, between: Scenarios) -> Floa
 
     split(order)
     return weights
+
+
+def bounded(weights: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Positive weights within bounds. Those that are at no bound keep their proportions."""
+
+    def excess(scale: float) -> float:
+        return float(np.clip(scale * weights, lower, upper).sum() - 1)
+
+    most = float((upper / weights).max())
+    # Bounds that sum to 1 leave no choice, and rounding could leave no root.
+    if excess(0) > -1e-12:
+        return lower
+    if excess(most) < 1e-12:
+        return upper
+    return np.clip(brentq(excess, 0, most, xtol=1e-15, maxiter=500) * weights, lower, upper)

@@ -28,4 +28,4 @@ class NetZeroLinks(SovereignLinks[NetZeroStudy]):
                 "net_zero_cuts", annual_cut_pct=cut, is_scenario=cut in study.annual_cut_pct
             )
         row = {"emissions": study.metric.partition("_")[0], "needs_rating": study.rating != "free"}
-        self._store_shared(study, row | study.model_dump(include={"benchmark", "data_lag_years"}))
+        self._store_shared(study, row | {"benchmark": study.benchmark})

@@ -2,7 +2,13 @@
 
 from dataclasses import replace
 
-from bondloom.studies.net_zero.page_weights import countries, cut_name, intensity_unit
+from bondloom.studies.net_zero.finding import finding, leading_scenario
+from bondloom.studies.net_zero.page_weights import (
+    cut_name,
+    intensity_unit,
+    largest_moves,
+    portfolio,
+)
 from bondloom.studies.pages import formats
 from bondloom.studies.pages.blocks import (
     Block,
@@ -18,44 +24,57 @@ from bondloom.studies.pages.charts import FRACTION, GREY, Axis, Series, lines, s
 from bondloom.studies.pages.formats import day, number, percent, rough_percent, whole, words
 from bondloom.studies.pages.study import Study, failures
 from bondloom.studies.pages.warehouse import grouped, where
+from bondloom.studies.sovereigns.doubts import weights_title
 from bondloom.workspace.database import Row
 
 
 def page(study: Study) -> Page:
     path, summary = study.table("net_zero_path"), study.table("net_zero_summary")
     months = study.table("net_zero_returns")
-    portfolios = [row for row in where(summary, portfolio="net_zero") if row["months"]]
-    facts = {}
-    if portfolios:
-        row = portfolios[(len(portfolios) - 1) // 2]
-        cut, annual = cut_name(row["annual_cut_pct"]), f"annual, from {row['months']} months"
-        facts = {
-            "Change in intensity": Cell(
-                rough_percent(row["intensity_change"]), f"with a {cut} a year"
-            ),
-            "Tracking error": Cell(percent(row["hedged_tracking_error"]), f"hedged, {annual}"),
-            "Active share": Cell(rough_percent(row["active_share"]), "mean"),
-            "Return": Cell(percent(row["hedged_return"]), f"hedged, {annual}"),
-            "Targets met": Cell(
-                f"{len(where(path, status='met'))} of {len(path)}", "all scenarios"
-            ),
-        }
+    weights = [row for row in study.table("net_zero_weights") if row["weight"] is not None]
+    newest = max((row["rebalance_date"] for row in weights), default=None)
+    latest = where(weights, rebalance_date=newest)
     days = [row["month_end"] for row in months if row["hedged_return"] is not None]
+    days += [row["rebalance_date"] for row in latest]
     return study.page(
         "Net-zero study",
         "How far a government bond portfolio's carbon can be cut, and at what tracking error. "
         "After Cheng, Jondeau and Mojon, Building Net Zero Portfolios of Sovereign Bonds. EU rules "
         "set no path for sovereigns, so this is no EU climate benchmark.",
         max(days or [row["rebalance_date"] for row in path], default=None),
-        facts,
+        _facts(path, summary),
         [
+            Section(weights_title(latest), portfolio(study, latest)),
             Section("Carbon", _carbon(study, path, summary)),
             Section("Cost", _cost(study, path, months)),
-            Section("Countries", countries(study)),
+            Section("Countries", largest_moves(weights, latest)),
             Section("Rebalances", [_rebalances(study, path)]),
         ],
         failures(path, "some rebalances have no portfolio"),
+        finding(study, path, summary, weights),
     )
+
+
+def _facts(path: list[Row], summary: list[Row]) -> dict[str, Cell]:
+    solved = leading_scenario(path)
+    if not solved:
+        return {}
+    latest = solved[-1]
+    cut, when = latest["annual_cut_pct"], f"on {day(latest['rebalance_date'])}"
+    (row,) = where(summary, annual_cut_pct=cut, portfolio="net_zero")
+    annual = f"hedged, annual, from {row['months']} months"
+    return {
+        "Active share": Cell(
+            rough_percent(latest["active_share"]), f"{when}, with a {cut_name(cut)} a year"
+        ),
+        "Turnover": Cell(rough_percent(latest["turnover"]), when),
+        "Change in intensity": Cell(
+            rough_percent(row["intensity_change"]), f"on the emissions of {row['emissions_year']}"
+        ),
+        "Tracking error": Cell(percent(row["hedged_tracking_error"]), annual),
+        "Return": Cell(percent(row["hedged_return"]), annual),
+        "Targets met": Cell(f"{len(where(path, status='met'))} of {len(path)}", "all scenarios"),
+    }
 
 
 def _carbon(study: Study, path: list[Row], summary: list[Row]) -> list[Block]:
@@ -108,10 +127,11 @@ def _carbon(study: Study, path: list[Row], summary: list[Row]) -> list[Block]:
             )
         ),
         Column("Months counted", "months", whole),
+        Column("Latest emissions counted", "emissions_year", formats.text),
         unit="over the whole study",
         source="net_zero_summary",
         notes=[
-            "Changes run from the benchmark in the first year to each portfolio in the last.",
+            "Changes run from the benchmark in the first year to each portfolio in the latest.",
             "Annual figures from under 12 months are scaled up." if is_short else "",
             *reasons(summary, lambda row: cut_name(row["annual_cut_pct"])),
         ],
@@ -179,7 +199,9 @@ def _rebalances(study: Study, path: list[Row]) -> Block:
         "Each rebalance",
         path,
         Column("Cut", lambda row: f"{row['annual_cut_pct']:g}%"),
-        Column("Date", lambda row: day(row["rebalance_date"])),
+        Column(
+            "Date", lambda row: day(row["rebalance_date"]) + ", provisional" * row["is_provisional"]
+        ),
         Column("Status", lambda row: words(row["status"])),
         Column("Target", "target_intensity", number),
         Column("Portfolio", "intensity", number),

@@ -23,12 +23,11 @@ def intensity_unit(study: Study) -> str:
     return _UNITS[study.settings["metric"]]
 
 
-def countries(study: Study) -> list[Block]:
-    rows = [row for row in study.table(SOURCE) if row["weight"] is not None]
-    if not rows:
+def portfolio(study: Study, latest: list[Row]) -> list[Block]:
+    """The weights of one rebalance, and the intensities behind them."""
+    if not latest:
         return []
-    as_of = max(row["rebalance_date"] for row in rows)
-    latest = where(rows, rebalance_date=as_of)
+    as_of = latest[0]["rebalance_date"]
     each = [own[0] for own in grouped(latest, "country").values()]
     each.sort(key=lambda row: -(row["intensity"] or 0))
     intensities = bars(
@@ -60,9 +59,13 @@ def countries(study: Study) -> list[Block]:
         ],
         is_half=True,
     )
-    latest.sort(key=lambda row: -abs(row["weight"] - row["benchmark_weight"]))
-    movers = list(grouped(latest, "country"))[:_MOVERS]
-    return [intensities, weights, *(_weight_of(c, where(rows, country=c)) for c in movers)]
+    return [weights, intensities]
+
+
+def largest_moves(rows: list[Row], latest: list[Row]) -> list[Block]:
+    ranked = sorted(latest, key=lambda row: -abs(row["weight"] - row["benchmark_weight"]))
+    movers = list(grouped(ranked, "country"))[:_MOVERS]
+    return [_weight_of(country, where(rows, country=country)) for country in movers]
 
 
 def _weight_of(country: str, rows: list[Row]) -> Block:

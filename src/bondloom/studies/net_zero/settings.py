@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from bondloom.inputs.rulebook import ONE_OR_MORE
 from bondloom.studies.sovereigns.settings import SovereignStudy
@@ -22,18 +22,8 @@ class NetZeroStudy(SovereignStudy):
     objective: Literal["tracking_error", "active_share"] = Field(
         "tracking_error", description="What to keep small: tracking_error or active_share."
     )
-    weight_bounds: list[Annotated[float, Field(ge=0)]] | None = Field(
-        None,
-        min_length=2,
-        max_length=2,
-        description="The least and most weight, as multiples of the benchmark's.",
-        examples=[[0.5, 1.5]],
-    )
     rating: Literal["equal", "no_worse", "free"] = Field(
         "equal", description="The mean rating against the benchmark's: equal, no_worse or free."
-    )
-    data_lag_years: int = Field(
-        0, ge=0, le=10, description="A rebalance uses the facts of so many years before."
     )
     benchmark: str | None = Field(
         None,
@@ -47,13 +37,3 @@ class NetZeroStudy(SovereignStudy):
     frontier_cuts_pct: Cuts = Field(
         [0, 2.5, 5, 7.5, 10, 12.5, 15], description="The frontier's cuts, beside the study's own."
     )
-
-    @field_validator("weight_bounds")
-    @classmethod
-    def _can_sum_to_one(cls, bounds: list[float]) -> list[float]:
-        if not bounds[0] <= 1 <= bounds[1]:
-            raise ValueError(
-                "Weights within these bounds cannot sum to 1: give a lower multiple of at most 1, "
-                "then an upper one of at least 1"
-            )
-        return bounds

@@ -17,11 +17,21 @@ from bondloom.workspace.database import Row
 def solve_targets(
     study: NetZeroStudy, targets: pd.DataFrame, inputs: pd.DataFrame, returns: pd.DataFrame
 ) -> Iterator[Row]:
-    for year, cuts in targets[targets["gap"].isna()].groupby("year"):
+    for (year, day), cuts in targets[targets["gap"].isna()].groupby(["year", "rebalance_date"]):
         countries = inputs[inputs["year"] == year].set_index("country").sort_index()
-        rebalance = _Rebalance(study, countries, latest_months(returns, year, study.return_months))
+        rebalance = _Rebalance(study, countries, latest_months(returns, day, study.return_months))
         for cut, target in cuts[["annual_cut_pct", "target_intensity"]].to_numpy():
             yield from ({"annual_cut_pct": cut, "year": year} | r for r in rebalance.rows(target))
+
+
+def _old_ratings(countries: pd.DataFrame) -> list[str]:
+    old = countries[countries["rating_year"] < countries["year"]]
+    return [
+        f"the ratings of {year} are used for "
+        f"{'all countries' if len(rows) == len(countries) else ', '.join(rows.index)}, "
+        "lacking later ones"
+        for year, rows in old.groupby(old["rating_year"].astype(int))
+    ]
 
 
 class _Rebalance:
@@ -38,7 +48,7 @@ class _Rebalance:
             self._lower, self._upper = (bound * self._benchmark for bound in study.weight_bounds)
         for bound in (self._lower, self._upper):
             bound[self._is_held] = self._benchmark[self._is_held]
-        self._notes: list[str] = []
+        self._notes = [] if study.rating == "free" else _old_ratings(countries)
         self._tracker = self._make_tracker() if (~self._is_held).sum() > 1 else None
 
     def rows(self, target: float) -> Iterator[Row]:

@@ -6,13 +6,17 @@ from bondloom.studies.links import Links
 from bondloom.studies.sovereigns.settings import SovereignStudy
 
 Study = TypeVar("Study", bound=SovereignStudy)
+_SHARED_KEYS = {
+    *("kind", "base_currency", "start_year", "end_year", "data_lag_years"),
+    *("large_holding_multiple", "large_holding_pct"),
+}
 
 
 class SovereignLinks(Links[Study]):
     def _store_shared(self, study: Study, row: dict[str, object]) -> None:
         """`row` has the kind's own columns of raw.country_studies."""
         self.insert("study_needs", currency=study.base_currency)
-        shared = study.model_dump(include={"kind", "base_currency", "start_year", "end_year"})
+        shared = study.model_dump(include=_SHARED_KEYS)
         self.insert("country_studies", **shared, **row)
         for year in range(study.start_year, study.end_year):
             self.insert("study_years", year=year)

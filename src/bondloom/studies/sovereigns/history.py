@@ -1,10 +1,10 @@
-"""What was known of countries' returns at a year end."""
+"""What was known of countries' returns at a rebalance."""
 
 import pandas as pd
 
 
-def latest_months(returns: pd.DataFrame, year: int, count: int) -> pd.DataFrame:
+def latest_months(returns: pd.DataFrame, day: pd.Timestamp, count: int) -> pd.DataFrame:
     """A row for each of the last months and a column for each country, with NaN where unknown."""
     wide = returns.pivot(index="month_end", columns="country", values="hedged_return")
-    months = pd.date_range(end=f"{year}-12-31", periods=count, freq="ME")
+    months = pd.date_range(end=day, periods=count, freq="ME")
     return wide.set_axis(pd.DatetimeIndex(wide.index)).reindex(months).astype(float)
