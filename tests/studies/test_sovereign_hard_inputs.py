@@ -40,7 +40,7 @@ def tables():
     returns = returns.reset_index()
     # CHE's last month is half over. BEL's is whole, if its market was shut on the 31st.
     for country, day in (("CHE", "2020-12-15"), ("BEL", "2020-12-30")):
-        last = returns.query("country == @country").index[-1]
+        last = returns.index[returns["country"] == country][-1]
         returns.loc[last, "month_end"] = pd.Timestamp(day)
     return {
         "country_returns": returns,

@@ -42,10 +42,11 @@ def write_synthetic(root):
         pd.read_csv(root / "inputs" / f"country_{name}.csv")
         for name in ("facts", "weights", "yields")
     )
-    facts.loc[facts["year"] > 2018, ["consumption_mt", "production_mt"]] = np.nan
     facts.loc[facts.eval("country == 'FRA' and year == 2021"), "rating_score"] = 14
     # A small market of the best rating, with little carbon.
     facts.loc[facts["country"] == "SWE", ["consumption_mt", "rating_score"]] = (1, 1)
+    facts.loc[facts.eval("country == 'BEL' and year == 2018"), "production_mt"] *= 2
+    facts.loc[facts["year"] > 2018, ["consumption_mt", "production_mt"]] = np.nan
     shares.loc[shares["country"] == "SWE", "weight"] = 0.12
     last = shares.query("weight_date == '2020-12-31'")
     later = [last.assign(weight_date="2021-11-30"), last.assign(weight_date="2021-12-15", weight=1)]
@@ -167,12 +168,11 @@ def test_carbon_returns_has_a_portfolio_for_today(root, today, returns):
     assert set(rows.query("test == 'historical'")["carbon_years"]) == {2}
 
 
-def test_the_lag_gives_carbon_returns_the_same_history_three_years_later(root, today):
-    """CCC sees nothing else, so only the draws differ."""
-    now = hrp_weights(root, "CCC").loc[today]
-    then = hrp_weights(root, "CCC", "carbon_unlagged").iloc[0]
-    too_old = hrp_weights(root, "CCC").iloc[-3]
-    assert (now - then).abs().sum() < (now - too_old).abs().sum()
+@pytest.mark.parametrize("case", ["synthetic"], indirect=True)
+def test_carbon_returns_sees_a_jump_in_emissions_only_after_the_lag(root):
+    """Belgium's doubled in 2018."""
+    lagged, at_once = (hrp_weights(root, "CCC", s)["BEL"] for s in ("carbon", "carbon_unlagged"))
+    assert max(lagged["2021-11-30"], at_once["2018-12-31"]) < lagged[:"2020"].min() / 3
 
 
 @pytest.mark.parametrize("study", ["unlagged", "carbon_unlagged"])
@@ -214,8 +214,9 @@ def test_the_pages_lead_with_todays_portfolio(root, today, pages):
     day, row = f"30 Nov {today.year}", path(root, "today").loc[today]
     less = 1 - row["intensity"] / row["benchmark_intensity"]
     assert (
-        f"On {day} the budget of a 7.5% cut a year is met by a portfolio with {less:.1%} less carbon "
-        f"intensity than the benchmark and an expected tracking error of {row['tracking_error']:.2%}"
+        f"On {day} the budget of a 7.5% cut a year is met by a portfolio with {less:.1%} less "
+        "carbon intensity than the benchmark and an expected tracking error of "
+        f"{row['tracking_error']:.2%}"
     ) in pages["today"].text
     ccc = hrp_weights(root, "CCC").loc[today]
     assert f"(CCC) holds most in {ccc.idxmax()}, {ccc.max():.1%}" in pages["carbon"].text
