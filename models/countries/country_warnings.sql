@@ -5,12 +5,16 @@ WITH allocations AS (
   SELECT study_id, portfolio, year, country, weight FROM @union_of('_allocations') AS each_kind
 ), large AS (
   SELECT study_id, country, rebalance_date, own.weight, other.weight AS benchmark_weight,
-    ROW_NUMBER() OVER (PARTITION BY study_id, country ORDER BY rebalance_date DESC, own.weight DESC) AS place
+    ROW_NUMBER() OVER (PARTITION BY study_id ORDER BY rebalance_date DESC, own.weight - other.weight DESC, country) AS place
   FROM allocations AS own
   JOIN allocations AS other USING (study_id, year, country)
   JOIN countries.country_rebalances USING (study_id, year)
   JOIN raw.country_studies USING (study_id)
   WHERE other.portfolio = 'benchmark' AND @is_large_holding(own.weight, other.weight)
+), all_large AS (
+  SELECT study_id, MIN(first_day) AS first_day, COUNT(*) AS country_count, ARRAY_TO_STRING(LIST_SORT(ARRAY_AGG(country)), ', ') AS names
+  FROM (SELECT study_id, country, MIN(rebalance_date) AS first_day FROM large GROUP BY study_id, country) AS each_country
+  GROUP BY study_id
 ), warnings AS (
   SELECT 'missing_return' AS check_name, MIN(month_end) AS first_date, MAX(month_end) AS last_date,
     CONCAT(
@@ -54,13 +58,14 @@ WITH allocations AS (
   FROM countries.country_rebalances JOIN raw.country_studies USING (study_id)
   WHERE emissions_year < year - data_lag_years
   UNION ALL
-  SELECT 'large_holding', MIN(rebalance_date), MAX(rebalance_date),
+  SELECT 'large_holding', first_day, rebalance_date,
     CONCAT(
-      'Study ', study_id, ': a portfolio holds ', ROUND(100 * MAX(IF(place = 1, weight, NULL)), 1), '% in ', country, ' on ', MAX(rebalance_date),
-      ', against a benchmark weight of ', ROUND(100 * MAX(IF(place = 1, benchmark_weight, NULL)), 2), '%. Set weight_bounds to limit it.'
+      'Study ', study_id, ': a portfolio holds ', ROUND(100 * weight, 1), '% in ', country, ' on ', rebalance_date,
+      ', against a benchmark weight of ', ROUND(100 * benchmark_weight, 2), '%. Set weight_bounds to limit it.',
+      IF(country_count > 1, CONCAT(' Over all rebalances, there are such holdings in ', names, '.'), '')
     )
-  FROM large
-  GROUP BY study_id, country
+  FROM large JOIN all_large USING (study_id)
+  WHERE place = 1
 )
 SELECT @warning(check_name, first_date, last_date, message)
 FROM warnings

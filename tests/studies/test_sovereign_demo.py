@@ -16,7 +16,9 @@ def test_net_zero_moves_into_the_stand_in_and_sees_the_downgrade(demo_workspace)
     gaps = rows.assign(gap=rows["weight"] - rows["benchmark_weight"]).pivot(
         index=["rebalance_date", "annual_cut_pct"], columns="country", values="gap"
     )
-    assert set(gaps.idxmax(axis=1)) == {"GBR"} and set(gaps.idxmin(axis=1)) == {"USA"}
+    # The deepest cut runs out of the USA's bonds to sell.
+    milder = gaps.drop(10, level="annual_cut_pct")
+    assert set(milder.idxmax(axis=1)) == {"GBR"} and set(gaps.idxmin(axis=1)) == {"USA"}
     ratings = table(demo_workspace, "country_facts", "rating_score", "year")
     assert (ratings.loc[2021] - ratings.loc[2020]).loc[lambda x: x != 0].to_dict() == {"FRA": 4}
     assert (gaps.loc[TODAY] @ ratings.loc[2021]).tolist() == approx([0] * 3, abs=1e-6)

@@ -192,11 +192,13 @@ def test_a_large_holding_in_a_small_market_is_warned_of(root, today, study):
     shares = rows["country"].map(benchmark(root, today))
     is_large = (rows["weight"] > 3 * shares) & (rows["weight"] > shares + 0.05)
     assert rows["is_large_holding"].tolist() == is_large.tolist()
-    most = rows.query("country == 'SWE'")["weight"].max()
+    most = (rows["weight"] - shares)[is_large].idxmax()
+    (warning,) = (line for line in said(root, study).splitlines() if "weight_bounds" in line)
     assert (
-        f"holds {100 * most:.1f}% in SWE on {today:%F}, against a benchmark weight of "
-        f"{100 * benchmark(root, today)['SWE']:.2f}%. Set weight_bounds"
-    ) in said(root, study)
+        f"holds {100 * rows['weight'][most]:.1f}% in {rows['country'][most]} on {today:%F}, "
+        f"against a benchmark weight of {round(100 * shares[most], 2)}%"
+    ) in warning
+    assert all(country in warning for country in ("SWE", *rows["country"][is_large]))
 
 
 @pytest.mark.parametrize(

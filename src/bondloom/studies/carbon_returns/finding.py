@@ -24,10 +24,9 @@ def finding(study: Study, summary: list[Row], latest: list[Row]) -> Finding:
         return Finding("No rebalance has a portfolio; the warnings say why.", [])
     test, (carbon, financial) = next(iter(known.items()))
     when, top = holdings[0]["rebalance_date"], max(holdings, key=lambda row: row["weight"])
-    source = "in the years that followed" if test == "historical" else "in simulated years"
     sentence = (
         f"On {day(when)} the portfolio built on carbon data (CCC) holds most in {top['country']}, "
-        f"{rough_percent(top['weight'])}; {source}, such portfolios had "
+        f"{rough_percent(top['weight'])}; in the {test} test, such portfolios had "
         f"{_against('carbon', carbon, financial)} and {_against('financial', carbon, financial)} "
         "than those built on financial data (FFF)."
     )

@@ -69,7 +69,8 @@ def _facts(path: list[Row], summary: list[Row]) -> dict[str, Cell]:
         ),
         "Turnover": Cell(rough_percent(latest["turnover"]), when),
         "Change in intensity": Cell(
-            rough_percent(row["intensity_change"]), f"on the emissions of {row['emissions_year']}"
+            rough_percent(row["intensity_change"]),
+            f"by {row['emissions_year']}, with the weights of {row['weights_year']}",
         ),
         "Tracking error": Cell(percent(row["hedged_tracking_error"]), annual),
         "Return": Cell(percent(row["hedged_return"]), annual),
