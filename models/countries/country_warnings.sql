@@ -12,7 +12,7 @@ WITH allocations AS (
   JOIN raw.country_studies USING (study_id)
   WHERE other.portfolio = 'benchmark' AND @is_large_holding(own.weight, other.weight)
 ), all_large AS (
-  SELECT study_id, MIN(first_day) AS first_day, COUNT(*) AS country_count, ARRAY_TO_STRING(LIST_SORT(ARRAY_AGG(country)), ', ') AS names
+  SELECT study_id, MIN(first_day) AS first_day, COUNT(*) AS country_count, STRING_AGG(country, ', ' ORDER BY country) AS names
   FROM (SELECT study_id, country, MIN(rebalance_date) AS first_day FROM large GROUP BY study_id, country) AS each_country
   GROUP BY study_id
 ), warnings AS (
