@@ -91,6 +91,8 @@ def test_the_alpha_against_the_plain_benchmark_disappears_against_the_matched_on
     plain, matched = summary(root, "broad"), summary(root, "broad/matched")
     assert plain["alpha"] > 0.05
     assert plain["alpha_p_value"] < 0.001
+    assert (plain["status"], matched["status"]) == ("ok", "ok")
+    assert plain["summed_alpha"] == approx(plain["alpha"], rel=0.1)
     assert matched["alpha_low"] < 0 < matched["alpha_high"]
     assert abs(matched["alpha"]) < plain["alpha"] / 20
     sql = """SELECT sum(allocation) AS allocation, sum(selection) AS selection
@@ -101,15 +103,17 @@ def test_the_alpha_against_the_plain_benchmark_disappears_against_the_matched_on
 
 
 @pytest.mark.parametrize(
-    ("study", "benchmark", "period", "first", "last"),
+    ("study", "benchmark", "period", "first", "last", "years"),
     [
-        ("main", "broad", "all", "2020", "2021"),
-        ("main", "broad", "2021", "2021", "2021"),
-        ("main", "broad", "spring", "2020-03", "2020-05"),
-        ("odd", "theirs", "all", "2020", "2021"),
+        ("main", "broad", "all", "2020", "2021", 2),
+        ("main", "broad", "2021", "2021", "2021", 1),
+        ("main", "broad", "spring", "2020-03", "2020-05", 91 / 365.25),
+        ("odd", "theirs", "all", "2020", "2021", 2),
     ],
 )
-def test_the_figures_agree_with_pandas_and_statsmodels(root, study, benchmark, period, first, last):
+def test_the_figures_agree_with_pandas_and_statsmodels(
+    root, study, benchmark, period, first, last, years
+):
     days, row = daily_returns(root, benchmark)[first:last], summary(root, benchmark, period, study)
     own, other, count = days["green"], days[benchmark], len(days)
     lags = int(4 * (count / 100) ** (2 / 9))
@@ -120,7 +124,7 @@ def test_the_figures_agree_with_pandas_and_statsmodels(root, study, benchmark, p
     expected = {
         "observations": count,
         "cumulative_return": path.iloc[-1] - 1,
-        "cagr": path.iloc[-1] ** (252 / count) - 1,
+        "cagr": path.iloc[-1] ** (1 / years) - 1,
         "volatility": own.std() * 252**0.5,
         "max_drawdown": (1 - path / path.cummax()).max(),
         "sharpe_ratio": sharpe * 252**0.5,

@@ -22,5 +22,6 @@ SELECT
   index_id::TEXT, -- The index being judged.
   series::TEXT, -- local, unhedged or hedged.
   match_by::TEXT, -- The column of bonds that forms the groups.
-  risk_free_rate::TEXT -- The name of the risk-free rate.
+  risk_free_rate::TEXT, -- The name of the risk-free rate.
+  rate_currency::TEXT -- Its currency, if that is known.
 FROM with_matched

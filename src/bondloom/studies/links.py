@@ -1,12 +1,30 @@
 """What checking any study's references needs."""
 
+from collections.abc import Iterable
 from typing import Generic
 
 from bondloom.inputs.rulebook_tables import Index
+from bondloom.studies.rate_names import currency_in_name
 from bondloom.workspace.database import Connection
 from bondloom.workspace.errors import did_you_mean
 from bondloom.workspace.findings import Findings
 from bondloom.workspace.toml_files import Model, TomlFile
+
+# The currencies of the bonds that pass an index's filters, and are in its sub-index if it is one.
+_BOND_CURRENCIES = """
+    WITH listed AS (
+        SELECT DISTINCT mode, attribute, bond_id
+        FROM raw.filters LEFT JOIN raw.bond_attributes USING (attribute, value)
+        WHERE index_id = $parent
+    )
+    SELECT DISTINCT currency FROM raw.bonds AS bonds
+    WHERE (SELECT count(*) FROM listed WHERE mode = 'include' AND bond_id = bonds.bond_id)
+            = (SELECT count(DISTINCT attribute) FROM listed WHERE mode = 'include')
+        AND NOT EXISTS (FROM listed WHERE mode = 'exclude' AND bond_id = bonds.bond_id)
+        AND ($attribute = '' OR bond_id IN (
+            SELECT bond_id FROM raw.bond_attributes WHERE attribute = $attribute AND value = $value
+        ))
+    ORDER BY currency"""
 
 
 class Links(Generic[Model]):
@@ -48,12 +66,40 @@ class Links(Generic[Model]):
             return rules.base_currency
         return None
 
-    def check_rate(self, name: str | None) -> None:
+    def return_currencies(self, index_id: str, series: str) -> list[str]:
+        """Those that an index's returns can be in. A series in benchmarks states none."""
+        base = self.currency_of(index_id)
+        if not base or series != "local":
+            return [base] if base else []
+        parent, attribute, value = [*index_id.split("/", 2), "", ""][:3]
+        names = {"parent": parent, "attribute": attribute, "value": value}
+        return [code for (code,) in self.connection.execute(_BOND_CURRENCIES, names).fetchall()]
+
+    def rate_currency(self, name: str | None) -> str | None:
+        """As rates last gives it, or else as the rate's name does."""
+        query = "SELECT arg_max(currency, rate_date) FROM delivered.rates WHERE rate_name = ?"
+        stated: str | None = self.connection.execute(query, [name]).fetchall()[0][0]
+        if stated or not name:
+            return stated
+        bases = [rules.base_currency for rules in self.rulebooks.values()]
+        return currency_in_name(name, [*bases, *self.delivered("bonds", "currency")])
+
+    def check_rate(self, name: str | None, indices: Iterable[str], series: str) -> None:
+        """The risk-free rate, which is to be taken from the returns of those indices."""
         known = self.delivered("rates", "rate_name")
         if name is None:
             self.warn("risk_free_rate", "there is none, so it is taken as 0", "Name one in rates.")
         elif name not in known and "rates" not in self.findings.incomplete:
             self.unknown("risk_free_rate", name, known, "a rate_name in rates")
+        elif currency := self.rate_currency(name):
+            for index_id in dict.fromkeys(indices):
+                own = self.return_currencies(index_id, series)
+                if own and currency not in own:
+                    cause = (
+                        f"{name} is a rate in {currency}, but the {series} returns of {index_id} "
+                        f"are in {', '.join(own)}"
+                    )
+                    self.warn("risk_free_rate", cause, "Name a rate in the returns' currency.")
 
     def check_levels(self, key: str, name: str) -> bool:
         """Whether the name is that of one index, or of one series in benchmarks."""

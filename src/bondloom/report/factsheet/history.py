@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bondloom.quant.growth import growth_rate, years_between
 from bondloom.quant.types import Floats
 
 DAYS_PER_YEAR = 252
@@ -77,7 +78,7 @@ class Calendar:
 
     def years_since_base(self) -> float | None:
         """None under a year, which is never annualised."""
-        return (self.days[-1] - self.days[0]).days / 365.25 if self.trailing(12) else None
+        return years_between(self.days[0], self.days[-1]) if self.trailing(12) else None
 
     def _since(self, ordinal: int) -> Period | None:
         start = bisect_right(self.days, date.fromordinal(ordinal)) - 1
@@ -96,7 +97,7 @@ def gain(period: Period | None, levels: Floats) -> float | None:
 
 
 def yearly_gain(period: Period | None, levels: Floats, years: float | None) -> float | None:
-    return float((1 + period.gain(levels)) ** (1 / years) - 1) if period and years else None
+    return growth_rate(period.gain(levels), years) if period and years else None
 
 
 def drawdowns(levels: Floats) -> Floats:

@@ -13,7 +13,7 @@ _WEEKLY_BASES = """
 
 class FactorLinks(Links[FactorStudy]):
     def store(self, study: FactorStudy) -> None:
-        self.check_rate(study.risk_free_rate)
+        self.check_rate(study.risk_free_rate, [study.universe], study.series)
         if not self.currency_of(study.universe):
             self.unknown("universe", study.universe, list(self.rulebooks), "an index")
         if study.recovery_pct is not None and 0 < study.recovery_pct < 1:

@@ -10,6 +10,6 @@ KIND = StudyKind(
     raw_tables={
         "performance_pairs": """
             study_id VARCHAR, index_id VARCHAR, benchmark VARCHAR, is_index BOOLEAN,
-            series VARCHAR, match_by VARCHAR, risk_free_rate VARCHAR""",
+            series VARCHAR, match_by VARCHAR, risk_free_rate VARCHAR, rate_currency VARCHAR""",
     },
 )

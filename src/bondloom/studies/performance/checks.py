@@ -7,7 +7,7 @@ from bondloom.studies.performance.settings import PerformanceStudy
 
 class PerformanceLinks(Links[PerformanceStudy]):
     def store(self, study: PerformanceStudy) -> None:
-        self.check_rate(study.risk_free_rate)
+        self.check_rate(study.risk_free_rate, [study.index], study.series)
         if study.match_by:
             store_attribute(self.connection, self.file, "match_by", study.match_by, self.findings)
         if not self.currency_of(study.index):
@@ -18,6 +18,7 @@ class PerformanceLinks(Links[PerformanceStudy]):
                 index_id=study.index,
                 benchmark=benchmark,
                 is_index=self._check_benchmark(study, benchmark),
+                rate_currency=self.rate_currency(study.risk_free_rate),
                 **study.model_dump(include={"series", "match_by", "risk_free_rate"}),
             )
 

@@ -1,7 +1,6 @@
 """An index against its benchmarks: the figures and tables of Egaas and Simonsen's section 6."""
 
-from datetime import timedelta
-
+from bondloom.quant.growth import years_between
 from bondloom.studies.pages.blocks import Block, Cell, Column, Page, Section, reasons, table
 from bondloom.studies.pages.charts import Series, lines, series
 from bondloom.studies.pages.formats import (
@@ -17,14 +16,13 @@ from bondloom.studies.pages.formats import (
 )
 from bondloom.studies.pages.study import Study, with_interval
 from bondloom.studies.pages.warehouse import grouped, where
+from bondloom.studies.performance.page_finding import finding, sound
 from bondloom.studies.performance.page_groups import attribution, liquidity, spreads
+from bondloom.studies.performance.page_stale import stale_price_tables
 from bondloom.workspace.database import Row
 
 SOURCE = "performance_summary"
 _PART = "\N{DAGGER}"
-_DAY_COUNT = "Annual returns count trading days here, and calendar days on a factsheet."
-# A calendar year's first and last business days can be this close.
-_SHORTEST_YEAR = timedelta(days=361)
 
 _DAILY = """
     SELECT side, count(gain) AS days, avg(gain) AS mean, stddev_samp(gain) AS deviation,
@@ -39,16 +37,16 @@ def page(study: Study) -> Page:
     index = study.settings["index"]
     benchmarks = grouped(summary, "benchmark")
     facts = {}
-    for row in [row for row in where(summary, period="all") if row["end_date"]][:1]:
+    row = _leading_row(study, summary)
+    if row:
         when = span(row["start_date"], row["end_date"])
         annual = "a year" if _is_a_year(row) else "scaled up from under a year"
         facts = {
             "Return": Cell(percent(row["cumulative_return"]), f"{index}, {when}"),
             "Benchmark": Cell(percent(row["benchmark_cumulative_return"]), row["benchmark"]),
-            "Tracking error": Cell(percent(row["tracking_error"]), annual),
-            "Alpha": Cell(percent(row["alpha"]), f"{annual}; p: {p_value(row['alpha_p_value'])}"),
-            "Beta": Cell(number(row["beta"]), "on the benchmark"),
         }
+        if not row.get("mixes_currencies"):
+            facts |= _risk_facts(row, annual)
     levels = f", on {study.settings['series']} levels"
     return study.page(
         "Performance study",
@@ -63,7 +61,33 @@ def page(study: Study) -> Page:
             Section("Yield and spread", spreads(study, [index, *benchmarks])),
             Section("Liquidity", liquidity(study, index)),
         ],
+        finding=finding(study, summary, row) if _has_stale_figures(study) else None,
     )
+
+
+def _has_stale_figures(study: Study) -> bool:
+    """A warehouse that the first release wrote has none."""
+    return (SOURCE, "is_autocorrelated") in study.warehouse.columns
+
+
+def _leading_row(study: Study, summary: list[Row]) -> Row | None:
+    """The whole period against the first benchmark in the study's file that has one."""
+    rows = (where(summary, benchmark=name, period="all") for name in study.settings["benchmarks"])
+    return next((row for found in rows for row in found if row["end_date"]), None)
+
+
+def _risk_facts(row: Row, annual: str) -> dict[str, Cell]:
+    p = p_value(sound(row, "alpha_p_value"))
+    risk = Cell(percent(row["tracking_error"]), annual)
+    beta = "on the benchmark"
+    if row.get("is_autocorrelated"):
+        risk = Cell(percent(row["weekly_tracking_error"]), f"{annual}, from weekly returns")
+        beta = "summed over nearby days"
+    return {
+        "Tracking error": risk,
+        "Alpha": Cell(percent(sound(row, "alpha")), f"{annual}; p: {p}"),
+        "Beta": Cell(number(sound(row, "beta")), beta),
+    }
 
 
 def _levels(study: Study, index: str) -> list[Block]:
@@ -92,7 +116,7 @@ def _levels(study: Study, index: str) -> list[Block]:
 
 
 def _is_a_year(row: Row) -> bool:
-    return not row["end_date"] or row["end_date"] - row["start_date"] >= _SHORTEST_YEAR
+    return not row["end_date"] or years_between(row["start_date"], row["end_date"]) >= 1
 
 
 def _period(row: Row) -> Cell:
@@ -121,7 +145,6 @@ def _against(study: Study, index: str, rows: list[Row]) -> list[Block]:
         unit="the benchmark's figure is under the index's",
         source=SOURCE,
         notes=[
-            _DAY_COUNT,
             *part,
             *reasons(rows, lambda row: _period(row).text.removesuffix(f" {_PART}")),
         ],
@@ -180,7 +203,10 @@ def _against(study: Study, index: str, rows: list[Row]) -> list[Block]:
         unit="from one shared day to the next",
         source="performance_returns",
     )
-    return [returns, ratios, regression, loss, daily]
+    stale = stale_price_tables(study, rows, period) if _has_stale_figures(study) else []
+    if any(row.get("is_autocorrelated") for row in rows):
+        return [returns, *stale, ratios, regression, loss, daily]
+    return [returns, ratios, regression, loss, *stale, daily]
 
 
 def _over_benchmark(heading: str, key: str) -> Column:

@@ -39,7 +39,9 @@ class PerformanceStudy(StudySettings):
         description="A column of bonds: adds matched benchmarks, attribution and liquidity groups.",
         examples=["sector"],
     )
-    days_per_year: int = Field(252, ge=200, le=366, description="Annualises daily figures.")
+    days_per_year: int = Field(
+        252, ge=200, le=366, description="Annualises daily means and deviations."
+    )
     min_observations: int = Field(
         20, ge=5, description="A period with fewer daily returns gets no annual figures."
     )
@@ -49,6 +51,9 @@ class PerformanceStudy(StudySettings):
     )
     newey_west_lags: int | None = Field(
         None, ge=0, description="By default 4 (n/100)^(2/9), rounded down.", examples=[5]
+    )
+    max_lags: int = Field(
+        21, ge=1, le=65, description="The most days of lag in the summed and adjusted figures."
     )
     bootstrap_draws: int = Field(1999, ge=99, le=100_000, description="The bootstrap's draws.")
     block_days: int | None = Field(

@@ -7,6 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from bondloom.quant.growth import growth_rate, years_between
 from bondloom.quant.performance import (
     Estimate,
     annual_ratio,
@@ -15,8 +16,15 @@ from bondloom.quant.performance import (
     max_drawdown,
 )
 from bondloom.quant.types import Floats, UndefinedError
+from bondloom.studies.performance.currencies import currency_clashes
 from bondloom.studies.performance.settings import PerformanceStudy
 from bondloom.studies.performance.sharpe_loss import modified_value_at_risk, sharpe_loss
+from bondloom.studies.performance.stale_prices import (
+    autocorrelation,
+    long_run_deviation,
+    summed_fit,
+)
+from bondloom.studies.performance.weekly import weekly_figures
 from bondloom.workspace.database import Row
 
 # With returns on a smaller share of a period's weekdays than this, they are not daily.
@@ -26,13 +34,17 @@ _WHOLE_SHARE = 0.92
 
 
 def summarise(
-    study: PerformanceStudy, comparisons: pd.DataFrame, returns: pd.DataFrame
+    study: PerformanceStudy,
+    comparisons: pd.DataFrame,
+    returns: pd.DataFrame,
+    currencies: pd.DataFrame,
 ) -> Iterator[Row]:
-    for benchmark in comparisons["benchmark"]:
+    for _, comparison in comparisons.iterrows():
+        benchmark, clashes = comparison["benchmark"], currency_clashes(comparison, currencies)
         own = returns[returns["benchmark"] == benchmark]
         days = own.dropna(subset="previous_date").sort_values("level_date")
         for period, part in _periods(study, days):
-            yield {"benchmark": benchmark, "period": period} | _Period(study, part).row()
+            yield {"benchmark": benchmark, "period": period} | _Period(study, part, clashes).row()
 
 
 def _periods(study: PerformanceStudy, days: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -44,18 +56,20 @@ def _periods(study: PerformanceStudy, days: pd.DataFrame) -> Iterator[tuple[str,
 
 
 class _Period:
-    def __init__(self, study: PerformanceStudy, days: pd.DataFrame) -> None:
+    def __init__(self, study: PerformanceStudy, days: pd.DataFrame, clashes: list[str]) -> None:
         self._study, self._days = study, days
         self._own, self._other, self._risk_free = (
             days[f"{name}_return"].to_numpy(float) for name in ("index", "benchmark", "risk_free")
         )
         self._year, self._confidence = study.days_per_year, study.confidence_pct / 100
-        self._figures: Row = {"observations": len(days)}
-        self._reasons: list[str] = []
+        self._figures: Row = {"observations": len(days), "mixes_currencies": bool(clashes)}
+        self._reasons = list(clashes)
+        self._stale_signs: list[str] = []
 
     def row(self) -> Row:
-        status, reason = self._fill()
-        return self._figures | {"status": status, "reason": reason}
+        status, cause = self._fill()
+        reason = "; ".join([cause, *self._reasons] if cause else self._reasons)
+        return self._figures | {"status": status, "reason": reason or None}
 
     def _fill(self) -> tuple[str, str | None]:
         count, sides = len(self._days), {"": self._own, "benchmark_": self._other}
@@ -75,14 +89,20 @@ class _Period:
         if count < self._study.min_observations:
             return "too_short", f"{count} returns are fewer than min_observations"
 
+        years = years_between(start, end)
+        if years < 1:
+            self._reasons.append(
+                f"its {count} returns cover under a year, so annual figures are scaled up"
+            )
         for side, returns in sides.items():
-            self._figures[f"{side}cagr"] = np.prod(1 + returns) ** (self._year / count) - 1
+            gain = self._figures[f"{side}cumulative_return"]
+            self._figures[f"{side}cagr"] = growth_rate(gain, years)
             self._figures[f"{side}volatility"] = returns.std(ddof=1) * self._year**0.5
         longest = (self._days["level_date"] - self._days["previous_date"]).max().days
         if count < min(_WHOLE_SHARE * weekdays, weekdays - 5) or longest > 12:
             self._reasons.append(
                 f"there are only {count} returns in {weekdays} weekdays, the longest over "
-                f"{longest} days, so annual figures are overstated"
+                f"{longest} days, so annual figures are overstated, but for growth"
             )
         if stale := int(self._days["is_rate_stale"].sum()):
             self._reasons.append(f"{self._study.risk_free_rate} is stale on {stale} days")
@@ -91,6 +111,8 @@ class _Period:
                 f"on {idle} days one side held no bonds, and its return counts as 0"
             )
         self._add_tracking()
+        for side, returns in sides.items():
+            self._add_autocorrelation(side, returns)
         if np.isnan(self._risk_free).any():
             last = self._days["previous_date"][np.isnan(self._risk_free)].max().date()
             self._reasons.append(f"{self._study.risk_free_rate} has no value on or before {last}")
@@ -99,7 +121,9 @@ class _Period:
                 self._add_sharpe_ratios(side, returns)
             self._add_regression()
             self._add_sharpe_losses()
-        return ("partial", "; ".join(self._reasons)) if self._reasons else ("ok", None)
+        self._figures |= weekly_figures(self._days)
+        self._flag_stale_prices()
+        return "partial" if self._reasons else "ok", None
 
     @contextmanager
     def _trying(self, figure: str) -> Iterator[None]:
@@ -118,6 +142,29 @@ class _Period:
         with self._trying("information_ratio"):
             risk = deviation(gap, "the gap between the returns")
             self._put("information_ratio", annual_ratio(gap, risk, self._year, self._confidence))
+            # A gap that reverts makes the ratio too cautious, which is no false finding.
+            found = autocorrelation(gap, "the gap between the returns")
+            if found.is_clear and found.value > 0:
+                self._stale_signs.append(f"their gap has an autocorrelation of {found.value:.2f}")
+
+    def _add_autocorrelation(self, side: str, returns: Floats) -> None:
+        whose = "the benchmark's" if side else "the index's"
+        risk = long_run_deviation(returns, self._study.max_lags)
+        self._figures[f"{side}adjusted_volatility"] = risk * self._year**0.5
+        with self._trying(f"{side}autocorrelation"):
+            found = autocorrelation(returns, "the return")
+            self._figures[f"{side}autocorrelation"] = found.value
+            if found.is_clear:
+                sign = f"{whose} returns have an autocorrelation of {found.value:.2f}"
+                self._stale_signs.append(sign)
+
+    def _flag_stale_prices(self) -> None:
+        self._figures["is_autocorrelated"] = bool(self._stale_signs)
+        if self._stale_signs:
+            self._reasons.append(
+                f"{' and '.join(self._stale_signs)}, so daily risks, ratios, alpha and beta "
+                "mislead: use the adjusted and summed ones"
+            )
 
     def _add_sharpe_ratios(self, side: str, returns: Floats) -> None:
         excess = returns - self._risk_free
@@ -125,6 +172,9 @@ class _Period:
             risk = deviation(returns, "the return")
             ratio = annual_ratio(excess, risk, self._year, self._confidence)
             self._put(f"{side}sharpe_ratio", ratio)
+            risk = self._figures[f"{side}adjusted_volatility"] / self._year**0.5
+            ratio = annual_ratio(excess, risk, self._year, self._confidence)
+            self._put(f"{side}adjusted_sharpe_ratio", ratio)
         with self._trying(f"{side}modified_sharpe_ratio"):
             loss = modified_value_at_risk(returns, self._study.var_confidence_pct / 100)
             self._figures[f"{side}modified_var"] = loss
@@ -138,6 +188,18 @@ class _Period:
             fit = jensen(excess, market, self._study.newey_west_lags, self._year, self._confidence)
             self._figures |= asdict(fit)
             self._put("alpha", fit.alpha)
+            with self._trying("summed_alpha or summed_beta"):
+                self._add_summed_regression(excess, market)
+
+    def _add_summed_regression(self, excess: Floats, market: Floats) -> None:
+        fit = summed_fit(excess, market, self._study.max_lags, self._year, self._confidence)
+        self._figures |= {f"summed_{k}": v for k, v in asdict(fit).items() if k != "is_lagged"}
+        self._put("summed_alpha", fit.alpha)
+        if fit.is_lagged:
+            self._stale_signs.append(
+                f"autocorrelation between the two takes beta from {self._figures['beta']:.2f} on "
+                f"the day to {fit.beta:.2f} with nearby days"
+            )
 
     def _add_sharpe_losses(self) -> None:
         study = self._study

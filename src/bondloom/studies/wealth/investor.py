@@ -8,6 +8,7 @@ how much wealth there is.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import isclose
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,15 @@ class Investor:
             share = shares[0]
             if wealth <= 0:
                 raise UndefinedError("the wealth is lost")
+
+    def binding_bounds(self, step: Step) -> list[str]:
+        """Each bound at which the step sits, as its setting and then `lower` or `upper`."""
+        return [
+            f"{name}_bounds {end}"
+            for name in ("green", "consumption", "innovation")
+            for end, bound in zip(("lower", "upper"), getattr(self, f"{name}_bounds"), strict=True)
+            if isclose(getattr(step, f"{name}_share"), bound, rel_tol=1e-6, abs_tol=1e-9)
+        ]
 
     @cached_property
     def _bounds(self) -> Bounds:

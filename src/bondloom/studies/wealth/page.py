@@ -1,9 +1,10 @@
 """The wealth model: Lichtenberger, Braga and Semmler's Figures 1 to 4 and A1."""
 
 from calendar import monthrange
+from collections.abc import Iterable
 from datetime import date
 
-from bondloom.studies.pages.blocks import Block, Cell, Column, Page, Section, reasons, table
+from bondloom.studies.pages.blocks import Block, Cell, Column, Page, Section, grid, reasons, table
 from bondloom.studies.pages.charts import (
     BROWN,
     FRACTION,
@@ -18,6 +19,7 @@ from bondloom.studies.pages.charts import (
 from bondloom.studies.pages.formats import fixed, number, percent, rough_percent, whole
 from bondloom.studies.pages.study import Study, failures
 from bondloom.studies.pages.warehouse import grouped, where
+from bondloom.studies.wealth.page_finding import bound_months, finding, is_fitted
 from bondloom.workspace.database import Row
 
 SOURCE = "wealth_paths"
@@ -32,17 +34,21 @@ def page(study: Study) -> Page:
         study.table("harmonic_terms", "series DESC, period_months DESC"),
     )
     solved = where(paths, status="ok")
-    calm = grouped(where(solved, path=0), "alpha")
+    solved = [row | {"case": _case(row)} for row in sorted(solved, key=is_fitted, reverse=True)]
+    calm = grouped(where(solved, path=0), "case")
     facts = {
-        f"Wealth at {_alpha(alpha)}": Cell(
-            number(calm[alpha][-1]["wealth"]), f"from 1, after {calm[alpha][-1]['step']} months"
+        f"Wealth at {case}": Cell(
+            number(steps[-1]["wealth"]), f"from 1, after {steps[-1]['step']} months"
         )
-        for alpha in sorted(calm, reverse=True)[:5]
+        for case, steps in list(calm.items())[:5]
     }
+    # A warehouse that the first release wrote has no means or bounds.
+    is_current = (SOURCE, "means") in study.warehouse.columns
     return study.page(
         "Wealth study",
-        "How much an investor holds in green bonds, and how wealth grows, for several values of "
-        "alpha, the green return's mean. The model illustrates a mechanism and forecasts nothing. "
+        "How much an investor holds in green bonds, and how wealth grows, at the series' fitted "
+        "means or at the paper's: alpha for green, and 0 for fossil. The model illustrates a "
+        "mechanism and forecasts nothing. "
         "After Lichtenberger, Braga and Semmler (2022), Green Bonds for the Transition to a "
         "Low-Carbon Economy.",
         _last_month_fitted(terms),
@@ -53,11 +59,17 @@ def page(study: Study) -> Page:
             Section("Frontiers", _frontiers(study.table("two_asset_frontier"))),
         ],
         failures(paths, "some paths are missing"),
+        finding(study, list(calm.values())) if is_current else None,
     )
 
 
-def _alpha(alpha: float) -> str:
-    return f"alpha {100 * alpha:g}%"
+def _case(row: Row) -> str:
+    return "fitted means" if is_fitted(row) else f"alpha {100 * row['alpha']:g}%"
+
+
+def _shown_case(rows: Iterable[Row]) -> str:
+    """For a chart of one case: the fitted one, or else the highest alpha."""
+    return str(max(rows, key=lambda row: (is_fitted(row), row["alpha"]))["case"])
 
 
 def _last_month_fitted(terms: list[Row]) -> date | None:
@@ -67,11 +79,11 @@ def _last_month_fitted(terms: list[Row]) -> date | None:
     return date(year, month + 1, monthrange(year, month + 1)[1])
 
 
-def _investor(calm: dict[float, list[Row]], solved: list[Row]) -> list[Block]:
+def _investor(calm: dict[str, list[Row]], solved: list[Row]) -> list[Block]:
     blocks: list[Block] = [
         lines(
             title,
-            series_by(calm, "step", key, _alpha),
+            series_by(calm, "step", key),
             axis,
             _MONTH,
             unit=unit,
@@ -83,20 +95,20 @@ def _investor(calm: dict[float, list[Row]], solved: list[Row]) -> list[Block]:
             ("Share held in green", "green_share", FRACTION, "over 100%, fossil is sold short"),
         )
     ]
-    highest = max(row["alpha"] for row in solved)
-    paths = [*grouped(where(solved, alpha=highest), "path").values()]
+    case = _shown_case(solved)
+    paths = [*grouped(where(solved, case=case), "path").values()]
     if any(rows[0]["path"] for rows in paths):
         shown = paths[: _MOST_SHOCKED + 1]
         drawn = [series(_path_name(rows[0]), rows, "step", "wealth") for rows in shown]
         cut = f"The first {len(shown)} of {len(paths)} paths." if len(paths) > len(shown) else ""
-        unit = f"from 1, at {_alpha(highest)}"
+        unit = f"from 1, at {case}"
         blocks.append(
             lines("Wealth with shocks", drawn, x=_MONTH, unit=unit, source=SOURCE, notes=[cut])
         )
     outcomes = table(
         "Outcomes",
         [{"steps": rows} | rows[-1] for rows in calm.values()],
-        Column("Case", lambda row: _alpha(row["alpha"])),
+        Column("Case", "case"),
         Column("Months", "step", whole),
         Column("Final wealth", "wealth", fixed(3)),
         _mean("Mean share in green", "green_share"),
@@ -105,7 +117,20 @@ def _investor(calm: dict[float, list[Row]], solved: list[Row]) -> list[Block]:
         unit="with no shocks; shares are of wealth",
         source=SOURCE,
     )
-    return [*blocks, outcomes]
+    shares = {
+        (bound, case): Cell(share)
+        for case, steps in calm.items()
+        for bound, share in bound_months(steps).items()
+    }
+    bounds = grid(
+        "Bounds that bind",
+        "Bound",
+        shares,
+        unit="share of the months, with no shocks",
+        source=SOURCE,
+        if_empty="None binds.",
+    )
+    return [*blocks, outcomes, *([bounds] if "binding_bounds" in solved[0] else [])]
 
 
 def _mean(heading: str, key: str) -> Column:
@@ -118,19 +143,19 @@ def _path_name(row: Row) -> str:
     return f"Path {row['path']}: {row['shocked_asset']} shocks" if row["path"] else "No shocks"
 
 
-def _returns(calm: dict[float, list[Row]], terms: list[Row]) -> list[Block]:
+def _returns(calm: dict[str, list[Row]], terms: list[Row]) -> list[Block]:
     if not terms:
         return []
-    highest = max(calm, default=0)
+    case = _shown_case(steps[0] for steps in calm.values()) if calm else "any means"
     chart = lines(
         "Returns in the model",
         [
-            series(name.title(), calm.get(highest, []), "step", f"{name}_return", colour=colour)
+            series(name.title(), calm.get(case, []), "step", f"{name}_return", colour=colour)
             for name, colour in _COLOURS.items()
         ],
         FRACTION,
         _MONTH,
-        unit=f"a year, at {_alpha(highest)}",
+        unit=f"a year, at {case}",
         source=SOURCE,
         notes=["With the externality, and before shocks."],
         is_half=True,

@@ -1,8 +1,8 @@
 """The keys of a wealth study. Rates and shares are fractions, as in the paper."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from bondloom.inputs.rulebook import LOW_AND_HIGH, ONE_OR_MORE
 from bondloom.studies.settings import StudySettings
@@ -34,8 +34,14 @@ class WealthStudy(StudySettings):
     fit_months: int | None = Field(
         None, ge=12, description="Fit only so many of the latest yearly returns.", examples=[60]
     )
+    means: Literal["fitted", "paper", "both"] | None = Field(
+        None,
+        description="fitted: each series' own. paper: alpha for green, and 0 for fossil. Or both. "
+        "By default fitted, if series are named and alpha is not.",
+        examples=["both"],
+    )
     alpha: Annotated[list[Annotated[float, Field(ge=-0.5, le=0.5)]], ONE_OR_MORE] = Field(
-        [0.014, 0.024, 0.034], min_length=1, description="The green return's mean: a case each."
+        [0.014, 0.024, 0.034], min_length=1, description="The paper's green mean: a case each."
     )
     horizon: int = Field(6, ge=2, le=120, description="The months that each decision plans for.")
     periods: int = Field(160, ge=1, le=2400, description="The months in a path.")
@@ -72,3 +78,8 @@ class WealthStudy(StudySettings):
     shock_level: float = Field(0.01, ge=-1, le=1, description="Its psi.")
     shock_scale: float = Field(0.05, ge=0, le=1, description="Its delta.")
     seed: int = Field(1, ge=0, description="The shocks' seed.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choose_means(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        return {"means": "fitted" if keys.get("green") and "alpha" not in keys else "paper"} | keys

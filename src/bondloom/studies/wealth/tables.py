@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import fields
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,12 @@ from bondloom.workspace.database import Row
 _MIN_MONTHS = 12
 
 
+class _Case(NamedTuple):
+    means: str
+    green: float
+    fossil: float
+
+
 def harmonic_terms(study: WealthStudy, months: pd.DataFrame) -> Iterator[Row]:
     """A failure has no terms; the paths give its reason."""
     try:
@@ -29,30 +36,31 @@ def harmonic_terms(study: WealthStudy, months: pd.DataFrame) -> Iterator[Row]:
 
 
 def wealth_paths(study: WealthStudy, months: pd.DataFrame, terms: pd.DataFrame) -> Iterator[Row]:
-    """`terms` are the study's harmonic_terms. The months only tell whether a fit was possible."""
+    """`terms` are the study's harmonic_terms. The months give the series' means."""
     investor = Investor(**study.model_dump(include={field.name for field in fields(Investor)}))
-    cases = list(product(dict.fromkeys(study.alpha), range(study.paths + 1)))
+    paths = range(study.paths + 1)
     try:
-        if study.green:
-            _returns_to_fit(study, months)
+        fitted = _fitted_means(_returns_to_fit(study, months)[0]) if study.green else {}
     except UndefinedError as error:
         failure = {"step": 0, "status": "no_data", "reason": str(error)}
-        yield from ({"alpha": alpha, "path": path} | failure for alpha, path in cases)
+        yield from ({"alpha": a, "path": p} | failure for a, p in product(set(study.alpha), paths))
         return
     fits: dict[str, list[Harmonic]] = {"green": [], "fossil": []}
     for term in terms.sort_values("period_months", ascending=False).itertuples():
         fits[term.series].append(Harmonic(term.period_months, term.sine, term.cosine))
-    for alpha, path in cases:
+    for case, path in product(_cases(study, fitted), paths):
         shocked = ("fossil", "green")[path % 2] if path else None
-        key = {"alpha": alpha, "path": path, "shocked_asset": shocked}
+        key = {"alpha": case.green, "means": case.means, "path": path, "shocked_asset": shocked}
+        key |= fitted
         try:
-            steps = list(investor.follow(_outlooks(study, fits, alpha, path, shocked)))
+            steps = list(investor.follow(_outlooks(study, fits, case, path, shocked)))
         except UndefinedError as error:
             yield key | {"step": 0, "status": "failed", "reason": str(error)}
         else:
-            yield from (
-                key | {"step": n, "status": "ok"} | s._asdict() for n, s in enumerate(steps)
-            )
+            for number, step in enumerate(steps):
+                bounds = ", ".join(investor.binding_bounds(step)) or None
+                about = {"step": number, "status": "ok", "binding_bounds": bounds}
+                yield key | about | step._asdict()
 
 
 def frontier(study: WealthStudy, months: pd.DataFrame) -> Iterator[Row]:
@@ -114,18 +122,37 @@ def _returns_to_fit(study: WealthStudy, months: pd.DataFrame) -> tuple[pd.DataFr
     return used, about
 
 
+def _fitted_means(yearly: pd.DataFrame) -> Row:
+    """The waves are whole cycles, so these are the fit's means. Only one return in 12 is new."""
+    gap = yearly["green"] - yearly["fossil"]
+    # A mean is part of its rows' key, so it is rounded to be the same on every engine.
+    means = {f"{role}_fitted_mean": round(float(yearly[role].mean()), 10) for role in yearly}
+    return means | {"fitted_gap_std_error": gap.std() / (len(gap) / 12) ** 0.5}
+
+
+def _cases(study: WealthStudy, fitted: Row) -> list[_Case]:
+    stated = [] if study.means == "fitted" else list(dict.fromkeys(study.alpha))
+    cases = [_Case("paper", alpha, 0) for alpha in stated]
+    if study.means != "paper":
+        green = fitted["green_fitted_mean"]
+        # It must not share its key with an alpha.
+        green += 1e-12 * (green in stated)
+        cases.append(_Case("fitted", green, fitted["fossil_fitted_mean"]))
+    return cases
+
+
 def _outlooks(
     study: WealthStudy,
     fits: dict[str, list[Harmonic]],
-    alpha: float,
+    case: _Case,
     path: int,
     shocked: str | None,
 ) -> Iterator[Outlook]:
-    """The investor sees the present shock, and expects it to fade. All alphas share the draws."""
+    """The investor sees the present shock, and expects it to fade. All cases share the draws."""
     months = np.arange(study.periods + study.horizon, dtype=float)
     green, fossil = (
-        alpha + study.gamma * swing(fits["green"], months),
-        swing(fits["fossil"], months),
+        case.green + study.gamma * swing(fits["green"], months),
+        case.fossil + swing(fits["fossil"], months),
     )
     fading, none = study.shock_persistence ** np.arange(study.horizon), np.zeros(study.horizon)
     deviation, state = study.green_shock if shocked == "green" else study.fossil_shock, 0.0
