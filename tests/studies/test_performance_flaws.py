@@ -211,10 +211,10 @@ def test_a_wealth_study_of_a_young_index_gets_a_reason_its_frontier_and_the_rate
 
 def test_the_pages_lead_with_the_sound_figures(root, pages):
     thin, skilled = summary(root, "thin"), summary(root, "skilled")
-    assert "with no clear alpha" in pages["thin"].text
+    assert f"a beta of {thin['summed_beta']:.2f} and no clear alpha" in pages["thin"].text
     assert f"Daily figures give a Sharpe ratio of {thin['sharpe_ratio']:.2f}" in pages["thin"].text
     assert "of the prices are carried" in pages["thin"].text
-    assert f"with an alpha of {skilled['summed_alpha']:.2%} a year" in pages["skilled"].text
+    assert f"and an alpha of {skilled['summed_alpha']:.2%} a year" in pages["skilled"].text
     row = pages["thin"]["Allowing for autocorrelation"]["Whole period"]
     assert number(row["Summed beta"]) == shown(thin["summed_beta"])
     assert "mixed currencies leave no alpha" in pages["two_bases"].text

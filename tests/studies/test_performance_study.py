@@ -271,3 +271,14 @@ def test_bad_studies_are_refused_with_their_key(tmp_path):
     for fault, (name, (_, key, words)) in zip(faults(tmp_path), studies.items(), strict=True):
         assert (fault.file, fault.column) == (f"studies/{name}.toml", key)
         assert words in str(fault)
+
+
+def test_the_demos_green_index_is_safer_only_because_of_its_sectors(demo_workspace):
+    def against(benchmark, period):
+        return summary(demo_workspace, benchmark, period, "green_vs_broad")
+
+    plain, matched = (against(name, "sell_off") for name in ("broad_hy", "broad_hy/matched"))
+    assert plain["cumulative_return"] > plain["benchmark_cumulative_return"] + 0.02
+    assert matched["benchmark_cumulative_return"] > plain["benchmark_cumulative_return"] + 0.02
+    plain, matched = (against(name, "all") for name in ("broad_hy", "broad_hy/matched"))
+    assert plain["summed_beta"] + 2 * plain["summed_beta_std_error"] < 0.9 < matched["summed_beta"]

@@ -49,9 +49,16 @@ def test_wild_spells_are_not_taken_for_autocorrelation_and_a_bounce_is():
     rng = np.random.default_rng(4)
     risk = np.where(np.arange(DAYS) < 20, 10, 1)
     wild = [autocorrelation(rng.normal(0, risk), "").is_clear for _ in range(RUNS)]
-    assert sum(wild) <= 1
+    assert np.mean(wild) < 0.02
     bounce = autocorrelation(np.diff(rng.normal(size=DAYS)), "")
     assert bounce.is_clear and bounce.value == approx(-0.5, abs=0.1)
+
+
+def test_one_crash_does_not_hide_stale_prices():
+    returns = np.random.default_rng(5).normal(0, 1e-3, DAYS)
+    returns[300] = -0.2
+    assert autocorrelation(stale(returns, 0.3), "").is_clear
+    assert not autocorrelation(returns, "").is_clear
 
 
 @pytest.mark.parametrize(

@@ -206,6 +206,6 @@ def test_faults_in_a_wealth_study_name_the_key_and_the_cause(tmp_path):
 def test_the_demos_planted_means_are_found(demo_workspace):
     path = calm_path(demo_workspace, "wealth")
     means = path.loc[0, ["green_fitted_mean", "fossil_fitted_mean"]]
-    assert list(means) == approx([0.055, 0.02], abs=0.001)
-    assert 2 * path["fitted_gap_std_error"][0] < 0.035
+    assert list(means) == approx([0.065, 0.02], abs=0.001)
+    assert 2 * path["fitted_gap_std_error"][0] < 0.045
     assert path["green_share"].mean() > 0.9

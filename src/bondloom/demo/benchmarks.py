@@ -6,7 +6,7 @@ import pandas as pd
 from bondloom.demo.market import Market
 from bondloom.quant.harmonics import PUBLISHED, swing
 
-YEARLY_MEANS = {"green": 0.055, "fossil": 0.02, "treasury": 0.015}
+YEARLY_MEANS = {"green": 0.065, "fossil": 0.02, "treasury": 0.015}
 
 
 def benchmark_series(market: Market) -> pd.DataFrame:

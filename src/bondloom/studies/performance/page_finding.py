@@ -45,8 +45,8 @@ def finding(study: Study, summary: list[Row], row: Row | None) -> Finding:
     verdict = f"{returned}, with {_alpha_in_words(study, row)}"
     for matched in where(summary, benchmark=f"{row['benchmark']}/matched", period="all"):
         if sound(matched, "alpha_p_value") is not None:
-            mix = f"at the index's own mix of {study.settings['match_by']}"
-            verdict += f"; {mix}, there is {_alpha_in_words(study, matched)}"
+            mix = f"against a benchmark with its own mix of {study.settings['match_by']}"
+            verdict += f"; {mix}, it has {_alpha_in_words(study, matched)}"
     return Finding(f"{verdict}.", [*_of_alpha(study, summary, row), *_of_data(study, row)])
 
 
@@ -56,9 +56,10 @@ def _is_clear(study: Study, p: float | None) -> bool:
 
 def _alpha_in_words(study: Study, row: Row) -> str:
     alpha, p = percent(sound(row, "alpha")), sound(row, "alpha_p_value")
+    beta = f"a beta of {number(sound(row, 'beta'))}"
     if _is_clear(study, p):
-        return f"an alpha of {alpha} a year (p: {p_value(p)})"
-    return f"no clear alpha ({alpha} a year, p: {p_value(p)})"
+        return f"{beta} and an alpha of {alpha} a year (p: {p_value(p)})"
+    return f"{beta} and no clear alpha ({alpha} a year, p: {p_value(p)})"
 
 
 def _of_alpha(study: Study, summary: list[Row], row: Row) -> Iterator[str]:

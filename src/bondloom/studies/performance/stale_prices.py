@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from scipy.stats import rankdata
 from statsmodels.tsa.stattools import levinson_durbin
 
 from bondloom.quant.performance import Estimate, critical_value, deviation
@@ -17,6 +18,7 @@ from bondloom.quant.types import Floats
 
 # A study has many rows and each has several tests, so a flag needs far more than 5% significance.
 _CLEAR_T = 3.5
+_SECOND_T = 2.5
 _LEAST_AUTOCORRELATION = 0.1
 _LEAST_LAGGED_SHARE = 0.05
 # A fit takes no more lags than one for this many returns.
@@ -43,12 +45,21 @@ class SummedFit:
 
 
 def autocorrelation(returns: Floats, name: str) -> Autocorrelation:
-    """With the day before. Its test allows for calm and wild spells."""
+    """With the day before.
+
+    A wild spell can fool the usual test, so one of two that allow for such spells must agree.
+    """
     moves = (returns - returns.mean()) / deviation(returns, name)
     products = moves[1:] * moves[:-1]
     value = float(products.sum() / (moves @ moves))
-    is_significant = abs(products.sum()) > _CLEAR_T * np.linalg.norm(products)
-    return Autocorrelation(value, bool(is_significant) and abs(value) >= _LEAST_AUTOCORRELATION)
+    root = len(moves) ** 0.5
+    if abs(value) < max(_LEAST_AUTOCORRELATION, _CLEAR_T / root):
+        return Autocorrelation(value, is_clear=False)
+    # Returns that differ only by rounding error must tie.
+    ranks = rankdata(moves.round(6)) - (len(moves) + 1) / 2
+    rank_t = root * (ranks[1:] @ ranks[:-1]) / (ranks @ ranks)
+    robust_t = products.sum() / np.linalg.norm(products)
+    return Autocorrelation(value, bool(max(np.sign(value) * np.r_[rank_t, robust_t]) > _SECOND_T))
 
 
 def long_run_deviation(values: Floats, max_lags: int) -> float:
