@@ -6,8 +6,9 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from pytest import approx
-from scipy.stats import binom
+from scipy.stats import binom, t
 
 from bondloom.studies.factors.page import page
 from bondloom.studies.factors.trading import Market, held_weights
@@ -103,6 +104,16 @@ def test_in_an_efficient_thin_market_about_one_factor_in_twenty_is_significant(r
     assert len(p_values) > 12 * len(SEEDS) and low <= (p_values < 0.05).mean() <= high
     scores = (rows["alpha"] / rows["alpha_nw_std_error"]).groupby("factor").mean()
     assert scores.abs().max() < 3.5 / len(SEEDS) ** 0.5
+
+
+def test_returns_on_carried_prices_get_more_lags_and_students_p_value(root):
+    sql = "FROM factor_returns WHERE (study_id, factor, holding_weeks, side) = (?, ?, ?, ?)"
+    weeks = query(root, sql + " ORDER BY week_end", THIN, "Q2", 1, "long_short")
+    row, lags = summary(root, THIN).loc["Q2", 1], round(4 + 12 * weeks["carried_share"].mean())
+    model = smf.ols("excess_return ~ market_excess_return", weeks)
+    scores = model.fit(cov_type="HAC", cov_kwds={"maxlags": lags}).tvalues
+    expected = 2 * t.sf(scores.abs(), 1.5 * len(weeks) / (lags + 1))
+    assert list(row[["lags", "alpha_nw_p_value", "beta_nw_p_value"]]) == approx([lags, *expected])
 
 
 def test_a_planted_value_effect_is_found_in_a_thin_market(root):

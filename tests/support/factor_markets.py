@@ -126,7 +126,7 @@ def write_markets(root):
     for name, market in thin_markets().items():
         currency = market["bonds"][0]["currency"]
         indices[name] = _rulebook(currency, DAYS[0].date(), f'currency = ["{currency}"]')
-        studies[name] = _STUDY.format(name) + "blend_weeks = 70\n"
+        studies[name] = _STUDY.format(name) + "blend_weeks = 100\n"
     studies["as_the_paper"] = studies[f"efficient_{SEEDS[0]}"] + "trade_at_carried_prices = true"
     studies["unfilled"] = studies["filled"] + "repeats_are_carried = true"
     indices["defaults"] = 'breakdowns = ["sector"]\n'

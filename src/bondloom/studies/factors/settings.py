@@ -55,5 +55,8 @@ class FactorStudy(StudySettings):
     )
     min_weeks: int = Field(12, ge=5, description="A portfolio with fewer returns gets no figures.")
     newey_west_lags: int | None = Field(
-        None, ge=0, description="By default 4 (n/100)^(2/9), rounded down.", examples=[5]
+        None,
+        ge=0,
+        description="By default 4 (n/100)^(2/9), rounded down, and more on carried prices.",
+        examples=[5],
     )

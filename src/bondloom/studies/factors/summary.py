@@ -6,6 +6,7 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
+from scipy.stats import t as student
 from statsmodels.api import OLS
 
 from bondloom.quant.performance import deviation, jensen, max_drawdown
@@ -16,7 +17,7 @@ from bondloom.workspace.words import counted
 
 KEY = ["factor", "side", "holding_weeks"]
 _WEEKS_PER_YEAR = 52
-# A flaw in more than this share of the weeks or the weight makes a result partial.
+# A flaw in more than this share of the weeks or the weight is too large to ignore.
 _TOLERATED_SHARE = 0.1
 _PORTFOLIOS = [
     *product(get_args(Factor), ("long_short", "long_only")),
@@ -66,7 +67,7 @@ def _figures(study: FactorStudy, weeks: pd.DataFrame, column: str) -> Row:
         deviation(returns, "the return")
         row["sharpe_ratio"] = row["mean_return"] / row["volatility"]
         row |= {"skewness": known[column].skew(), "kurtosis": known[column].kurt() + 3}
-        row |= capm(returns, market, study.newey_west_lags)
+        row |= capm(returns, market, study.newey_west_lags, row["carried_share"])
     except UndefinedError as error:
         reasons.append(str(error))
     return row | {"status": "partial" if reasons else "ok", "reason": "; ".join(reasons) or None}
@@ -91,22 +92,33 @@ def _flaws(study: FactorStudy, weeks: pd.DataFrame) -> Iterator[str]:
         yield f"in {idle} of {len(held)} weeks it holds only bonds that it could not sell"
 
 
-def capm(returns: Floats, market: Floats, lags: int | None) -> Row:
+def capm(returns: Floats, market: Floats, lags: int | None, carried_share: float = 0) -> Row:
+    """A carried price's error reverses, which the usual few lags mistake for lasting risk.
+
+    So such returns get up to four times as many. With that many the error is itself uncertain, and
+    the p-values are Student's, with the 1.5 n / (lags + 1) degrees of freedom of a Bartlett window.
+    """
     if np.isnan(market).any():
         raise UndefinedError("the index has no return in some weeks")
     robust = jensen(returns, market, lags, _WEEKS_PER_YEAR, 0.95)
+    p_values = robust.alpha_p_value, robust.beta_p_value
+    if lags is None and carried_share > _TOLERATED_SHARE:
+        lags = round(robust.lags * (1 + 3 * carried_share))
+        robust = jensen(returns, market, lags, _WEEKS_PER_YEAR, 0.95)
+        scores = robust.alpha.value / robust.alpha_std_error, robust.beta / robust.beta_std_error
+        p_values = 2 * student.sf(np.abs(scores), 1.5 * len(returns) / (robust.lags + 1))
     plain = OLS(returns, np.column_stack([np.ones(len(market)), market])).fit()
     return {
         "alpha": robust.alpha.value,
         "alpha_std_error": _WEEKS_PER_YEAR * plain.bse[0],
         "alpha_p_value": plain.pvalues[0],
         "alpha_nw_std_error": robust.alpha_std_error,
-        "alpha_nw_p_value": robust.alpha_p_value,
+        "alpha_nw_p_value": p_values[0],
         "beta": robust.beta,
         "beta_std_error": plain.bse[1],
         "beta_p_value": plain.pvalues[1],
         "beta_nw_std_error": robust.beta_std_error,
-        "beta_nw_p_value": robust.beta_p_value,
+        "beta_nw_p_value": p_values[1],
         "lags": robust.lags,
         "adjusted_r_squared": plain.rsquared_adj,
     }
