@@ -102,6 +102,10 @@ def test_in_an_efficient_thin_market_about_one_factor_in_twenty_is_significant(r
     trials, p_values = 7 * len(SEEDS), rows["alpha_nw_p_value"].dropna()
     low, high = np.array(binom.interval(0.99, trials, 0.05)) / trials
     assert len(p_values) > 12 * len(SEEDS) and low <= (p_values < 0.05).mean() <= high
+
+
+def test_in_such_a_market_no_long_short_factor_has_alpha_over_the_seeds(root):
+    rows = pd.concat(summary(root, f"efficient_{seed}") for seed in SEEDS)
     scores = (rows["alpha"] / rows["alpha_nw_std_error"]).groupby("factor").mean()
     assert scores.abs().max() < 3.5 / len(SEEDS) ** 0.5
 
