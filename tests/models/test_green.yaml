@@ -1,12 +1,12 @@
 # A green bond's matches, picked by eye.
 
 test_a_match_is_alike_in_every_way_and_the_nearest_coupons_come_first:
-  # Each of the last seven has the green bond's coupon, and differs from it in the way that it is named for.
+  # Each of the last eight has the green bond's coupon, and differs from it in the way that it is named for.
   model: studies.green_pairs
   inputs:
     raw.green_studies: [{study_id: s, max_matches: 2}]
     studies.green_cross_section:
-      - &alike {bond_id: NEAR, study_id: s, is_green: false, issuer: X, currency: EUR, rating_score: 5, is_long: false, seniority: senior, coupon_type: fixed, coupon_pct: 2.0, yield_pct: 3.0, years_to_maturity: 5.0, volatility_pct: 4.0, sharpe_ratio: 0.75, is_trimmed: false}
+      - &alike {bond_id: NEAR, study_id: s, is_green: false, issuer: X, currency: EUR, rating_score: 5, is_long: false, seniority: senior, coupon_type: fixed, coupon_pct: 2.0, yield_pct: 3.0, years_to_maturity: 5.0, volatility_pct: 4.0, sharpe_ratio: 0.75, is_trimmed: false, unlike_reason: null}
       - {<<: *alike, bond_id: G, is_green: true, yield_pct: 2.75}
       - {<<: *alike, bond_id: SECOND, coupon_pct: 2.5, yield_pct: 3.5}
       - {<<: *alike, bond_id: THIRD, coupon_pct: 3.0}
@@ -17,6 +17,7 @@ test_a_match_is_alike_in_every_way_and_the_nearest_coupons_come_first:
       - {<<: *alike, bond_id: IS_LONG, is_long: true}
       - {<<: *alike, bond_id: SENIORITY, seniority: junior}
       - {<<: *alike, bond_id: COUPON_TYPE, coupon_type: floating}
+      - {<<: *alike, bond_id: UNLIKE_REASON, unlike_reason: is callable}
   outputs:
     query:
       partial: true

@@ -1,4 +1,4 @@
--- One row for each green study and bond with a recent yield on its date, before any trimming.
+-- One row for each green study and bond with a yield on its common date, before any trimming.
 MODEL (
   name studies.green_bonds,
   kind FULL,
@@ -6,27 +6,17 @@ MODEL (
   audits (is_key(columns := (study_id, bond_id)))
 );
 
-WITH dated AS (
-  SELECT studies.*, LEAST(COALESCE(as_of, last_date), last_date) AS on_date
-  FROM raw.green_studies AS studies
-  CROSS JOIN (SELECT MAX(calendar_date) AS last_date FROM staging.days) AS today
-), last_priced AS (
-  SELECT study_id, on_date, base_currency, rating_rule, long_years, volatility_days,
-    bond_id, price_date, yield_pct, coupon_pct, settlement_date, relative_spread_pct * clean_price / 100 AS bid_ask
-  FROM dated
-  JOIN bonds.bond_analytics AS valuations ON valuations.price_date BETWEEN on_date - max_price_age_days AND on_date
-  JOIN bonds.lifetimes AS lives USING (bond_id)
-  WHERE status = 'ok' AND index_ratio IS NULL AND redemption_date > on_date AND COALESCE(default_date > on_date, TRUE)
-  QUALIFY ROW_NUMBER() OVER (PARTITION BY study_id, bond_id ORDER BY price_date DESC) = 1
-), latest AS (
-  SELECT last_priced.*,
+WITH latest AS (
+  SELECT quotes.*, base_currency, rating_rule, long_years,
     years_in_all - years_from_issue + pieces.period_years - @years_gone(pieces, settlement_date) AS years_to_maturity
-  FROM last_priced
-  JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = last_priced.bond_id AND @as_of(settlement_date, pieces)
+  FROM studies.green_quotes AS quotes
+  JOIN raw.green_studies AS studies ON studies.study_id = quotes.study_id
+  JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = quotes.bond_id AND @as_of(settlement_date, pieces)
   JOIN bonds.coupon_periods AS periods ON periods.bond_id = pieces.bond_id AND periods.coupon_date = pieces.period_end
   JOIN bonds.lengths AS lengths ON lengths.bond_id = periods.bond_id
+  WHERE is_used
 ), needed AS (
-  SELECT DISTINCT base_currency, currency, on_date FROM dated CROSS JOIN staging.bonds
+  SELECT DISTINCT base_currency, currency, price_date AS on_date FROM latest JOIN staging.bonds USING (bond_id)
 ), volatilities AS (
   SELECT study_id, bond_id,
     MAX(volatility_pct) FILTER (WHERE window_days = 30) AS over_30,
@@ -40,9 +30,10 @@ WITH dated AS (
 SELECT
   latest.study_id::TEXT, -- The study.
   latest.bond_id::TEXT, -- The bond.
-  latest.on_date::DATE AS as_of, -- The study's date.
-  latest.price_date::DATE, -- The day of its latest price by then.
-  (labels.label IS NOT NULL)::BOOLEAN AS is_green, -- Whether it has a green label.
+  latest.as_of::DATE, -- The study's date.
+  latest.price_date::DATE, -- Its common date.
+  latest.is_green::BOOLEAN, -- Whether it has a green label.
+  unlike.reason::TEXT AS unlike_reason, -- What sets it apart from a plain bond.
   latest.yield_pct::DOUBLE, -- Its yield to maturity, per cent.
   bonds.yield_at_issue_pct::DOUBLE, -- Its yield when issued.
   over_30::DOUBLE AS volatility_30d_pct, -- Over 30 trading days.
@@ -50,6 +41,9 @@ SELECT
   over_260::DOUBLE AS volatility_260d_pct, -- Over 260.
   chosen::DOUBLE AS volatility_pct, -- Over the study's volatility_days.
   IF(chosen > 1e-9, latest.yield_pct / chosen, NULL)::DOUBLE AS sharpe_ratio, -- The yield over that.
+  IF(over_30 > 1e-9, latest.yield_pct / over_30, NULL)::DOUBLE AS sharpe_ratio_30d, -- The yield over the 30-day volatility.
+  IF(over_90 > 1e-9, latest.yield_pct / over_90, NULL)::DOUBLE AS sharpe_ratio_90d, -- Over the 90-day one.
+  IF(over_260 > 1e-9, latest.yield_pct / over_260, NULL)::DOUBLE AS sharpe_ratio_260d, -- Over the 260-day one.
   latest.bid_ask::DOUBLE, -- Ask less bid.
   latest.years_to_maturity::DOUBLE, -- Under its day count.
   (latest.years_to_maturity > long_years)::BOOLEAN AS is_long, -- Its maturity class.
@@ -58,9 +52,10 @@ SELECT
   (bonds.amount_issued * fx.spot / 1e9)::DOUBLE AS amount_bn -- Billions issued, in the study's currency.
 FROM latest
 JOIN staging.bonds AS bonds ON bonds.bond_id = latest.bond_id
-LEFT JOIN raw.green_labels AS labels ON labels.study_id = latest.study_id AND labels.label = bonds.label
+LEFT JOIN studies.green_unlike AS unlike
+  ON unlike.study_id = latest.study_id AND unlike.bond_id = latest.bond_id AND @as_of(latest.price_date, unlike)
 LEFT JOIN volatilities ON volatilities.study_id = latest.study_id AND volatilities.bond_id = latest.bond_id
 LEFT JOIN @exchange_rates(needed) AS fx
-  ON fx.base_currency = latest.base_currency AND fx.currency = bonds.currency AND fx.on_date = latest.on_date
+  ON fx.base_currency = latest.base_currency AND fx.currency = bonds.currency AND fx.on_date = latest.price_date
 LEFT JOIN bonds.rating_history AS ratings
-  ON ratings.bond_id = latest.bond_id AND ratings.rating_rule = latest.rating_rule AND @as_of(latest.on_date, ratings)
+  ON ratings.bond_id = latest.bond_id AND ratings.rating_rule = latest.rating_rule AND @as_of(latest.price_date, ratings)

@@ -1,4 +1,4 @@
--- One row for each green study and bond that has a recent yield on the study's date, and is not in
+-- One row for each green study and bond that has a yield on the study's common date, and is not in
 -- default, repaid, perpetual or linked to inflation. A volatility is NULL if the bond lacks daily prices over its window.
 MODEL (
   name studies.green_cross_section,
@@ -17,10 +17,10 @@ SELECT
   study_id::TEXT, -- The study.
   bond_id::TEXT, -- The bond.
   as_of::DATE, -- The study's date.
-  price_date::DATE, -- The day of its latest price by then.
-  is_green::BOOLEAN, -- Whether it has a green label; all others are conventional.
-  (variables IS NOT NULL)::BOOLEAN AS is_trimmed, -- Whether the regressions and the tree leave it out.
-  variables::TEXT AS trimmed_for, -- The columns in whose tails it lies.
+  price_date::DATE, -- The common date: the day of every bond's price.
+  is_green::BOOLEAN, -- Whether it has a green label.
+  (variables IS NOT NULL)::BOOLEAN AS is_trimmed, -- Whether it lies in any tail.
+  variables::TEXT AS trimmed_for, -- The columns in whose tails it lies. Only a regression or tree that uses one of them leaves it out.
   yield_pct::DOUBLE, -- Its yield to maturity at mid, per cent.
   measured.yield_at_issue_pct::DOUBLE, -- Its yield when issued, if given.
   volatility_30d_pct::DOUBLE, -- The annual deviation of its daily log price changes over 30 trading days, per cent.
@@ -28,9 +28,9 @@ SELECT
   volatility_260d_pct::DOUBLE, -- The same over 260.
   volatility_pct::DOUBLE, -- The one that the study's volatility_days names.
   sharpe_ratio::DOUBLE, -- The yield over that; NULL if the price never moved.
-  IF(volatility_30d_pct > 1e-9, yield_pct / volatility_30d_pct, NULL)::DOUBLE AS sharpe_ratio_30d, -- The yield over the 30-day volatility.
-  IF(volatility_90d_pct > 1e-9, yield_pct / volatility_90d_pct, NULL)::DOUBLE AS sharpe_ratio_90d, -- Over the 90-day one.
-  IF(volatility_260d_pct > 1e-9, yield_pct / volatility_260d_pct, NULL)::DOUBLE AS sharpe_ratio_260d, -- Over the 260-day one.
+  sharpe_ratio_30d::DOUBLE, -- The yield over the 30-day volatility.
+  sharpe_ratio_90d::DOUBLE, -- Over the 90-day one.
+  sharpe_ratio_260d::DOUBLE, -- Over the 260-day one.
   bid_ask::DOUBLE, -- Ask less bid, per 100 of face; NULL for a single price.
   years_to_maturity::DOUBLE, -- From the price's settlement.
   is_long::BOOLEAN, -- Whether that is over the study's long_years.
@@ -44,7 +44,10 @@ SELECT
   sector::TEXT, -- Its sector.
   currency::TEXT, -- Its currency.
   seniority::TEXT, -- Its seniority.
-  coupon_type::TEXT -- fixed, floating or zero.
+  coupon_type::TEXT, -- fixed, floating or zero.
+  maturity_date::DATE, -- Its maturity.
+  COALESCE(yield_frequency, frequency)::INT AS yield_frequency, -- How often its yield compounds.
+  unlike_reason::TEXT -- Why the pairs and the sound models leave it out, such as "is callable"; NULL for a plain bond.
 FROM studies.green_bonds AS measured
 JOIN staging.bonds AS bonds USING (bond_id)
 LEFT JOIN trimmed USING (study_id, bond_id)

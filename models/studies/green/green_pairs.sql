@@ -1,5 +1,5 @@
--- One row for each green bond and conventional match: the same issuer, currency, rating, maturity
--- class, seniority and coupon type, and among the nearest in coupon.
+-- One row for each green bond and conventional match, both plain: the same issuer, currency, rating,
+-- maturity class, seniority and coupon type, and among the nearest in coupon.
 MODEL (
   name studies.green_pairs,
   kind FULL,
@@ -28,14 +28,14 @@ WITH candidates AS (
     AND other.is_long = green.is_long
     AND other.seniority IS NOT DISTINCT FROM green.seniority
     AND other.coupon_type = green.coupon_type
-  WHERE green.is_green AND NOT other.is_green
+  WHERE green.is_green AND NOT other.is_green AND green.unlike_reason IS NULL AND other.unlike_reason IS NULL
 )
 SELECT
   study_id::TEXT, -- The study.
   green_id::TEXT AS green_bond_id, -- The green bond.
   other_id::TEXT AS conventional_bond_id, -- Its match.
   place::INT AS match_rank, -- 1 is the nearest in coupon; a tie goes to the nearest in maturity.
-  has_outlier::BOOLEAN AS is_trimmed, -- Whether either was trimmed, so that the regressions leave the pair out.
+  has_outlier::BOOLEAN AS is_trimmed, -- Whether either lies in any tail.
   coupon_gap::DOUBLE AS coupon_gap_pct, -- The green bond's coupon less the other's.
   yield_gap::DOUBLE AS yield_gap_pct, -- The same for their yields.
   volatility_gap::DOUBLE AS volatility_gap_pct, -- For their volatilities.

@@ -1,5 +1,5 @@
 -- One row for each green study, bond and window of trading days for which it has enough prices.
--- Trading days are the weekdays on which any bond has a price.
+-- Trading days are the weekdays on which any bond has a price, up to the study's common date.
 MODEL (
   name studies.green_volatilities,
   kind FULL,
@@ -12,8 +12,9 @@ WITH trading_days AS (
     ROW_NUMBER() OVER (PARTITION BY study_id ORDER BY price_date DESC) - 1 AS days_back,
     MAX(price_date) OVER (PARTITION BY study_id) AS last_date
   FROM raw.green_studies
+  JOIN (SELECT DISTINCT study_id, common_date FROM studies.green_quotes) AS ends USING (study_id)
   CROSS JOIN (SELECT DISTINCT price_date FROM staging.prices) AS dates
-  WHERE price_date <= COALESCE(as_of, price_date) AND @friday_of(price_date) < price_date + 5
+  WHERE price_date <= common_date AND @friday_of(price_date) < price_date + 5
 ), spans AS (
   -- A window that takes far longer than its weekdays is not of daily prices.
   SELECT study_id, window_days, days_per_year

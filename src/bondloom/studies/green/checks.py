@@ -14,6 +14,8 @@ class GreenLinks(Links[GreenStudy]):
         self.insert("study_needs", currency=currency, rating_rule=study.rating_rule)
         for label in set(study.green_labels):
             self.insert("green_labels", label=label)
+        for label in {*study.green_labels, *study.conventional_labels}:
+            self.insert("green_known_labels", label=label)
         for variable, (low, high) in study.trim.model_dump().items():
             self.insert("green_trims", variable=variable, low_pct=low, high_pct=high)
 
@@ -24,6 +26,12 @@ class GreenLinks(Links[GreenStudy]):
         elif not set(labels) & set(study.green_labels):
             cause = f"no bond has the label {' or '.join(study.green_labels)}"
             self.warn("green_labels", cause, f"The labels are: {', '.join(labels) or 'none'}.")
+        currencies = self.delivered("bonds", "currency")
+        for currency in sorted(set(study.currencies or ()) - set(currencies)):
+            self.unknown("currencies", currency, currencies, "the currency of any bond")
+        for label in sorted(set(study.green_labels) & set(study.conventional_labels)):
+            cause = f"{label!r} is one of green_labels too"
+            self.refuse("conventional_labels", cause, "Take it out of one of them.")
 
     def _commonest_currency(self) -> str | None:
         query = "SELECT currency FROM delivered.bonds GROUP BY ALL ORDER BY -count(*), currency"

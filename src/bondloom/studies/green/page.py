@@ -1,6 +1,7 @@
 """Green against conventional bonds: the greenium, the sample, and the volatility tree."""
 
-from bondloom.studies.green.page_regressions import effects, models
+from bondloom.studies.green.page_finding import best_p, finding, leading
+from bondloom.studies.green.page_regressions import effects, models, sound_effects
 from bondloom.studies.pages.blocks import Block, Cell, Column, Notice, Page, Section, reasons, table
 from bondloom.studies.pages.charts import BASIS_POINTS, GREEN, GREY, Axis, Series, lines, series
 from bondloom.studies.pages.formats import day, fixed, in_percent, number, p_value, whole
@@ -19,7 +20,8 @@ _DAILY = """
 
 _METHODS = """
     SELECT method, reason, count(*) AS bonds, avg(greenium_bp) AS mean,
-        median(greenium_bp) AS median, min(greenium_bp) AS least, max(greenium_bp) AS most
+        median(greenium_bp) AS median, min(greenium_bp) AS least, max(greenium_bp) AS most,
+        max(bracket_width_years) AS widest
     FROM greenium WHERE study_id = $study AND price_date = $day
     GROUP BY method, reason ORDER BY method = 'none', method DESC, reason"""
 
@@ -46,42 +48,45 @@ _MEANS = """
 def page(study: Study) -> Page:
     sample, daily = study.table(_SAMPLE), study.rows(_DAILY)
     regressions = study.rows("FROM green_regressions WHERE study_id = $study ORDER BY ALL")
+    sound, papers = (where(regressions, is_sound=kind) for kind in (True, False))
     known = [row for row in daily if row["bonds"]]
     facts = {}
     for row in known[-1:]:
         detail = f"median of {counted(row['bonds'], 'bond')} on {day(row['price_date'])}"
         facts["Greenium"] = Cell(_BASIS_POINTS(row["median"]), detail)
-    gaps = where(regressions, analysis="paired_volatility", model="base", status="ok", term="green")
     days = study.settings["volatility_days"]
-    for row in where(gaps, outcome=f"volatility_{days}d"):
-        detail = f"percentage points, in pairs; clustered p: {p_value(row['clustered_p_value'])}"
-        facts[f"Gap in {days}-day volatility"] = Cell(number(row["estimate"]), detail)
+    for name, outcome, write in (
+        ("Gap in yield", "yield", fixed(1, 100, " bp")),
+        ("Gap in yield at issue", "yield_at_issue", fixed(1, 100, " bp")),
+        (f"Gap in {days}-day volatility", f"volatility_{days}d", fixed(2, suffix=" points")),
+    ):
+        if fit := leading(sound, outcome):
+            facts[name] = Cell(write(fit["estimate"]), f"sound model; p: {p_value(best_p(fit))}")
     if sample:
         green = len(where(sample, is_green=True))
-        facts["Green bonds"] = Cell(whole(green), f"and {len(sample) - green:,} conventional")
+        facts["Green bonds"] = Cell(whole(green), f"and {len(sample) - green:,} others")
     return study.page(
         "Green study",
         "Whether green bonds cost more than conventional ones, and whether they are steadier. "
         "After Lichtenberger, Braga and Semmler (2022), Green Bonds for the Transition to a "
-        "Low-Carbon Economy, with a daily greenium added.",
-        sample[0]["as_of"] if sample else None,
+        "Low-Carbon Economy, with sound models and a daily greenium added.",
+        sample[0]["price_date"] if sample else None,
         facts,
         [
+            Section("The effect of the label", sound_effects(sound)),
             Section("Greenium", _greenium(study, daily, known)),
             Section("The sample", _sample(study, sample)),
-            Section("The effect of the label", effects(regressions)),
-            Section("Regressions", models(regressions)),
+            Section("The paper's regressions", [*effects(regressions), *models(papers)]),
             Section("What explains volatility", _trees(study)),
         ],
+        finding=finding(study, sample, regressions, known),
     )
 
 
 def _greenium(study: Study, daily: list[Row], known: list[Row]) -> list[Block]:
-    if not known:
-        return [
-            Notice("No green bond has a conventional twin, or conventional bonds on both sides.")
-        ]
-    last = known[-1]["price_date"]
+    if not daily:
+        return [Notice("No green bond has a yield.")]
+    last = (known or daily)[-1]["price_date"]
     chart = lines(
         "Green yield less conventional",
         [
@@ -100,9 +105,15 @@ def _greenium(study: Study, daily: list[Row], known: list[Row]) -> list[Block]:
         Column("Compared with", lambda row: _compared_with(row["method"], row["reason"])),
         Column("Bonds", "bonds", whole),
         *(Column(key.title(), key, _BASIS_POINTS) for key in ("median", "mean", "least", "most")),
+        Column("Widest bracket, years", "widest", fixed(1)),
         source="greenium",
         as_of=last,
     )
+    if not known:
+        return [
+            Notice("No green bond has a plain twin, or plain bonds near on both sides."),
+            methods,
+        ]
     return [chart, methods]
 
 
@@ -152,7 +163,7 @@ def _sample(study: Study, sample: list[Row]) -> list[Block]:
         Column("Yield over volatility", "sharpe_ratio", number),
         Column("Coupon", "coupon_pct", in_percent),
         Column("Years left", "years_to_maturity", number),
-        unit="after trimming, of the bonds that have each figure",
+        unit="of the bonds that lie in no tail and have each figure",
         source=_SAMPLE,
     )
     return [counts, scatter, means]

@@ -1,4 +1,4 @@
-"""A green study's regressions: the paper's Tables 3 to 7 and A1 to A4, and its Figure 5."""
+"""A green study's regressions: the sound ones, and the paper's tables and its Figure 5."""
 
 import re
 
@@ -20,22 +20,25 @@ _ERRORS = (
     "Under each estimate is its standard error, clustered by issuer, or HC1 where marked because "
     f"there are too few issuers. {STARS}"
 )
+_DAGGER = "\N{DAGGER} It is misleading on this data, or no sound model could check it."
+
+
+def sound_effects(rows: list[Row]) -> list[Block]:
+    run = sorted(where(rows, status="ok"), key=_order)
+    held = [
+        f"The {_outcome(row)} of all bonds holds fixed: {row['controls']}."
+        for row in where(run, analysis="pooled", model="sound")
+        if row["outcome"].startswith("yield")
+    ]
+    return [_summary("The label's effect in the sound models", run, held)]
 
 
 def effects(rows: list[Row]) -> list[Block]:
+    """The paper's green terms, and every regression that was skipped."""
     labels = sorted(where(rows, term="green"), key=_order)
-    run = where(labels, status="ok")
-    summary = grid(
-        "The green term of each regression",
-        "Sample and outcome",
-        {(_title(row), _model(row)): _estimate(row) for row in run},
-        columns=[*dict.fromkeys(map(_model, sorted(run, key=lambda row: _order(row)[-2:])))],
-        unit="yields and volatilities in percentage points",
-        source=SOURCE,
-        notes=[f"{_ERRORS} A blank was not run."] if run else [],
-        if_empty="No regression could be run.",
-    )
-    gaps = where(run, analysis="paired_volatility")
+    run = [row for row in where(labels, is_sound=False) if row["status"] != "skipped"]
+    doubted = [row for row in run if row["status"] != "ok"]
+    gaps = where(run, analysis="paired_volatility", status="ok")
     chart = bars(
         "Green less conventional volatility",
         [
@@ -50,17 +53,33 @@ def effects(rows: list[Row]) -> list[Block]:
         unit="percentage points a year, in pairs, with one standard error each way",
         source=SOURCE,
     )
-    not_run = [row for row in labels if row["status"] != "ok"]
-    skipped = table(
-        "Regressions not run",
-        not_run,
-        Column("Sample and outcome", _title),
-        Column("Model", _model),
-        Column("Why", "reason"),
+    return [
+        _summary("The green term of each regression", run, [_DAGGER] if doubted else []),
+        *_listed("Regressions not to rely on", doubted, is_folded=True),
+        *([chart] if gaps else []),
+        *_listed("Regressions not run", where(labels, status="skipped"), is_folded=bool(run)),
+    ]
+
+
+def _summary(title: str, run: list[Row], notes: list[str]) -> Table:
+    return grid(
+        title,
+        "Sample and outcome",
+        {(_title(row), _model(row)): _estimate(row) for row in run},
+        columns=[*dict.fromkeys(map(_model, sorted(run, key=lambda row: _order(row)[-2:])))],
+        unit="yields and volatilities in percentage points",
         source=SOURCE,
-        is_folded=bool(run),
+        notes=[f"{_ERRORS} A blank was not run.", *notes] if run else [],
+        if_empty="No regression could be run.",
     )
-    return [summary, *([chart] if gaps else []), *([skipped] if not_run else [])]
+
+
+def _listed(title: str, rows: list[Row], is_folded: bool) -> list[Table]:
+    def model(row: Row) -> str:
+        return f"Sound: {_model(row)}" if row["is_sound"] else _model(row)
+
+    columns = Column("Sample and outcome", _title), Column("Model", model), Column("Why", "reason")
+    return [table(title, rows, *columns, source=SOURCE, is_folded=is_folded)] if rows else []
 
 
 def models(rows: list[Row]) -> list[Block]:
@@ -75,9 +94,9 @@ def models(rows: list[Row]) -> list[Block]:
 
 
 def _terms(title: str, rows: list[Row]) -> Table:
-    fitted = where(rows, status="ok")
-    fitted.sort(
-        key=lambda row: (row["term"] != "green", _is_dummy(row), row["term"] == "intercept")
+    run = [row for row in rows if row["estimate"] is not None]
+    fitted = sorted(
+        run, key=lambda row: (row["term"] != "green", _is_dummy(row), row["term"] == "intercept")
     )
     cells = {}
     for row in fitted:
@@ -97,10 +116,11 @@ def _terms(title: str, rows: list[Row]) -> Table:
         title,
         "Term",
         cells,
-        columns=[*dict.fromkeys(map(_model, where(rows, status="ok")))],
+        columns=[*dict.fromkeys(map(_model, run))],
         source=SOURCE,
         notes=[
             _ERRORS,
+            _DAGGER if any(row["status"] != "ok" for row in run) else "",
             f"Left out of some models, as too rare or collinear: {names}." if names else "",
             *reasons(fitted, _model),
         ],
@@ -117,11 +137,12 @@ def _estimate(row: Row) -> Cell:
         return Cell(MISSING)
     kind, mark = ("", " HC1") if row["clustered_std_error"] is None else ("clustered_", "")
     error, p = row[f"{kind}std_error"], row[f"{kind}p_value"]
-    return Cell(precise(row["estimate"]) + stars(p), f"({precise(error)}{mark})")
+    sign = stars(p) if row["status"] == "ok" else "\N{DAGGER}"
+    return Cell(precise(row["estimate"]) + sign, f"({precise(error)}{mark})")
 
 
 def _order(row: Row) -> tuple[object, ...]:
-    model = {"base": 0, "sector": 1}.get(row["model"], 2)
+    model = {"sound": 0, "base": 0, "sector": 1}.get(row["model"], 2)
     outcome = re.sub(r"\d+", lambda days: days[0].zfill(3), row["outcome"])
     return [*_ANALYSES].index(row["analysis"]), outcome, model, row["model"]
 
@@ -138,4 +159,5 @@ def _title(row: Row) -> str:
 
 
 def _model(row: Row) -> str:
-    return {"base": "Base", "sector": "With sectors"}.get(row["model"], str(row["model"]))
+    names = {"sound": "All currencies", "base": "Base", "sector": "With sectors"}
+    return names.get(row["model"], str(row["model"]).removeprefix("sound_"))

@@ -7,32 +7,43 @@ import pandas as pd
 from bondloom.quant.regression import MIN_CLUSTERS, independent_columns, robust_fit
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.green.designs import Design, designs
+from bondloom.studies.green.samples import complete_rows, require_observations
 from bondloom.studies.green.settings import GreenStudy
+from bondloom.studies.green.sound import fit_sound
 from bondloom.workspace.database import Row
 
 _CATEGORIES = ("sector", "issue_quarter", "issue_year")
-_SPARE_OBSERVATIONS = 10
 
 
 def regress(study: GreenStudy, bonds: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Row]:
+    sound: dict[tuple[object, ...], Row] = {}
     for design in designs(study, bonds, pairs):
-        key = {name: getattr(design, name) for name in ("analysis", "model", "outcome")}
+        key = {name: getattr(design, name) for name in ("analysis", "model", "outcome", "is_sound")}
+        question = design.analysis == "energy", design.column, design.currency
         try:
-            terms = list(fit_design(study, design))
+            if design.is_sound:
+                fit = fit_sound(study, design.sample, design.column)
+                terms = [{"term": "green", "status": "ok"} | fit]
+            else:
+                terms = judged(design, list(fit_design(study, design)), sound[question])
         except UndefinedError as error:
             terms = [{"term": "green", "status": "skipped", "reason": str(error)}]
+        if design.is_sound:
+            sound[question] = terms[0]
         yield from (key | term for term in terms)
 
 
 def fit_design(study: GreenStudy, design: Design) -> Iterator[Row]:
-    sample, left_out = _complete_rows(study, design)
+    """One of the paper's regressions."""
+    sample, left_out = complete_rows(study, design.sample, design.column, design.controls)
+    if design.interacted in left_out:
+        raise UndefinedError(f"too few bonds have {design.interacted}")
     terms = _terms(design, sample, [name for name in design.controls if name not in left_out])
     for name, is_kept in zip(terms, independent_columns(terms.to_numpy(float)), strict=True):
         if not is_kept:
             left_out[name] = "it is constant, or collinear with the terms before it"
     terms = terms[[name for name in terms if name not in left_out]]
-    if len(sample) < terms.shape[1] + _SPARE_OBSERVATIONS:
-        raise UndefinedError(f"{len(sample)} observations are too few for {terms.shape[1]} terms")
+    require_observations(*terms.shape)
     issuers = sample["issuer"].to_numpy(str)
     fit = robust_fit(sample[design.column].to_numpy(float), terms.to_numpy(float), issuers)
     notes = [f"clustered errors need {MIN_CLUSTERS} issuers"] * (len(set(issuers)) < MIN_CLUSTERS)
@@ -62,34 +73,25 @@ def fit_design(study: GreenStudy, design: Design) -> Iterator[Row]:
     )
 
 
-def _complete_rows(study: GreenStudy, design: Design) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The rows that have every control that enough of them have, and the other controls."""
-    sample = design.sample.dropna(subset=design.column)
-    _require_bonds(study, design, sample, design.column)
-    coverage = 100 * sample[design.controls].notna().groupby(sample["is_green"]).mean().min()
-    absent = {
-        name: f"only {share:.0f}% of green or of conventional bonds have it"
-        if share
-        else "it is absent"
-        for name, share in coverage.items()
-        if share < study.min_coverage_pct or not share
-    }
-    if design.interacted in absent:
-        raise UndefinedError(f"too few bonds have {design.interacted}")
-    sample = sample.dropna(subset=[name for name in design.controls if name not in absent])
-    _require_bonds(study, design, sample, "the controls")
-    return sample, absent
-
-
-def _require_bonds(study: GreenStudy, design: Design, sample: pd.DataFrame, having: str) -> None:
-    is_green = sample["is_green"].astype(bool)
-    green = sample.loc[is_green, "bond_id"].nunique()
-    others = sample["match_id"].nunique() if design.is_paired else int((~is_green).sum())
-    if green + others < study.min_bonds or min(green, others) < study.min_group_bonds:
-        raise UndefinedError(
-            f"too few bonds: {green} green and {others} conventional ones have {having}, and it "
-            f"needs {study.min_bonds} in all and {study.min_group_bonds} of each"
-        )
+def judged(design: Design, terms: list[Row], sound: Row) -> list[Row]:
+    """The terms of one of the paper's regressions stay ok only if a sound model bears it out."""
+    fitted = {term["term"]: term for term in terms if term["status"] == "ok"}
+    flaws, green = [], fitted["green"]
+    if not design.is_paired and design.sample["currency"].nunique() > 1:
+        flaws.append("it pools currencies with no control for them")
+    if design.outcome == "yield_at_issue" and "coupon_pct" in fitted:
+        flaws.append("it controls for the coupon, which carries the label's effect at issue")
+    if sound["status"] == "ok":
+        error = max(green["std_error"], sound.get("std_error", 0))
+        if abs(green["estimate"] - sound["estimate"]) > 1.96 * error:
+            flaws.append("its green term is further from the sound model's than errors explain")
+        elif not flaws:
+            return terms
+    status = "misleading" if flaws else "unchecked"
+    flaws = flaws or ["the sound model that would check it was skipped"]
+    for term in fitted.values():
+        term |= {"status": status, "reason": "; ".join(filter(None, [*flaws, term["reason"]]))}
+    return terms
 
 
 def _terms(design: Design, sample: pd.DataFrame, controls: list[str]) -> pd.DataFrame:

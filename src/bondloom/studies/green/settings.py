@@ -10,6 +10,7 @@ from bondloom.studies.settings import StudySettings
 from bondloom.workspace.toml_files import Section
 
 Percentiles = Annotated[list[Annotated[float, Field(ge=0, le=100)]], LOW_AND_HIGH]
+Labels = Annotated[list[Annotated[str, read_as(KEYWORD)]], ONE_OR_MORE]
 
 
 class Trim(Section):
@@ -30,8 +31,27 @@ class GreenStudy(StudySettings):
         examples=["2020-08-14"],
     )
     max_matches: int = Field(10, ge=1, le=10_000, description="The most matches for a green bond.")
-    green_labels: Annotated[list[Annotated[str, read_as(KEYWORD)]], ONE_OR_MORE] = Field(
+    green_labels: Labels = Field(
         ["green"], min_length=1, description="The labels that make a bond green."
+    )
+    conventional_labels: Labels = Field(
+        ["conventional", "none", "unlabelled", "unlabeled", "vanilla"],
+        description="The labels that mean the same as no label.",
+    )
+    max_bracket_years: float | None = Field(
+        None,
+        gt=0,
+        le=1000,
+        description="The widest bracket; by default the green bond's years left, from 2 to 5.",
+        examples=[10],
+    )
+    par_call_days: int = Field(
+        0, ge=0, le=366, description="A call at par this near maturity leaves a bond plain."
+    )
+    currencies: Annotated[list[Currency], ONE_OR_MORE] | None = Field(
+        None,
+        description="Those that get regressions and a tree of their own; by default all.",
+        examples=[["USD", "EUR"]],
     )
     energy_sectors: Annotated[list[str], ONE_OR_MORE] = Field(
         ["Energy", "Renewable energy", "Power generation"],
@@ -44,7 +64,7 @@ class GreenStudy(StudySettings):
         "middle", description="How several ratings become one: middle, worst, best or average."
     )
     max_price_age_days: int = Field(
-        10, ge=0, le=3600, description="A bond with only older prices is left out."
+        10, ge=0, le=3600, description="How far before as_of the common date can be."
     )
     volatility_days: Literal[30, 90, 260] = Field(
         90, description="The main volatility's window: 30, 90 or 260."

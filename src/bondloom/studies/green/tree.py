@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 from sklearn.tree import DecisionTreeRegressor
 
+from bondloom.studies.green.samples import own_currencies, trimmed, with_tails
 from bondloom.studies.green.settings import GreenStudy
 from bondloom.workspace.database import Row
 
 
 def grow_trees(study: GreenStudy, bonds: pd.DataFrame) -> Iterator[Row]:
-    usable = bonds[~bonds["is_trimmed"].astype(bool)].dropna(subset="volatility_pct")
-    for model in ("base", *sorted(set(bonds["currency"]))):
+    usable = trimmed(with_tails(study, bonds), ["volatility_pct"])
+    for model in ("base", *own_currencies(study, bonds)):
         sample = usable if model == "base" else usable[usable["currency"] == model]
         yield from (
             {"model": model} | node for node in _nodes(study, sample.sort_values("bond_id"))
