@@ -1,12 +1,15 @@
 """Awkward data gives a right answer or a named cause, and never the benchmark in silence."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
+from bondloom.inputs.checks import future_dates
 from support.countries import said
-from support.workspaces import bond, built, faults, query, values, write
+from support.workspaces import bond, built, faults, loaded, query, values, write
 
 MONTHS = pd.date_range("2010-01-31", "2020-12-31", freq="ME")
 # Tonnes a head. BEL and NLD are the same in every way; CHE's returns and emissions never change.
@@ -136,6 +139,14 @@ def test_data_that_ends_with_the_year_has_no_provisional_portfolio(root):
              WHERE study_id = 'even'"""
     assert values(root, sql) == ["(2020-12-31, false)"]
     assert "has no portfolio on 2021-12-31: the returns end on 2020-12-31" in said(root, "even")
+
+
+@pytest.mark.parametrize(("day", "count"), [(15, 1), (31, 0)])
+def test_a_month_dated_at_an_end_that_has_not_come_is_warned_of(tmp_path, monkeypatch, day, count):
+    monkeypatch.setattr(future_dates, "today", lambda: date(2020, 12, day))
+    write(tmp_path, studies={"s": NET_ZERO + years(2019, 2021)}, **tables())
+    messages = loaded(tmp_path, "input_warnings")["message"]
+    assert sum("run to 2020-12-31, which has not come" in text for text in messages) == count
 
 
 def test_bounds_that_allow_no_trade_are_out_of_reach(root):

@@ -83,4 +83,5 @@ def bounded(weights: Floats, lower: Floats, upper: Floats) -> Floats:
         return lower
     if excess(most) < 1e-12:
         return upper
-    return np.clip(brentq(excess, 0, most, xtol=1e-15, maxiter=500) * weights, lower, upper)
+    scale: float = brentq(excess, 0, most, xtol=1e-15, maxiter=500)
+    return np.asarray(np.clip(scale * weights, lower, upper))

@@ -1,7 +1,9 @@
 """The inputs that any study of countries needs."""
 
+from datetime import timedelta
 from typing import TypeVar
 
+from bondloom.inputs.checks import future_dates
 from bondloom.studies.links import Links
 from bondloom.studies.sovereigns.settings import SovereignStudy
 
@@ -20,6 +22,20 @@ class SovereignLinks(Links[Study]):
         self.insert("country_studies", **shared, **row)
         for year in range(study.start_year, study.end_year):
             self.insert("study_years", year=year)
+        if row.get("benchmark") is None:
+            self._check_last_month(study)
+
+    def _check_last_month(self, study: Study) -> None:
+        """Models know no clock, so they take a month that is dated at its end as complete."""
+        ((last,),) = self.connection.sql(
+            """SELECT max(month_end) FROM (
+                   SELECT month_end FROM raw.country_returns
+                   UNION ALL SELECT month_end FROM raw.country_yields)"""
+        ).fetchall()
+        if last and last > future_dates.today() + timedelta(1) and last.year <= study.end_year:
+            cause = f"the countries' figures run to {last}, which has not come yet"
+            remedy = "Date a month so far by its own day, or it can be taken as complete."
+            self.warn("end_year", cause, remedy)
 
     def _need(self, key: str, table: str, column: str, other_way: str = "") -> list[str]:
         """The countries that have a column; if none has, the study is refused."""
