@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from pytest import approx
 
 from support.browser import Document, number, report_of, shown
-from support.workspaces import bond, built, query, values, write
+from support.workspaces import bond, built, flat_prices, loaded, query, values, write
 
 DAYS = pd.bdate_range("2017-12-29", "2022-01-31")
 BONDS, SKILL, RATE_GAP_PCT = 20, 0.06, 2.9
@@ -219,3 +219,21 @@ def test_the_pages_lead_with_the_sound_figures(root, pages):
     assert number(row["Summed beta"]) == shown(thin["summed_beta"])
     assert "mixed currencies leave no alpha" in pages["two_bases"].text
     assert "There is no result" in pages["wealth"].text
+
+
+def test_a_factor_studys_rate_is_held_against_the_bonds_that_its_universe_admits(tmp_path):
+    top = 'base_currency = "EUR"\nbase_date = 2024-01-31\n'
+    indices = {
+        "all": top + 'breakdowns = ["currency"]',
+        "abroad": top + 'eligibility.exclude.currency = ["EUR"]',
+    }
+    universes = {"a": "all", "b": "abroad", "c": "all/currency/USD", "d": "all/currency/EUR"}
+    factors = 'kind = "factors"\nrisk_free_rate = "EURIBOR_3M"\nuniverse = '
+    studies = {name: f'{factors}"{index}"' for name, index in universes.items()}
+    studies["e"] = factors + '"abroad"\nseries = "hedged"'
+    rates = [{"rate_date": "2024-01-31", "rate_name": "EURIBOR_3M", "rate_pct": 3}]
+    bonds = [bond("A"), bond("B", currency="USD")]
+    write(tmp_path, indices, studies, bonds=bonds, prices=flat_prices("AB"), rates=rates)
+    found = loaded(tmp_path, "input_warnings")
+    warned = found[found["message"].str.contains("EURIBOR_3M is a rate in EUR")]
+    assert list(warned["file"]) == ["studies/b.toml", "studies/c.toml"]

@@ -63,20 +63,19 @@ def _alpha_in_words(study: Study, row: Row) -> str:
 
 
 def _of_alpha(study: Study, summary: list[Row], row: Row) -> Iterator[str]:
+    is_clear, summed_p = _is_clear(study, sound(row, "alpha_p_value")), row["summed_alpha_p_value"]
     if row["is_autocorrelated"]:
         yield (
-            "Returns depend on earlier days, as they do when prices are stale. Daily figures give "
+            "Returns depend on earlier days, as when prices are stale or trend. Daily figures give "
             f"a Sharpe ratio of {number(row['sharpe_ratio'])}, a beta of {number(row['beta'])} and "
             f"an alpha of {percent(row['alpha'])}; allowing for it, they are "
             f"{number(row['adjusted_sharpe_ratio'])}, {number(row['summed_beta'])} and "
             f"{percent(row['summed_alpha'])}. The finding uses these."
         )
-    elif _is_clear(study, row["alpha_p_value"]) and not _is_clear(
-        study, row["summed_alpha_p_value"]
-    ):
+    elif is_clear and summed_p is not None and not _is_clear(study, summed_p):
         yield (
             f"With the benchmark's nearby days, the alpha is {percent(row['summed_alpha'])} and "
-            f"no longer clear (p: {p_value(row['summed_alpha_p_value'])})."
+            f"no longer clear (p: {p_value(summed_p)})."
         )
     yield (
         f"On {counted(row['observations'], 'day')} of returns, the alpha could be from "
@@ -86,7 +85,7 @@ def _of_alpha(study: Study, summary: list[Row], row: Row) -> Iterator[str]:
     own = where(summary, benchmark=row["benchmark"])
     years = [year for year in own if year["period"].isdigit() and sound(year, "alpha")]
     against = [y for y in years if (sound(y, "alpha") or 0) * (sound(row, "alpha") or 0) < 0]
-    if against and _is_clear(study, sound(row, "alpha_p_value")):
+    if against and is_clear:
         yield f"The alpha has the other sign in {len(against)} of {counted(len(years), 'year')}."
     if row["r_squared"] < _POOR_FIT and not row["is_autocorrelated"]:
         yield (

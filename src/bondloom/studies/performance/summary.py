@@ -145,25 +145,24 @@ class _Period:
             # A gap that reverts makes the ratio too cautious, which is no false finding.
             found = autocorrelation(gap, "the gap between the returns")
             if found.is_clear and found.value > 0:
-                self._stale_signs.append(f"their gap has an autocorrelation of {found.value:.2f}")
+                self._stale_signs.append(f"{found.value:.2f} in their gap")
 
     def _add_autocorrelation(self, side: str, returns: Floats) -> None:
-        whose = "the benchmark's" if side else "the index's"
+        whose = "the benchmark" if side else "the index"
         risk = long_run_deviation(returns, self._study.max_lags)
         self._figures[f"{side}adjusted_volatility"] = risk * self._year**0.5
         with self._trying(f"{side}autocorrelation"):
             found = autocorrelation(returns, "the return")
             self._figures[f"{side}autocorrelation"] = found.value
             if found.is_clear:
-                sign = f"{whose} returns have an autocorrelation of {found.value:.2f}"
-                self._stale_signs.append(sign)
+                self._stale_signs.append(f"{found.value:.2f} in {whose}")
 
     def _flag_stale_prices(self) -> None:
         self._figures["is_autocorrelated"] = bool(self._stale_signs)
         if self._stale_signs:
             self._reasons.append(
-                f"{' and '.join(self._stale_signs)}, so daily risks, ratios, alpha and beta "
-                "mislead: use the adjusted and summed ones"
+                f"returns show autocorrelation ({', '.join(self._stale_signs)}), so daily risks, "
+                "ratios, alpha and beta mislead: use the adjusted and summed ones"
             )
 
     def _add_sharpe_ratios(self, side: str, returns: Floats) -> None:
@@ -197,8 +196,7 @@ class _Period:
         self._put("summed_alpha", fit.alpha)
         if fit.is_lagged:
             self._stale_signs.append(
-                f"autocorrelation between the two takes beta from {self._figures['beta']:.2f} on "
-                f"the day to {fit.beta:.2f} with nearby days"
+                f"nearby days take beta from {self._figures['beta']:.2f} to {fit.beta:.2f}"
             )
 
     def _add_sharpe_losses(self) -> None:
