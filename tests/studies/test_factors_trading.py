@@ -186,6 +186,12 @@ def test_a_default_is_left_at_a_later_price_or_the_recovery(root, study, price, 
     assert status == ("partial" if study == "midweek" else "ok")
 
 
+def test_the_page_doubts_a_gain_from_one_default_at_an_assumed_recovery(root):
+    found = finding(root, "recovered")
+    assert "partial evidence" in found.sentence and "over half" in found.doubts[0]
+    assert "recovery of 40%" in found.doubts[1]
+
+
 @pytest.mark.parametrize("study", ["silent", "repeated"])
 def test_a_default_with_no_later_price_is_kept_and_makes_the_result_partial(root, study):
     returns, held = after_default(root, study, 4)

@@ -49,6 +49,11 @@ def _winners(rows: list[Row]) -> list[Row]:
     ]
 
 
+def _rests_on_one_week(row: Row) -> bool:
+    total = row["mean_return"] * row["weeks"] / 52
+    return bool(row["max_return"] > total / 2 > 0)
+
+
 def _named(row: Row) -> str:
     return f"{name_of(row)}, held for {counted(row['holding_weeks'], 'week')},"
 
@@ -61,7 +66,8 @@ def _sentence(best: Row, gross: list[Row], net: list[Row]) -> str:
         return (
             f"No factor paid by more than luck explains: the nearest, {_named(best)} had {alpha}."
         )
-    paid = "paid" if best["status"] == "ok" else "seems on partial evidence to have paid"
+    is_firm = best["status"] == "ok" and not _rests_on_one_week(best)
+    paid = "paid" if is_firm else "seems on partial evidence to have paid"
     if best["costs"] == "gross":
         rest = "no factor clearly paid after them" if net else "the costs are not known"
         return f"{_named(best)} {paid}, with {alpha}, but {rest}."
@@ -73,6 +79,8 @@ def _about_the_data(study: Study, best: Row, weeks: list[Row]) -> Iterator[str]:
     name = best["factor"]
     if best["status"] != "ok":
         yield f"The result for {name} is partial: {best['reason']}."
+    if _rests_on_one_week(best):
+        yield f"One week's {percent(best['max_return'])} is over half of all that {name} gained."
     if (best["carried_share"] or 0) >= _NOTABLE_SHARE:
         yield (
             f"On average {rough_percent(best['carried_share'])} of the weight in {name}'s returns "
@@ -82,7 +90,7 @@ def _about_the_data(study: Study, best: Row, weeks: list[Row]) -> Iterator[str]:
     if recovered := study.rows(_RECOVERED)[0]["bonds"]:
         yield (
             f"The recovery of {study.settings['recovery_pct']:g}% is an assumption, and stands in "
-            f"for the price of {counted(recovered, 'defaulted bond')}."
+            f"for the price of {counted(recovered, 'defaulted bond')}, though not in the index."
         )
     sizes = [row["long_count"] + row["short_count"] for row in weeks if row["long_count"]]
     if sizes and (usual := sorted(sizes)[len(sizes) // 2]) < _FEW_BONDS:
