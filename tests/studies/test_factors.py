@@ -171,9 +171,10 @@ def test_later_data_changes_no_earlier_row(root, earlier):
     for table in [*tables.split(), "factor_blend_returns"]:
         rows = f"FROM {table} WHERE week_end <= '{EARLIER}' ORDER BY ALL"
         assert len(query(earlier, rows)) > 20
-        if "blend" in table:
+        # A solver weights the blends. The order of a sum can tip a signal's 12th and last decimal.
+        if tolerance := 1e-7 * ("blend" in table) + 1.5e-12 * ("signals" in table):
             found = [query(each, rows) for each in (root, earlier)]
-            pd.testing.assert_frame_equal(*found, rtol=0, atol=1e-7)
+            pd.testing.assert_frame_equal(*found, rtol=0, atol=tolerance)
         else:
             assert_same_rows(root, earlier, rows)
 
