@@ -2,10 +2,16 @@
 -- left after a whole month's date, since it can be a holiday.
 MODEL (name countries.unfinished_months, kind VIEW, grain (input_table, country));
 
-WITH latest AS (
-  SELECT 'country_returns' AS input_table, country, MAX(month_end) AS last_date FROM raw.country_returns GROUP BY country
+WITH given AS (
+  SELECT 'country_returns' AS input_table, country, month_end FROM raw.country_returns
   UNION ALL
-  SELECT 'country_yields', country, MAX(month_end) FROM raw.country_yields GROUP BY country
+  SELECT 'country_yields', country, month_end FROM raw.country_yields
+), latest AS (
+  SELECT input_table, country, MAX(month_end) AS last_date
+  FROM given
+  GROUP BY input_table, country
+  -- Where every row is dated on one day of the month, such as the 1st, that only names the month.
+  HAVING COUNT(*) = 1 OR MIN(DAY(month_end)) < MAX(DAY(month_end))
 )
 SELECT
   input_table::TEXT, -- country_returns or country_yields.

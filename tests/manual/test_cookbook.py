@@ -213,7 +213,7 @@ def the_effects_add_up_to_the_cut_in_intensity(answer, demo):
     year = path.loc["2020-12-31"]
     same([answer.carbon_effect.sum()], [year.intensity - year.benchmark_intensity])
     same([answer.active_weight_pct.abs().sum() / 200], [year.active_share])
-    facts = demo.file("country_facts").query("year == 2020").set_index("country")
+    facts = demo.file("country_facts").query("year == 2019").set_index("country")
     same(answer.intensity, (1e6 * facts.consumption_mt / facts.population)[answer.country])
 
 

@@ -242,19 +242,20 @@ def test_the_performance_study(site, demo_workspace):
 
 def test_the_net_zero_study(site, demo_workspace):
     page = Document(site / "studies/net_zero.html")
-    months = query(demo_workspace, "FROM net_zero_returns WHERE annual_cut_pct = 10")
+    sql = "FROM net_zero_returns WHERE annual_cut_pct = 10 AND reason IS NULL"
+    months = query(demo_workspace, sql)
     own, other = ((1 + months[key]).prod() for key in ("hedged_return", "benchmark_hedged_return"))
     gap = page["Return against the benchmark"].traces["10% cut"]["y"][-1]
     assert gap == shown(100 * (own / other - 1), 6)
     row = page["Carbon and financial performance"]["Hedged return, a year"]
     yearly = [100 * (growth ** (12 / len(months)) - 1) for growth in (own, other)]
     assert [number(row["10% cut"]), number(row["Benchmark"])] == shown(yearly)
-    sql = "FROM net_zero_weights WHERE annual_cut_pct = 10 AND rebalance_date = '2020-12-31'"
+    sql = "FROM net_zero_weights WHERE annual_cut_pct = 10 AND rebalance_date = '2021-04-30'"
     weights = query(demo_workspace, sql)
     intensity = page["Carbon intensity at each rebalance"].traces["10% cut"]["y"][-1]
     assert intensity == shown(weights["weight"] @ weights["intensity"], 6)
     for country in weights.itertuples():
-        cell = page["Weights on 31 Dec 2020"][country.country]["10% cut"]
+        cell = page["Weights on 30 Apr 2021"][country.country]["10% cut"]
         assert number(cell) == shown(100 * country.weight)
 
 

@@ -151,11 +151,7 @@ def test_a_failed_rebalance_and_a_missing_month_are_not_drawn_over(odd):
     page = Document(odd / "studies/net_zero.html")
     assert "Some rebalances have no portfolio: the solver gave up." in page.text
     chart = page["Carbon intensity at each rebalance"]
-    assert [value is None for value in chart.traces["10% cut"]["y"]] == [False] * 3 + [
-        True,
-        False,
-        False,
-    ]
+    assert [value is None for value in chart.traces["10% cut"]["y"]] == [n == 3 for n in range(7)]
     assert "10% cut: target" in chart.traces
     assert "tonnes CO2e produced for USD 1m of GDP" in chart.text
     assert page["Return against the benchmark"].traces["5% cut"]["x"][-1] == "2016-03-31"

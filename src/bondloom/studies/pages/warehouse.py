@@ -16,6 +16,7 @@ _NEEDED = {
     ("studies", "settings"),
     ("index_constituents", "rating_score"),
     ("index_projected_exclusions", "detail"),
+    ("country_rebalances", "returns_until"),
 }
 
 
