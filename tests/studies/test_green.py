@@ -311,9 +311,19 @@ def test_the_greenium_is_by_twin_or_interpolated_and_never_extrapolated(root, gr
     assert abs(means.mean() - 100 * planted.GREENIUM_PCT) < 2.03 * means.sem() < 5
 
 
-def test_each_page_opens_with_what_its_data_supports(root):
+def findings(root, lacking=()):
     with open_warehouse(Workspace.open(root)) as warehouse:
-        found = {page.title: page.finding for page in study_pages(warehouse)}
+        warehouse.columns -= set(lacking)
+        return {page.title: page.finding for page in study_pages(warehouse)}
+
+
+def test_an_earlier_versions_results_get_no_finding(root):
+    found = findings(root, lacking=[("green_regressions", "is_sound")])
+    assert "run bondloom build again" in found["issued"].sentence
+
+
+def test_each_page_opens_with_what_its_data_supports(root):
+    found = findings(root)
     size = -100 * term(root, "issued", "pooled", "sound", "yield")["estimate"]
     assert f"a yield {size:.1f} bp lower (p < 0.001)" in found["issued"].sentence
     assert "leave out 80 of 240 bonds" in " ".join(found["issued"].doubts)

@@ -2,7 +2,17 @@
 
 from bondloom.studies.green.page_finding import best_p, finding, leading
 from bondloom.studies.green.page_regressions import effects, models, sound_effects
-from bondloom.studies.pages.blocks import Block, Cell, Column, Notice, Page, Section, reasons, table
+from bondloom.studies.pages.blocks import (
+    Block,
+    Cell,
+    Column,
+    Finding,
+    Notice,
+    Page,
+    Section,
+    reasons,
+    table,
+)
 from bondloom.studies.pages.charts import BASIS_POINTS, GREEN, GREY, Axis, Series, lines, series
 from bondloom.studies.pages.formats import day, fixed, in_percent, number, p_value, whole
 from bondloom.studies.pages.study import Study
@@ -10,6 +20,11 @@ from bondloom.studies.pages.warehouse import grouped, where
 from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
+_LEAD = (
+    "Whether green bonds cost more than conventional ones, and whether they are steadier. "
+    "After Lichtenberger, Braga and Semmler (2022), Green Bonds for the Transition to a "
+    "Low-Carbon Economy, with sound models and a daily greenium added."
+)
 _SAMPLE = "green_cross_section"
 _BASIS_POINTS = fixed(1, suffix=" bp")
 
@@ -46,6 +61,12 @@ _MEANS = """
 
 
 def page(study: Study) -> Page:
+    if ("green_regressions", "is_sound") not in study.warehouse.columns:
+        outdated = Finding(
+            "An earlier version built this study, so it has no finding: run bondloom build again.",
+            ["That version could compare unlike bonds, and prices of different days."],
+        )
+        return study.page("Green study", _LEAD, None, {}, [], finding=outdated)
     sample, daily = study.table(_SAMPLE), study.rows(_DAILY)
     regressions = study.rows("FROM green_regressions WHERE study_id = $study ORDER BY ALL")
     sound, papers = (where(regressions, is_sound=kind) for kind in (True, False))
@@ -67,9 +88,7 @@ def page(study: Study) -> Page:
         facts["Green bonds"] = Cell(whole(green), f"and {len(sample) - green:,} others")
     return study.page(
         "Green study",
-        "Whether green bonds cost more than conventional ones, and whether they are steadier. "
-        "After Lichtenberger, Braga and Semmler (2022), Green Bonds for the Transition to a "
-        "Low-Carbon Economy, with sound models and a daily greenium added.",
+        _LEAD,
         sample[0]["price_date"] if sample else None,
         facts,
         [
