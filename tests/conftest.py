@@ -18,7 +18,7 @@ LONG_FILES = [
     *("test_spark", "test_install", "test_sqlmesh_project", "test_bad_nights"),
     *("test_doing_less", "test_history", "test_term_corrections", "test_nightly_sequences"),
     *("test_tutorial", "test_cli", "test_interruptions", "test_outside_study", "test_bond_maths"),
-    *("test_rebuilds", "test_own_models", "test_index_properties", "test_research"),
+    *("test_rebuilds", "test_own_models", "test_index_properties", "test_factors", "test_green"),
 ]
 
 

@@ -74,7 +74,8 @@ def daily_returns_compound_to_the_months(answer, demo):
 
 @checks("drawdown")
 def no_pair_of_days_has_a_worse_fall(answer, demo):
-    assert list(answer.index_id) == ["broad_hy", "financials", "government", "green_hy", "linkers"]
+    indices = "broad_hy financials government green_hy linkers telecoms"
+    assert list(answer.index_id) == indices.split()
     for row in answer.itertuples():
         levels = demo.daily("hedged_level")[row.index_id]
         falls = np.triu(np.outer(1 / levels, levels) - 1)
@@ -198,7 +199,14 @@ def twins_matched_from_the_terms(answer, demo):
     terms = ["issuer", "currency", "seniority", "maturity_date", "coupon_pct", "margin_pct"]
     terms += ["frequency", "day_count"]
     yields = demo.table("bond_analytics")[["price_date", "bond_id", "yield_pct"]].dropna()
-    quotes = yields.join(demo.bonds[[*terms, "label"]], on="bond_id")
+    prices = demo.file("prices", "price_date").sort_values("price_date")
+    moves = (prices.bid + prices.ask).groupby(prices.bond_id).pct_change().abs()
+    is_carried = (moves == 0) & (moves.groupby(prices.price_date).transform("mean") > 0.0002)
+    called = demo.file("events").query("event_type == 'call'").bond_id
+    last_call = demo.file("calls", "call_date").groupby("bond_id").call_date.max()
+    is_callable = prices.bond_id.isin(called) | (prices.price_date <= prices.bond_id.map(last_call))
+    fresh = prices.loc[~is_carried & ~is_callable, ["price_date", "bond_id"]]
+    quotes = yields.merge(fresh).join(demo.bonds[[*terms, "label"]], on="bond_id")
     green, key = quotes[quotes.label == "green"], ["price_date", *terms]
     twins = quotes.drop(green.index).groupby(key, dropna=False).yield_pct.mean().rename("twin")
     pairs = green.merge(twins.reset_index(), on=key)

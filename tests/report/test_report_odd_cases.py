@@ -119,7 +119,7 @@ def test_an_index_with_one_day_or_none(odd):
     assert number(sheet["By sector"]["Government"]["Weight"]) == 100
     assert "the prices do not reach 31 Jan 2022" in Document(odd / "indices/late.html").text
     days = [record["Last day"] for record in Document(odd / "index.html")["Latest figures"].records]
-    assert days == [*["30 Apr 2021"] * 2, "31 Jan 2019", "14 Aug 2019", DASH, "30 Apr 2021"]
+    assert days == [*["30 Apr 2021"] * 2, "31 Jan 2019", "14 Aug 2019", DASH, *["30 Apr 2021"] * 2]
 
 
 def test_an_index_that_emptied_shows_no_old_holdings(odd):
