@@ -1,6 +1,7 @@
 """A Student t or Gaussian copula with Student t margins, fitted to few periods of many series."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -31,8 +32,8 @@ class Copula:
         draws = normal @ np.linalg.cholesky(self.correlation).T
         if np.isfinite(self.degrees):
             draws /= np.sqrt(rng.chisquare(self.degrees, (count, 1)) / self.degrees)
-        margin = _unit_t(self.margin_degrees).ppf(_PROBABILITIES)
-        standard = np.interp(draws, stats.t.ppf(_PROBABILITIES, self.degrees), margin)
+        margin = _quantiles(self.margin_degrees) * _unit_scale(self.margin_degrees)
+        standard = np.interp(draws, _quantiles(self.degrees), margin)
         return np.asarray(self.means + self.deviations * standard)
 
 
@@ -51,7 +52,9 @@ def fit_copula(sample: Floats, family: Family, shrinkage: float | None = None) -
     varies = ~is_constant(sample)
     means, deviations = sample.mean(axis=0), np.where(varies, sample.std(axis=0, ddof=1), 0)
     standard = (sample - means)[:, varies] / deviations[varies]
-    margin_degrees = max(_DEGREES, key=lambda degrees: _unit_t(degrees).logpdf(standard).sum())
+    margin_degrees = max(
+        _DEGREES, key=lambda each: stats.t.logpdf(standard, each, scale=_unit_scale(each)).sum()
+    )
     correlation, degrees = np.eye(count), np.inf
     if varies.sum() > 1:
         share = count / (count + periods) if shrinkage is None else shrinkage
@@ -63,8 +66,14 @@ def fit_copula(sample: Floats, family: Family, shrinkage: float | None = None) -
     return Copula(means, deviations, margin_degrees, correlation, degrees)
 
 
-def _unit_t(degrees: float) -> "stats.rv_continuous":
-    return stats.t(degrees, scale=np.sqrt((degrees - 2) / degrees))
+def _unit_scale(degrees: float) -> float:
+    """It gives a Student t a deviation of 1."""
+    return float(np.sqrt((degrees - 2) / degrees))
+
+
+@cache
+def _quantiles(degrees: float) -> Floats:
+    return np.asarray(stats.t.ppf(_PROBABILITIES, degrees))
 
 
 def _shrunk_rank_correlation(sample: Floats, shrinkage: float) -> Floats:

@@ -29,6 +29,8 @@ def has_addresses_to_spare() -> bool:
 def limit_library_threads() -> None:
     """Arrow and BLAS count the host's cores, unless this is called before they are loaded."""
     os.environ.setdefault("OMP_NUM_THREADS", str(usable_cores()))
+    # The studies' matrices are small, and on a busy machine more threads only wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _address_limits() -> list[int]:

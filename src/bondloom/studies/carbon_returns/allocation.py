@@ -124,7 +124,7 @@ def _floor_notes(names: list[str], data: dict[str, Scenarios]) -> dict[str, dict
     return {
         letter: {
             name: f"the {words[letter]} shortfall of {name} is taken as its floor, {each.floor:.2%}"
-            for name, risk in zip(names, each.risks(), strict=True)
+            for name, risk in zip(names, each.risks, strict=True)
             if risk == each.floor
         }
         for letter, each in data.items()

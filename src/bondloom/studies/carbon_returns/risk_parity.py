@@ -5,6 +5,8 @@ of a summary of BIS Working Paper 1362; we have not seen the paper itself.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
 
 import numpy as np
 from scipy.cluster import hierarchy
@@ -18,8 +20,9 @@ from bondloom.quant.types import Floats
 def expected_shortfall(outcomes: Floats, confidence: float) -> Floats:
     """Each column's mean loss in its worst share of rows, of which the last counts in part."""
     size = (1 - confidence) * len(outcomes)
-    in_tail = np.clip(size - np.arange(len(outcomes)), 0, 1)
-    return np.asarray(-in_tail @ np.sort(outcomes, axis=0) / size)
+    count = ceil(size)
+    in_tail = np.clip(size - np.arange(count), 0, 1)
+    return np.asarray(-in_tail @ np.partition(outcomes, count - 1, axis=0)[:count] / size)
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,13 @@ class Scenarios:
     confidence: float
     floor: float
 
-    def risks(self, holdings: Floats | None = None) -> Floats:
-        """Each series' risk, or that of one portfolio of them."""
-        outcomes = self.outcomes if holdings is None else self.outcomes @ holdings
-        return np.asarray(np.maximum(expected_shortfall(outcomes, self.confidence), self.floor))
+    @cached_property
+    def risks(self) -> Floats:
+        """Of each series."""
+        return np.maximum(expected_shortfall(self.outcomes, self.confidence), self.floor)
+
+    def risk_of(self, holdings: Floats) -> float:
+        return max(float(expected_shortfall(self.outcomes @ holdings, self.confidence)), self.floor)
 
     def leaf_order(self, linkage: str) -> list[int]:
         """The series in the order that puts like ones together. A constant one is like no other."""
@@ -51,12 +57,12 @@ def risk_parity(order: list[int], inside: Scenarios, between: Scenarios) -> Floa
 
     A half's risk is that of its series under `between`, held at their inverse risks under `inside`.
     """
-    inverse, weights = 1 / inside.risks(), np.ones(len(order))
+    inverse, weights = 1 / inside.risks, np.ones(len(order))
 
     def risk_of(members: list[int]) -> float:
         holdings = np.zeros(len(order))
         holdings[members] = inverse[members] / inverse[members].sum()
-        return float(between.risks(holdings))
+        return between.risk_of(holdings)
 
     def split(members: list[int]) -> None:
         if len(members) > 1:

@@ -17,6 +17,7 @@ from scipy.optimize import Bounds, minimize
 from bondloom.quant.types import Floats, UndefinedError
 
 MONTH = 1 / 12
+_FLAT = 1e-8
 
 
 class Outlook(NamedTuple):
@@ -136,11 +137,18 @@ class Investor:
         return -float(utility), -np.concatenate([in_shares, in_consumption, in_innovation])
 
     def _best_plan(self, outlook: Outlook, share: float | None, guess: Floats) -> Floats:
-        bounds, options = self._bounds, {"ftol": 0, "gtol": 1e-8}
+        bounds, options = self._bounds, {"ftol": 0, "gtol": _FLAT}
+
+        def steepness(plan: Floats) -> float:
+            slopes = self._loss(plan, outlook, share)[1]
+            return float(np.abs((plan - slopes).clip(bounds.lb, bounds.ub) - plan).max())
+
+        # While the bounds bind, last month's plan is still the best.
+        if steepness(guess) <= _FLAT:
+            return guess
         found = minimize(
             self._loss, guess, (outlook, share), "L-BFGS-B", True, bounds=bounds, options=options
         )
-        slopes = self._loss(found.x, outlook, share)[1]
-        if np.abs((found.x - slopes).clip(bounds.lb, bounds.ub) - found.x).max() > 1e-4:
+        if steepness(found.x) > 1e-4:
             raise UndefinedError("the controller found no best plan")
         return np.asarray(found.x)
