@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.stats import binom, t
 
 from bondloom.studies.factors.page import page
-from bondloom.studies.factors.trading import Market, held_weights
+from bondloom.studies.factors.trading import Market, factor_weights, held_weights
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import open_warehouse
 from bondloom.workspace import Workspace
@@ -91,6 +91,12 @@ def test_what_cannot_be_sold_leaves_less_to_buy_with():
     wanted = np.array([[[0, 0, 0]], [[0.5, 0.5, 0]], [[0, 0.25, 0.75]]])
     assert held_weights(market, wanted, fills_legs=True)[2, 0] == approx([0.6, 0.1, 0.3])
     assert held_weights(market, wanted, fills_legs=False)[2, 0] == approx([0.6, 0.25, 0.75])
+
+
+def test_a_universe_with_no_bonds_holds_nothing():
+    none = np.zeros((3, 0))
+    market = Market(np.zeros(3), none, none > 0, none > 0)
+    assert factor_weights(market, none, weeks=4, is_long_short=True).shape == (3, 2, 0)
 
 
 @pytest.mark.parametrize("side", ["long_short", "long_only"])

@@ -35,7 +35,8 @@ class _Grid:
 
     def _spread(self, rows: pd.DataFrame, values: pd.Series) -> Floats:
         cells = np.zeros((self.week_count, len(self._bonds)))
-        cells[rows["week_number"], self._bonds.get_indexer(rows["bond_id"])] = values
+        weeks, bonds = rows["week_number"].to_numpy(int), self._bonds.get_indexer(rows["bond_id"])
+        cells[weeks, bonds] = values.to_numpy(float)
         return cells
 
     def weights(self, factor: str, weeks: int, side: str) -> Floats:

@@ -27,7 +27,8 @@ class Market:
 def factor_weights(market: Market, cohorts: Floats, weeks: int, is_long_short: bool) -> Floats:
     """`cohorts` has each week's rank weights. One with an empty leg is not formed."""
     legs = np.stack([cohorts.clip(min=0), cohorts.clip(max=0) * is_long_short], axis=1)
-    is_formed = (cohorts.max(axis=1) > 0) & ((cohorts.min(axis=1) < 0) | (not is_long_short))
+    highest, lowest = cohorts.max(axis=1, initial=0), cohorts.min(axis=1, initial=0)
+    is_formed = (highest > 0) & ((lowest < 0) | (not is_long_short))
     so_far = np.cumsum(legs * is_formed[:, None, None], axis=0)
     wanted = so_far.copy()
     wanted[weeks:] -= so_far[:-weeks]
