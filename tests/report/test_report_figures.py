@@ -286,7 +286,7 @@ def test_the_factor_study(site, demo_workspace):
     correlation = gains.corr(weeks.loc["C1", "excess_return"])
     assert number(page["Correlations"]["V1"]["C1"]) == shown(correlation)
     assert page["Long-short portfolios"]["Q2 quality, grade"]["Return"] == "\N{EN DASH}"
-    assert "the long leg is empty" in page["Long-short portfolios"].text
+    assert "the short leg is empty" in page["Long-short portfolios"].text
     assert page["Blended portfolios"].records[0]["Weeks"].endswith("\N{DAGGER}")
 
 

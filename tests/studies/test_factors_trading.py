@@ -131,7 +131,7 @@ def test_a_planted_value_effect_is_found_in_a_thin_market(root):
         rows = summary(root, "mispriced", costs).loc["V1"]
         assert (rows["alpha"] > 0).all() and (rows["alpha_nw_p_value"] < 0.01).all()
     found = finding(root, "mispriced")
-    assert "paid, with an alpha" in found.sentence and "V1" in found.sentence
+    assert "paid off, with an alpha" in found.sentence and "V1" in found.sentence
     assert "rests on a carried price" in " ".join(found.doubts)
     assert finding(root, THIN).sentence.startswith("No factor paid")
 
@@ -216,7 +216,7 @@ def test_the_demos_value_effect_is_found_and_outlasts_its_costs(demo_workspace):
         assert (rows["mean_return"] > 0).all() and (rows["alpha"] > 0).all()
         assert (rows["alpha_nw_p_value"] < 0.001).all() and set(rows["status"]) == {"ok"}
     sentence = finding(demo_workspace, "factors").sentence
-    assert "V1" in sentence and "paid, with an alpha" in sentence and "after costs" in sentence
+    assert "V1" in sentence and "paid off, with an alpha" in sentence and "after costs" in sentence
 
 
 @pytest.mark.slow

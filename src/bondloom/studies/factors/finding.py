@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bondloom.studies.factors.page_tables import BLENDS, name_of
 from bondloom.studies.pages.blocks import Finding
-from bondloom.studies.pages.formats import listed, p_value, percent, rough_percent
+from bondloom.studies.pages.formats import chance, listed, percent, rough_percent
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import where
 from bondloom.workspace.database import Row
@@ -61,13 +61,13 @@ def _named(row: Row) -> str:
 def _sentence(best: Row, gross: list[Row], net: list[Row]) -> str:
     when = "after costs" if best["costs"] == "net" else "before costs"
     alpha = f"an alpha of {percent(best['alpha'])} a year {when}"
-    alpha += f" (p-value {p_value(best['alpha_nw_p_value'])})"
+    alpha += f" ({chance(best['alpha_nw_p_value'])})"
     if best not in _winners(net) + _winners(gross):
         return (
             f"No factor paid by more than luck explains: the nearest, {_named(best)} had {alpha}."
         )
     is_firm = best["status"] == "ok" and not _rests_on_one_week(best)
-    paid = "paid" if is_firm else "seems on partial evidence to have paid"
+    paid = "paid off" if is_firm else "seems on partial evidence to have paid off"
     if best["costs"] == "gross":
         rest = "no factor clearly paid after them" if net else "the costs are not known"
         return f"{_named(best)} {paid}, with {alpha}, but {rest}."

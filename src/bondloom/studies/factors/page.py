@@ -50,7 +50,7 @@ def _facts(summary: list[Row]) -> dict[str, Cell]:
             detail = (
                 f"{name_of(best)}, held {counted(best['holding_weeks'], 'week')}: "
                 f"{percent(best['mean_return'])} a year, from {best['weeks']} weeks; "
-                f"the best of {len(known)}"
+                f"the best of {len(known)}, with blends"
             )
             facts[f"Long-short Sharpe ratio {when} costs"] = Cell(
                 number(best["sharpe_ratio"]), detail

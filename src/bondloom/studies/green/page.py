@@ -14,7 +14,7 @@ from bondloom.studies.pages.blocks import (
     table,
 )
 from bondloom.studies.pages.charts import BASIS_POINTS, GREEN, GREY, Axis, Series, lines, series
-from bondloom.studies.pages.formats import day, fixed, in_percent, number, p_value, whole
+from bondloom.studies.pages.formats import chance, day, fixed, in_percent, number, whole
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import grouped, where
 from bondloom.workspace.database import Row
@@ -82,7 +82,7 @@ def page(study: Study) -> Page:
         (f"Gap in {days}-day volatility", f"volatility_{days}d", fixed(2, suffix=" points")),
     ):
         if fit := leading(sound, outcome):
-            facts[name] = Cell(write(fit["estimate"]), f"sound model; p: {p_value(best_p(fit))}")
+            facts[name] = Cell(write(fit["estimate"]), f"sound model; {chance(best_p(fit))}")
     if sample:
         green = len(where(sample, is_green=True))
         facts["Green bonds"] = Cell(whole(green), f"and {len(sample) - green:,} others")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from bondloom.studies.pages.blocks import Finding
-from bondloom.studies.pages.formats import day, fixed, listed, number, p_value
+from bondloom.studies.pages.formats import chance, day, fixed, listed, number
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import where
 from bondloom.workspace.database import Row
@@ -59,10 +59,9 @@ def _gap(row: Row, figure: str, size: str) -> str:
     p, side = best_p(row), "lower" if row["estimate"] < 0 else "higher"
     if p is None:
         return f"a {figure} {size} {side} (untested)"
-    chance = f"p {'< 0.001' if p < 0.001 else f'= {p_value(p)}'}"
     if p < 0.05:
-        return f"a {figure} {size} {side} ({chance})"
-    return f"no clear gap in {figure} ({size} {side}, {chance})"
+        return f"a {figure} {size} {side} ({chance(p)})"
+    return f"no clear gap in {figure} ({size} {side}, {chance(p)})"
 
 
 def _about_the_model(yields: Row | None, regressions: list[Row], daily: list[Row]) -> Iterator[str]:

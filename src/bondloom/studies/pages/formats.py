@@ -78,6 +78,11 @@ def p_value(value: float | None) -> str:
     return "<0.001" if value is not None and value < 0.001 else precise(value)
 
 
+def chance(p: float | None) -> str:
+    """A p-value in a sentence."""
+    return f"p = {p_value(p)}".replace("= <", "< ")
+
+
 def stars(p: float | None) -> str:
     return "" if p is None else "*" * sum(p < level for level in (0.1, 0.05, 0.01))
 

@@ -5,6 +5,7 @@ from bondloom.studies.pages.blocks import Block, Cell, Column, Page, Section, re
 from bondloom.studies.pages.charts import Series, lines, series
 from bondloom.studies.pages.formats import (
     STARS,
+    chance,
     day,
     fixed,
     number,
@@ -77,7 +78,7 @@ def _leading_row(study: Study, summary: list[Row]) -> Row | None:
 
 
 def _risk_facts(row: Row, annual: str) -> dict[str, Cell]:
-    p = p_value(sound(row, "alpha_p_value"))
+    p = chance(sound(row, "alpha_p_value"))
     risk = Cell(percent(row["tracking_error"]), annual)
     beta = "on the benchmark"
     if row.get("is_autocorrelated"):
@@ -85,7 +86,7 @@ def _risk_facts(row: Row, annual: str) -> dict[str, Cell]:
         beta = "summed over nearby days"
     return {
         "Tracking error": risk,
-        "Alpha": Cell(percent(sound(row, "alpha")), f"{annual}; p: {p}"),
+        "Alpha": Cell(percent(sound(row, "alpha")), f"{annual}; {p}"),
         "Beta": Cell(number(sound(row, "beta")), beta),
     }
 

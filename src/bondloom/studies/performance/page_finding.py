@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bondloom.studies.pages.blocks import Finding
-from bondloom.studies.pages.formats import number, p_value, percent, rough_percent, span
+from bondloom.studies.pages.formats import chance, number, percent, rough_percent, span
 from bondloom.studies.pages.study import Study
 from bondloom.studies.pages.warehouse import where
 from bondloom.workspace.database import Row
@@ -58,8 +58,8 @@ def _alpha_in_words(study: Study, row: Row) -> str:
     alpha, p = percent(sound(row, "alpha")), sound(row, "alpha_p_value")
     beta = f"a beta of {number(sound(row, 'beta'))}"
     if _is_clear(study, p):
-        return f"{beta} and an alpha of {alpha} a year (p: {p_value(p)})"
-    return f"{beta} and no clear alpha ({alpha} a year, p: {p_value(p)})"
+        return f"{beta} and an alpha of {alpha} a year ({chance(p)})"
+    return f"{beta} and no clear alpha ({alpha} a year, {chance(p)})"
 
 
 def _of_alpha(study: Study, summary: list[Row], row: Row) -> Iterator[str]:
@@ -75,7 +75,7 @@ def _of_alpha(study: Study, summary: list[Row], row: Row) -> Iterator[str]:
     elif is_clear and summed_p is not None and not _is_clear(study, summed_p):
         yield (
             f"With the benchmark's nearby days, the alpha is {percent(row['summed_alpha'])} and "
-            f"no longer clear (p: {p_value(summed_p)})."
+            f"no longer clear ({chance(summed_p)})."
         )
     yield (
         f"On {counted(row['observations'], 'day')} of returns, the alpha could be from "
