@@ -54,7 +54,10 @@ WITH allocations AS (
   GROUP BY study_id, weight_date, is_provisional
   UNION ALL
   SELECT 'study_note', rebalance_date, rebalance_date,
-    CONCAT('Study ', study_id, ', on ', rebalance_date, ': the emissions of ', emissions_year, ' are used, as those of ', emissions_year + 1, ' are not all out.')
+    CONCAT(
+      'Study ', study_id, ', on ', rebalance_date, ': the emissions of ', emissions_year, ' are used, as those of ',
+      emissions_year + 1, ' are not all out. The year end will need them, or a longer data_lag_years.'
+    )
   FROM countries.country_rebalances JOIN raw.country_studies USING (study_id)
   WHERE emissions_year < year - data_lag_years
   UNION ALL

@@ -57,12 +57,19 @@ def root(tmp_path_factory):
     )
     spot = 1.1 * np.cumprod(1 + rng.normal(0, 0.003, len(DAYS)))
     fx = pd.DataFrame({"rate_date": DAYS, "base_currency": "EUR", "quote_currency": "USD"})
+    # A series of the same market, whose publisher stops and repeats its last level.
+    levels = (
+        tables["prices"].query("bond_id.str.startswith('daily')").groupby("price_date")["price"]
+    )
+    stopped = levels.mean().where(DAYS < "2020-07-01").ffill().rename("level")
+    tables["benchmarks"] = stopped.rename_axis("level_date").reset_index().assign(series_id="ends")
     indices = {desk: rulebook(desk) for desk in ("daily", "thin", "skilled", "fridays", "dollars")}
     indices |= {"in_usd": rulebook("daily", "USD"), "young": rulebook("daily", start=YOUNG)}
     wealth = 'kind = "wealth"\ngreen = "young"\nfossil = "young"\nthird = "young"\npaths = 0\n'
     studies = {
         **{desk: study(desk, "daily") for desk in ("thin", "skilled", "fridays")},
         "daily": study("daily", "thin", "dollars"),
+        "stopped": study("daily", "ends"),
         "two_bases": study("in_usd", "daily", rate="BILL"),
         "stated_rate": study("daily", "dollars", rate="BILL"),
         "named_rate": study("daily", "dollars", rate="SOFR"),
@@ -114,6 +121,14 @@ def test_a_thinly_priced_copy_is_flagged_and_has_no_alpha(root):
     assert any(
         "Study thin, against daily" in m for m in values(root, "SELECT message FROM data_quality")
     )
+
+
+def test_a_benchmark_that_stops_moving_gives_no_finding(root, pages):
+    row = summary(root, "stopped", "ends")
+    assert row["unmoved_days"] == (DAYS >= "2020-07-01").sum()
+    assert row["status"] == "partial" and "the benchmark's level does not move" in row["reason"]
+    assert summary(root, "stopped", "ends", "2019")["unmoved_days"] == 0
+    assert "so there is no alpha to go by" in pages["stopped"].text
 
 
 def test_a_planted_alpha_is_still_found_in_thin_prices(root):

@@ -29,6 +29,7 @@ def studies(year):
         "recent": study("net_zero", year - 1),
         "ended": study("net_zero", year - 2, year),
         "unlagged": study("net_zero", year - 3, lag=0),
+        "ended_unlagged": study("net_zero", year - 3, year, lag=0),
         "carbon": study("carbon_returns"),
         "carbon_bounded": study("carbon_returns", year) + "weight_bounds = [0.5, 1.5]",
         "carbon_unlagged": study("carbon_returns", year - 3, lag=0),
@@ -236,5 +237,6 @@ def test_the_pages_lead_with_todays_portfolio(root, today, pages):
 
 def test_a_page_says_why_its_portfolio_is_not_todays(today, pages):
     assert f"end_year = {today.year + 1} gives one for that day" in pages["ended"].text
+    assert "gives one for that day" not in pages["ended_unlagged"].text
     for study in ("unlagged", "carbon_unlagged"):
         assert f"but the rebalance of {today.year} has no portfolio" in pages[study].text

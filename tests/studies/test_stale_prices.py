@@ -54,6 +54,13 @@ def test_wild_spells_are_not_taken_for_autocorrelation_and_a_bounce_is():
     assert bounce.is_clear and bounce.value == approx(-0.5, abs=0.1)
 
 
+def test_a_slight_lag_is_flagged_if_it_is_enough_to_make_an_alpha():
+    rng = np.random.default_rng(6)
+    market = rng.normal(6e-4, 5e-3, DAYS)
+    own = stale(market, 0.97) + np.diff(rng.normal(0, 1e-4, DAYS + 1))
+    assert summed_fit(own, market, 21, 252, 0.95).is_lagged
+
+
 def test_one_crash_does_not_hide_stale_prices():
     returns = np.random.default_rng(5).normal(0, 1e-3, DAYS)
     returns[300] = -0.2
@@ -67,6 +74,7 @@ def test_one_crash_does_not_hide_stale_prices():
         ("USD_3M", "USD"),
         ("euribor3m", "EUR"),
         ("PLN 1M", "PLN"),
+        ("US_3M", "USD"),
         ("BILL", None),
         ("EUR_USD_BASIS", None),
         ("TRUST", None),

@@ -69,6 +69,7 @@ MODEL = python_model(
             "relative_sharpe_loss", "1 less the index's Sharpe ratio over the benchmark's.", True
         ),
         **figure("modified_relative_sharpe_loss", "The same with modified Sharpe ratios.", True),
+        "unmoved_days": ("INT", "Days in runs of ten or more on which one level does not move."),
         "mixes_currencies": (
             "BOOLEAN",
             "Whether the benchmark or the risk-free rate is known to be in another currency.",

@@ -10,13 +10,12 @@ from bondloom.workspace.database import Connection, Row, records
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.queries import read_published
 
-# The youngest columns that the pages read: a warehouse that has these has the rest.
+# The youngest columns that the pages read, but for the studies': with these come the rest.
 _NEEDED = {
     ("indices", "rulebook"),
     ("studies", "settings"),
     ("index_constituents", "rating_score"),
     ("index_projected_exclusions", "detail"),
-    ("country_rebalances", "returns_until"),
 }
 
 

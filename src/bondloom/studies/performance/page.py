@@ -46,7 +46,7 @@ def page(study: Study) -> Page:
             "Return": Cell(percent(row["cumulative_return"]), f"{index}, {when}"),
             "Benchmark": Cell(percent(row["benchmark_cumulative_return"]), row["benchmark"]),
         }
-        if not row.get("mixes_currencies"):
+        if not (row["mixes_currencies"] or row["unmoved_days"]):
             facts |= _risk_facts(row, annual)
     levels = f", on {study.settings['series']} levels"
     return study.page(
@@ -62,13 +62,8 @@ def page(study: Study) -> Page:
             Section("Yield and spread", spreads(study, [index, *benchmarks])),
             Section("Liquidity", liquidity(study, index)),
         ],
-        finding=finding(study, summary, row) if _has_stale_figures(study) else None,
+        finding=finding(study, summary, row),
     )
-
-
-def _has_stale_figures(study: Study) -> bool:
-    """A warehouse that the first release wrote has none."""
-    return (SOURCE, "is_autocorrelated") in study.warehouse.columns
 
 
 def _leading_row(study: Study, summary: list[Row]) -> Row | None:
@@ -81,7 +76,7 @@ def _risk_facts(row: Row, annual: str) -> dict[str, Cell]:
     p = chance(sound(row, "alpha_p_value"))
     risk = Cell(percent(row["tracking_error"]), annual)
     beta = "on the benchmark"
-    if row.get("is_autocorrelated"):
+    if row["is_autocorrelated"]:
         risk = Cell(percent(row["weekly_tracking_error"]), f"{annual}, from weekly returns")
         beta = "summed over nearby days"
     return {
@@ -204,8 +199,8 @@ def _against(study: Study, index: str, rows: list[Row]) -> list[Block]:
         unit="from one shared day to the next",
         source="performance_returns",
     )
-    stale = stale_price_tables(study, rows, period) if _has_stale_figures(study) else []
-    if any(row.get("is_autocorrelated") for row in rows):
+    stale = stale_price_tables(study, rows, period)
+    if any(row["is_autocorrelated"] for row in rows):
         return [returns, *stale, ratios, regression, loss, daily]
     return [returns, ratios, regression, loss, *stale, daily]
 

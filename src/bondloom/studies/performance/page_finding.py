@@ -20,7 +20,7 @@ _HOLDINGS = """
 
 def sound(row: Row, name: str) -> float | None:
     """The alpha or beta figure to go by: the summed one, if days depend on each other."""
-    value: float | None = row[f"summed_{name}" if row.get("is_autocorrelated") else name]
+    value: float | None = row[f"summed_{name}" if row["is_autocorrelated"] else name]
     return value
 
 
@@ -40,6 +40,12 @@ def finding(study: Study, summary: list[Row], row: Row | None) -> Finding:
             "levels with one base_currency, and a risk_free_rate in it."
         )
         return Finding(f"{returned}, but mixed currencies leave no alpha to go by.", [doubt])
+    if days := row["unmoved_days"]:
+        doubt = (
+            "A feed may have stopped. Take its repeated levels out, or use a window before them."
+        )
+        flaw = f"one level does not move on {days} days"
+        return Finding(f"{returned}, but {flaw}, so there is no alpha to go by.", [doubt])
     if sound(row, "alpha_p_value") is None:
         return Finding(f"{returned}, but the data supports no alpha.", [*_of_data(study, row)])
     verdict = f"{returned}, with {_alpha_in_words(study, row)}"

@@ -7,6 +7,7 @@ that nor the adjusted volatility.
 """
 
 from dataclasses import dataclass
+from itertools import groupby
 from statistics import NormalDist
 
 import numpy as np
@@ -21,6 +22,7 @@ _CLEAR_T = 3.5
 _SECOND_T = 2.5
 _LEAST_AUTOCORRELATION = 0.1
 _LEAST_LAGGED_SHARE = 0.05
+_LEAST_UNMOVED_DAYS = 10
 # A fit takes no more lags than one for this many returns.
 _RETURNS_PER_LAG = 10
 
@@ -60,6 +62,12 @@ def autocorrelation(returns: Floats, name: str) -> Autocorrelation:
     rank_t = root * (ranks[1:] @ ranks[:-1]) / (ranks @ ranks)
     robust_t = products.sum() / np.linalg.norm(products)
     return Autocorrelation(value, bool(max(np.sign(value) * np.r_[rank_t, robust_t]) > _SECOND_T))
+
+
+def unmoved_days(returns: Floats) -> int:
+    """The days in long runs with no return at all, as when a feed stops and its level is kept."""
+    runs = (len(list(run)) for is_zero, run in groupby(returns == 0) if is_zero)
+    return sum(days for days in runs if days >= _LEAST_UNMOVED_DAYS)
 
 
 def long_run_deviation(values: Floats, max_lags: int) -> float:
@@ -107,6 +115,9 @@ def summed_fit(
     alpha, alpha_error = with_error(days_per_year * weights[0])
     beta, beta_error = with_error(weights[1:].sum(axis=0))
     lagged, lagged_error = with_error(weights[2:].sum(axis=0))
+    # Even a small share of the beta can carry an alpha that looks clear, if the fit is close.
+    is_large = abs(lagged) > _LEAST_LAGGED_SHARE * abs(beta)
+    moves_alpha = abs(lagged * market.mean()) * days_per_year > alpha_error
     margin = critical_value(confidence) * alpha_error
     return SummedFit(
         alpha=Estimate(alpha, alpha - margin, alpha + margin),
@@ -116,7 +127,7 @@ def summed_fit(
         beta_std_error=beta_error,
         lags=with_lags.shape[1] - 2,
         leads=regressors.shape[1] - with_lags.shape[1],
-        is_lagged=abs(lagged) > max(_CLEAR_T * lagged_error, _LEAST_LAGGED_SHARE * abs(beta)),
+        is_lagged=abs(lagged) > _CLEAR_T * lagged_error and bool(is_large or moves_alpha),
     )
 
 

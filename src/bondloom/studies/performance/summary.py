@@ -23,6 +23,7 @@ from bondloom.studies.performance.stale_prices import (
     autocorrelation,
     long_run_deviation,
     summed_fit,
+    unmoved_days,
 )
 from bondloom.studies.performance.weekly import weekly_figures
 from bondloom.workspace.database import Row
@@ -110,6 +111,7 @@ class _Period:
             self._reasons.append(
                 f"on {idle} days one side held no bonds, and its return counts as 0"
             )
+        self._flag_unmoved_levels()
         self._add_tracking()
         for side, returns in sides.items():
             self._add_autocorrelation(side, returns)
@@ -135,6 +137,17 @@ class _Period:
     def _put(self, name: str, estimate: Estimate) -> None:
         self._figures[name] = estimate.value
         self._figures |= {f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+    def _flag_unmoved_levels(self) -> None:
+        is_invested = self._days["is_invested"].to_numpy(bool)
+        sides = {"index": self._own, "benchmark": self._other}
+        counts = {whose: unmoved_days(returns[is_invested]) for whose, returns in sides.items()}
+        self._figures["unmoved_days"] = max(counts.values())
+        self._reasons += (
+            f"the {whose}'s level does not move on {days} days, so the gap then is no alpha"
+            for whose, days in counts.items()
+            if days
+        )
 
     def _add_tracking(self) -> None:
         gap = self._own - self._other

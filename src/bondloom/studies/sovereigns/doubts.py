@@ -19,8 +19,8 @@ def out_of_date(study: Study, when: date) -> Iterator[str]:
     *_, last = study.table("country_rebalances")
     until = last["returns_until"]
     if until and until > when:
-        cause = f"the rebalance of {until.year} has no portfolio"
-        if until.year > last["year"]:
+        cause = f"the rebalance of {min(until.year, last['year'])} has no portfolio"
+        if when.year == last["year"]:
             cause = f"the study ends first; end_year = {until.year + 1} gives one for that day"
         yield f"This is not today's portfolio. The returns run to {day(until)}, but {cause}."
 

@@ -42,8 +42,6 @@ def page(study: Study) -> Page:
         )
         for case, steps in list(calm.items())[:5]
     }
-    # A warehouse that the first release wrote has no means or bounds.
-    is_current = (SOURCE, "means") in study.warehouse.columns
     return study.page(
         "Wealth study",
         "How much an investor holds in green bonds, and how wealth grows, at the series' fitted "
@@ -59,7 +57,7 @@ def page(study: Study) -> Page:
             Section("Frontiers", _frontiers(study.table("two_asset_frontier"))),
         ],
         failures(paths, "some paths are missing"),
-        finding(study, list(calm.values())) if is_current else None,
+        finding(study, list(calm.values())),
     )
 
 

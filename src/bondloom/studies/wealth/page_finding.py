@@ -17,12 +17,12 @@ _FORESIGHT = (
 
 
 def is_fitted(row: Row) -> bool:
-    return row.get("means") == "fitted"
+    return row["means"] == "fitted"
 
 
 def bound_months(steps: list[Row]) -> dict[str, str]:
     """Each bound that ever binds, such as `green_bounds upper`, and its share of the months."""
-    listings = (step["binding_bounds"] for step in steps if step.get("binding_bounds"))
+    listings = (step["binding_bounds"] for step in steps if step["binding_bounds"])
     counts = Counter(bound for listing in listings for bound in listing.split(", "))
     return {bound: share_in_words(count, len(steps)) for bound, count in sorted(counts.items())}
 
