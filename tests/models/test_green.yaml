@@ -24,3 +24,23 @@ test_a_match_is_alike_in_every_way_and_the_nearest_coupons_come_first:
       rows:
         - {green_bond_id: G, conventional_bond_id: NEAR, match_rank: 1, coupon_gap_pct: 0.0, yield_gap_pct: -0.25}
         - {green_bond_id: G, conventional_bond_id: SECOND, match_rank: 2, coupon_gap_pct: -0.5, yield_gap_pct: -0.75}
+
+test_a_repeat_is_old_once_small_moves_add_up_and_until_it_changes:
+  # The mean move is 0.015% on the 2nd and the 3rd, and nothing on the 4th and the 6th.
+  model: studies.green_carried_prices
+  inputs:
+    staging.prices:
+      - {price_date: 2024-01-01, bond_id: A, mid: 100.0}
+      - {price_date: 2024-01-02, bond_id: A, mid: 100.0}
+      - {price_date: 2024-01-03, bond_id: A, mid: 100.0}
+      - {price_date: 2024-01-04, bond_id: A, mid: 100.0}
+      - {price_date: 2024-01-05, bond_id: A, mid: 101.0}
+      - {price_date: 2024-01-06, bond_id: A, mid: 101.0}
+      - {price_date: 2024-01-01, bond_id: B, mid: 100.0}
+      - {price_date: 2024-01-02, bond_id: B, mid: 100.03}
+      - {price_date: 2024-01-03, bond_id: B, mid: 100.06}
+      - {price_date: 2024-01-04, bond_id: B, mid: 100.06}
+  outputs:
+    query:
+      - {price_date: 2024-01-03, bond_id: A}
+      - {price_date: 2024-01-04, bond_id: A}

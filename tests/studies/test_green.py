@@ -100,6 +100,7 @@ def greenium(root):
     [
         *("plain", "callable", "called", "announced", "social", "sinking", "defaulted"),
         *("junior", "dollar", "zero", "kind", "switch", "linked", "lapsed", "par"),
+        *("covered", "ask", "bids"),
     ],
 )
 def test_the_greenium_passes_over_an_unlike_neighbour(greenium, issuer):
@@ -112,6 +113,7 @@ def test_the_greenium_passes_over_an_unlike_neighbour(greenium, issuer):
 def test_a_neighbour_is_plain_with_a_conventional_label_or_no_call_that_matters(root, greenium):
     rows = (
         greenium().loc["vanilla"],
+        greenium().loc["notch"],
         greenium(day=LATER).loc["lapsed"],
         greenium("loose").loc["par"],
     )
@@ -132,6 +134,13 @@ def test_a_wide_bracket_or_a_callable_green_bond_gives_a_reason(greenium):
     assert greenium().loc["five", "greenium_bp"] == approx(-10, abs=0.02)
     straight = np.interp(2030, [2023, 2052], [1, 4])
     assert greenium("loose").loc["wide", "greenium_bp"] == approx(100 * (2.9 - straight), abs=0.1)
+
+
+def test_a_bid_alone_is_not_compared_with_a_mid(root, greenium):
+    row = greenium().loc["bid"]
+    assert row["method"] == "none" and "a mid price where it has only a bid" in row["reason"]
+    reasons = own(root, "green_cross_section", "neighbours").set_index("bond_id")["unlike_reason"]
+    assert reasons["bid-green"] == "has only a bid, unlike most" and pd.isna(reasons["bid-2028"])
 
 
 def test_a_currencys_higher_yields_are_no_greenium(root):
@@ -269,11 +278,14 @@ def test_each_regression_is_trimmed_by_its_own_variables_and_agrees_with_statsmo
     assert "collinear" in term(*pooled, "bid_ask")["reason"]
 
 
-def test_a_sound_model_is_least_squares_with_a_dummy_for_each_issuer(root):
+def test_a_sound_model_is_least_squares_with_a_dummy_and_a_slope_for_each_issuer(root):
     rows = own(root, "green_cross_section", "issued").rename(columns={"years_to_maturity": "t"})
     sample = kept(rows[rows["bond_id"].str[-1].isin([*"0234"])], "yield_pct")
     sample = sample[sample.duplicated("issuer", keep=False)]
-    formula = "yield_pct ~ is_green + issuer + t + np.log(t) + np.sqrt(t) + I(1 / t)"
+    lives = sample.groupby("issuer")["t"]
+    has_slope = (lives.transform("size") > 2) & (lives.transform("nunique") > 1)
+    sample = sample.assign(slope=sample["issuer"].where(has_slope, "shared"))
+    formula = "yield_pct ~ is_green + issuer + slope:t + np.log(t) + np.sqrt(t) + I(1 / t)"
     fit, name = smf.ols(formula, sample).fit(cov_type="HC1", use_t=True), "is_green[T.True]"
     found = term(root, "issued", "pooled", "sound", "yield")
     expected = {

@@ -7,6 +7,7 @@ from pytest import approx
 
 from bondloom.quant.types import UndefinedError
 from bondloom.studies.green.designs import Design
+from bondloom.studies.green.page_finding import yield_gap
 from bondloom.studies.green.regressions import fit_design, judged
 from bondloom.studies.green.settings import GreenStudy
 from bondloom.studies.green.sound import fit_sound
@@ -87,6 +88,39 @@ def test_a_label_that_goes_with_something_else_has_no_effect_of_its_own(
     bonds[column] = np.where(bonds["is_green"], green, rng.choice(others, len(bonds)))
     with pytest.raises(UndefinedError, match=f"cannot be told from the {words}"):
         fit_sound(STUDY, bonds, "yield_pct")
+
+
+@pytest.mark.parametrize("is_mixed", [True, False])
+@pytest.mark.parametrize("beyond", [(0.3, 0.8), (20, 30)])
+def test_a_sound_model_does_not_extrapolate_in_maturity(is_mixed, beyond):
+    rng = np.random.default_rng(1)
+    bonds = synthetic_bonds(rng, 0, is_mixed)
+    green = bonds.index[bonds["is_green"]]
+    without = fit_sound(STUDY, bonds.drop(green[:7]), "yield_pct")
+    bonds.loc[green[:7], "years_to_maturity"] = rng.uniform(*beyond, 7)
+    row = fit_sound(STUDY, bonds, "yield_pct")
+    assert row["estimate"] == approx(without["estimate"]) and "leaves out 7 of" in row["reason"]
+    bonds.loc[green, "years_to_maturity"] = rng.uniform(*beyond, len(green))
+    with pytest.raises(UndefinedError, match="beyond the maturities"):
+        fit_sound(STUDY, bonds, "yield_pct")
+
+
+def test_issuers_with_steeper_curves_and_longer_green_bonds_make_no_greenium():
+    rng = np.random.default_rng(1)
+    bonds = synthetic_bonds(rng, 0, issuers=100, noise=0.02)
+    is_steep = bonds["issuer"] % 4 < 2
+    bonds["years_to_maturity"] = years = rng.uniform(2 + 6 * (is_steep & bonds["is_green"]), 12)
+    bonds["yield_pct"] = 3 + 0.1 * is_steep * years + rng.normal(0, 0.02, len(bonds))
+    row = fit_sound(STUDY, bonds, "yield_pct")
+    assert abs(row["estimate"]) < 2.58 * row["clustered_std_error"] < 0.01
+
+
+@pytest.mark.parametrize(
+    ("median", "is_clear"), [(2, False), (-9, False), (9, True), (25, True), (None, True)]
+)
+def test_a_gap_that_the_greenium_contradicts_is_not_called_clear(median, is_clear):
+    row = {"estimate": 0.1, "clustered_std_error": 0.02, "clustered_p_value": 0.0004}
+    assert yield_gap(row, median).startswith("a yield 10.0 bp higher" if is_clear else "no clear")
 
 
 def paired_design(rng, effect):

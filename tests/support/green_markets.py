@@ -53,7 +53,10 @@ class Markets:
         ]
 
     def sell_off(self, flaw, days):
-        """No greenium. Yields rise 4 bp on each of the last six days, which green prices miss."""
+        """No greenium. Yields rise 4 bp on each of the last six days, which green prices miss.
+
+        Where they are carried, nothing moves on the last day.
+        """
         rise = 0.04 * np.maximum(np.arange(len(days)) - len(days) + 7, 0)
         for number in range(70 if flaw == "thin" else 25):
             credit = self.rng.normal(3, 0.1)
@@ -64,6 +67,8 @@ class Markets:
                     prices[self.rng.random(len(days)) > (0.3 if place == 0 else 0.7)] = np.nan
                 elif place == 0:
                     prices[-6:] = np.nan if flaw == "stale" else prices[-7]
+                if flaw == "carried":
+                    prices[-1] = prices[-2]
                 label = "green" if place == 0 else None
                 self.add(f"{flaw}{number}-{place}", year, days, None, prices=prices, label=label)
 
@@ -141,6 +146,23 @@ class Markets:
         for name in ("lapsed", "par"):
             issuer(name, yield_pct=3.0)
         issuer("own")
+        issuer("covered", yield_pct=2.0)
+        issuer("notch", yield_pct=3.0)
+        self.rows["ratings"] = [
+            {"bond_id": name, "agency": "sp", "rating_date": "2020-01-01", "rating": rating}
+            for name, rating in {
+                "covered-green": "BBB",
+                "covered-odd": "AAA",
+                "notch-green": "A",
+                "notch-odd": "A+",
+            }.items()
+        ]
+        issuer("ask", yield_pct=2.7)
+        issuer("bid")
+        issuer("bids")
+        for row in self.rows["prices"]:
+            if row["bond_id"].startswith(("ask-odd", "bid-green", "bids-")):
+                row[row["bond_id"][:3]] = row.pop("price")
         for name, day in (
             ("callable", "2023-06-15"),
             ("lapsed", "2022-09-15"),

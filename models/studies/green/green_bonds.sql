@@ -7,14 +7,18 @@ MODEL (
 );
 
 WITH latest AS (
-  SELECT quotes.*, base_currency, rating_rule, long_years,
+  SELECT quotes.*, base_currency, rating_rule, long_years, COALESCE(quoted_as, 'a mid price') AS side,
     years_in_all - years_from_issue + pieces.period_years - @years_gone(pieces, settlement_date) AS years_to_maturity
   FROM studies.green_quotes AS quotes
   JOIN raw.green_studies AS studies ON studies.study_id = quotes.study_id
   JOIN bonds.accrual_pieces AS pieces ON pieces.bond_id = quotes.bond_id AND @as_of(settlement_date, pieces)
   JOIN bonds.coupon_periods AS periods ON periods.bond_id = pieces.bond_id AND periods.coupon_date = pieces.period_end
   JOIN bonds.lengths AS lengths ON lengths.bond_id = periods.bond_id
+  LEFT JOIN studies.green_one_sided_prices AS sides ON sides.bond_id = quotes.bond_id AND sides.price_date = quotes.price_date
   WHERE is_used
+), usual AS (
+  SELECT study_id, side, ROW_NUMBER() OVER (PARTITION BY study_id ORDER BY bond_count DESC, side) AS place
+  FROM (SELECT study_id, side, COUNT(*) AS bond_count FROM latest GROUP BY study_id, side) AS counts
 ), needed AS (
   SELECT DISTINCT base_currency, currency, price_date AS on_date FROM latest JOIN staging.bonds USING (bond_id)
 ), volatilities AS (
@@ -33,7 +37,7 @@ SELECT
   latest.as_of::DATE, -- The study's date.
   latest.price_date::DATE, -- Its common date.
   latest.is_green::BOOLEAN, -- Whether it has a green label.
-  unlike.reason::TEXT AS unlike_reason, -- What sets it apart from a plain bond.
+  COALESCE(unlike.reason, IF(latest.side = usual.side, NULL, CONCAT('has ', latest.side, ', unlike most')))::TEXT AS unlike_reason, -- What sets it apart from a plain bond.
   latest.yield_pct::DOUBLE, -- Its yield to maturity, per cent.
   bonds.yield_at_issue_pct::DOUBLE, -- Its yield when issued.
   over_30::DOUBLE AS volatility_30d_pct, -- Over 30 trading days.
@@ -51,6 +55,7 @@ SELECT
   latest.coupon_pct::DOUBLE, -- Its current coupon.
   (bonds.amount_issued * fx.spot / 1e9)::DOUBLE AS amount_bn -- Billions issued, in the study's currency.
 FROM latest
+JOIN usual ON usual.study_id = latest.study_id AND usual.place = 1
 JOIN staging.bonds AS bonds ON bonds.bond_id = latest.bond_id
 LEFT JOIN studies.green_unlike AS unlike
   ON unlike.study_id = latest.study_id AND unlike.bond_id = latest.bond_id AND @as_of(latest.price_date, unlike)

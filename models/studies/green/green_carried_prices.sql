@@ -1,5 +1,5 @@
--- One row for each price that only repeats its bond's last, on a day when prices moved by over
--- 0.02% on average. Whatever its date, it is taken to be an old one.
+-- One row for each price that only repeats its bond's last, once the mean daily moves of all prices
+-- since it was first printed add up to over 0.02%. Whatever its date, it is taken to be an old one.
 MODEL (
   name studies.green_carried_prices,
   kind FULL,
@@ -10,12 +10,17 @@ MODEL (
 WITH moves AS (
   SELECT price_date, bond_id, ABS(mid / LAG(mid) OVER (PARTITION BY bond_id ORDER BY price_date) - 1) AS move
   FROM staging.prices
-), moving_days AS (
-  SELECT price_date FROM moves GROUP BY price_date HAVING AVG(move) > 0.0002
+), market AS (
+  SELECT price_date, SUM(COALESCE(mean_move, 0)) OVER (ORDER BY price_date) AS travelled
+  FROM (SELECT price_date, AVG(move) AS mean_move FROM moves GROUP BY price_date) AS days
+), aged AS (
+  SELECT price_date, bond_id,
+    travelled - MAX(IF(move = 0, NULL, travelled)) OVER (PARTITION BY bond_id ORDER BY price_date) AS missed
+  FROM moves
+  JOIN market USING (price_date)
 )
 SELECT
   price_date::DATE, -- The day of the price.
   bond_id::TEXT -- The bond.
-FROM moves
-JOIN moving_days USING (price_date)
-WHERE move = 0
+FROM aged
+WHERE missed > 0.0002

@@ -34,13 +34,15 @@ def finding(study: Study, sample: list[Row], regressions: list[Row], daily: list
     """`daily` has the days on which any bond has a greenium."""
     yields = leading(regressions, "yield")
     risks = leading(regressions, f"volatility_{study.settings['volatility_days']}d")
+    same_day = where(daily, price_date=sample[0]["price_date"]) if sample else []
+    median = same_day[0]["median"] if same_day else None
     doubts = [
-        *_about_the_model(yields, regressions, daily),
+        *_about_the_model(yields, regressions, median),
         *_about_the_greenium(study, daily),
         *_about_the_sample(sample, regressions),
     ]
     if yields:
-        gaps = [_gap(yields, "yield", _BASIS_POINTS(100 * abs(yields["estimate"])))]
+        gaps = [yield_gap(yields, median)]
         if risks:
             gaps.append(_gap(risks, "volatility", f"{number(abs(risks['estimate']))} points"))
         said = f"Against like conventional bonds on {day(sample[0]['price_date'])}, green ones had "
@@ -55,6 +57,25 @@ def finding(study: Study, sample: list[Row], regressions: list[Row], daily: list
     )
 
 
+def yield_gap(row: Row, median: float | None) -> str:
+    """A gap is not clear if that day's median greenium is far from it, and under half of it."""
+    gap = 100 * row["estimate"]
+    if median is not None and _is_far(row, median) and median * gap < gap**2 / 2:
+        return (
+            f"no clear gap in yield (the model's is {_BASIS_POINTS(gap)}, but the median greenium "
+            f"is {_BASIS_POINTS(median)})"
+        )
+    return _gap(row, "yield", _BASIS_POINTS(abs(gap)))
+
+
+def _error_bp(row: Row) -> float:
+    return float(100 * (row["clustered_std_error"] or row["std_error"] or 0))
+
+
+def _is_far(row: Row, median: float) -> bool:
+    return bool(abs(median - 100 * row["estimate"]) > max(3 * _error_bp(row), 2))
+
+
 def _gap(row: Row, figure: str, size: str) -> str:
     p, side = best_p(row), "lower" if row["estimate"] < 0 else "higher"
     if p is None:
@@ -64,7 +85,9 @@ def _gap(row: Row, figure: str, size: str) -> str:
     return f"no clear gap in {figure} ({size} {side}, {chance(p)})"
 
 
-def _about_the_model(yields: Row | None, regressions: list[Row], daily: list[Row]) -> Iterator[str]:
+def _about_the_model(
+    yields: Row | None, regressions: list[Row], median: float | None
+) -> Iterator[str]:
     if not yields:
         for row in where(regressions, analysis="pooled", model="sound", outcome="yield"):
             yield f"The sound model of the yield was skipped: {row['reason']}."
@@ -76,15 +99,13 @@ def _about_the_model(yields: Row | None, regressions: list[Row], daily: list[Row
         )
     if yields["clustered_std_error"] is None:
         yield "It rests on too few issuers to allow for what their bonds have in common."
-    error = 100 * (yields["clustered_std_error"] or yields["std_error"] or 0)
-    for last in daily[-1:]:
-        if abs(last["median"] - 100 * yields["estimate"]) > max(3 * error, 2):
-            yield (
-                f"The median greenium against each issuer's own bonds is "
-                f"{_BASIS_POINTS(last['median'])}, far from the model's "
-                f"{_BASIS_POINTS(100 * yields['estimate'])}."
-            )
-    if error:
+    if median is not None and _is_far(yields, median):
+        yield (
+            f"The median greenium against each issuer's own bonds is "
+            f"{_BASIS_POINTS(median)}, far from the model's "
+            f"{_BASIS_POINTS(100 * yields['estimate'])}."
+        )
+    if error := _error_bp(yields):
         yield (
             f"It is one day's prices of {yields['observations']:,} bonds: the gap in yield has a "
             f"standard error of {_BASIS_POINTS(error)}."
