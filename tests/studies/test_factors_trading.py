@@ -10,10 +10,13 @@ import statsmodels.formula.api as smf
 from pytest import approx
 from scipy.stats import binom, t
 
+from bondloom.studies.factors.finding import finding as finding_from
 from bondloom.studies.factors.page import page
+from bondloom.studies.factors.settings import FactorStudy
+from bondloom.studies.factors.summary import summarise
 from bondloom.studies.factors.trading import Market, factor_weights, held_weights
 from bondloom.studies.pages.study import Study
-from bondloom.studies.pages.warehouse import open_warehouse
+from bondloom.studies.pages.warehouse import open_warehouse, where
 from bondloom.workspace import Workspace
 from support.factor_markets import DAYS, SEEDS, later_workspace, thin_markets
 from support.planted import accrued
@@ -33,11 +36,15 @@ def summary(root, study, costs="gross", side="long_short"):
     return query(root, sql, study, costs, side).set_index(["factor", "holding_weeks"]).sort_index()
 
 
-def finding(root, study):
+def finding(root, study, rows=None):
+    """The page's, or what it would be with those rows as the summary."""
     with open_warehouse(Workspace.open(root)) as warehouse:
         sql = "SELECT settings FROM studies WHERE study_id = $study"
         settings = json.loads(warehouse.row(sql, study=study)["settings"])
-        return page(Study(study, warehouse, settings)).finding
+        own = Study(study, warehouse, settings)
+        return (
+            finding_from(own, rows(own.table("factor_summary")), []) if rows else page(own).finding
+        )
 
 
 @pytest.fixture(scope="module")
@@ -153,6 +160,62 @@ def test_prices_that_the_vendor_carried_can_be_taken_as_such(root):
     assert summary(root, "unfilled").loc["C1", 1]["alpha_nw_p_value"] > 0.01
 
 
+@pytest.mark.parametrize(("share", "status"), [(0.01, "ok"), (0.03, "partial"), (0.07, "partial")])
+def test_a_few_repeated_prices_are_enough_to_make_a_result_partial(root, share, status):
+    weeks = query(root, "FROM factor_returns WHERE study_id = 'mispriced' AND factor = 'V1'")
+    study = FactorStudy(kind="factors", universe="mispriced", holding_weeks=[4])
+    blends = weeks.head(0).assign(blend="")
+    rows = summarise(
+        study, weeks.assign(repeated_share=share), blends, pd.DataFrame({"reason": []})
+    )
+    assert {row["status"] for row in rows if row["factor"] == "V1"} == {status}
+
+
+def test_the_page_doubts_repeats_that_are_too_few_for_a_status(root):
+    found = finding(root, "mispriced", lambda rows: [r | {"repeated_share": 0.012} for r in rows])
+    assert any("1.2%" in doubt and "repeats_are_carried" in doubt for doubt in found.doubts)
+    assert "repeats_are_carried" not in " ".join(finding(root, "mispriced").doubts)
+
+
+def test_the_sentence_names_no_other_factor_whose_result_is_partial(root):
+    def rows(summary):
+        (value,) = where(summary, factor="V1", side="long_short", holding_weeks=4, costs="net")
+        weaker = value | {"alpha": value["alpha"] * 0.99}
+        return [
+            *(value, value | {"costs": "gross"}),
+            *(weaker | {"factor": "C2"}, weaker | {"factor": "M2", "status": "partial"}),
+            weaker | {"factor": "Q1", "max_return": 1},
+        ]
+
+    assert finding(root, "mispriced", rows).sentence.endswith("and so did C2.")
+
+
+@pytest.mark.parametrize(
+    ("study", "words"), [("two", 'series = "hedged"'), ("other_rate", "USD_3M is a rate in USD")]
+)
+def test_mixed_currencies_are_partial_and_give_no_finding(root, study, words):
+    rows = query(root, "FROM factor_summary WHERE study_id = ? AND alpha IS NOT NULL", study)
+    assert set(rows["status"]) == {"partial"} and all(words in why for why in rows["reason"])
+    warned = values(root, f"SELECT message FROM data_quality WHERE message LIKE 'Study {study}:%'")
+    found = finding(root, study)
+    assert any(words in message for message in warned) and words in found.doubts[0]
+    assert found.sentence.startswith("There is no finding")
+
+
+def test_hedged_returns_with_a_rate_in_their_currency_are_not_mixed(root):
+    rows = summary(root, "two_hedged")
+    assert "ok" in set(rows["status"]) and not rows["mixes_currencies"].any()
+
+
+@pytest.mark.parametrize("study", ["empty", "one_bond"])
+def test_a_universe_too_small_for_two_legs_has_a_reason_a_warning_and_a_page(root, study):
+    rows = summary(root, study)
+    assert set(rows["status"]) == {"too_short"} and rows["reason"].notna().all()
+    assert "too few bonds" in rows.loc["equal", 1]["reason"]
+    assert values(root, f"SELECT message FROM data_quality WHERE message LIKE 'Study {study}:%'")
+    assert finding(root, study).sentence.startswith("There is no finding")
+
+
 def test_a_blend_trades_only_at_printed_prices(root, mids):
     with duckdb.connect(root / ".bondloom" / "work.duckdb", read_only=True) as work:
         held = work.execute("FROM studies.blend_holdings WHERE study_id = ?", [THIN]).df()
@@ -181,6 +244,8 @@ def after_default(root, study, weeks):
         ("midweek", 20, ["2023-10-13"]),
         ("priced_in_time", 20, ["2023-10-13"]),
         ("recovered", 40, ["2023-10-13", "2023-10-20"]),
+        ("same_day_recovered", 40, ["2023-10-13", "2023-10-20"]),
+        ("same_day_loss", 35, []),
     ],
 )
 def test_a_default_is_left_at_a_later_price_or_the_recovery(root, study, price, held_on, weeks):
@@ -198,7 +263,7 @@ def test_the_page_doubts_a_gain_from_one_default_at_an_assumed_recovery(root):
     assert "recovery of 40%" in found.doubts[1]
 
 
-@pytest.mark.parametrize("study", ["silent", "repeated"])
+@pytest.mark.parametrize("study", ["silent", "repeated", "same_day"])
 def test_a_default_with_no_later_price_is_kept_and_makes_the_result_partial(root, study):
     returns, held = after_default(root, study, 4)
     assert len(held) == len(returns) > 20 and set(returns["status"]) == {"partial"}

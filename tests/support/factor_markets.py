@@ -22,6 +22,8 @@ AFTER_DEFAULT = {
     "bounce": {"2023-10-11": 10, "2023-10-13": 10.5, "2023-10-20": 30, "2023-10-27": 30.5},
     "midweek": {"2023-10-18": 20},
     "silent": {},
+    "same_day": {"2023-10-11": 100.9},
+    "same_day_loss": {"2023-10-11": 35},
     "repeated": {"2023-10-13": 101, "2023-10-20": 101},
 }
 _CURRENCIES = """AUD BRL CAD CLP CNY COP CZK DKK HKD HUF IDR ILS INR ISK JPY KRW MXN MYR NOK NZD
@@ -101,6 +103,13 @@ def _defaulting_market(case):
     }
 
 
+def _dollar_bond():
+    """It is alone in one universe, and joins the planted market's euro bonds in another."""
+    mids = pd.DataFrame({"dollar": 100 + np.random.default_rng(2).normal(0, 0.1, len(DAYS))}, DAYS)
+    rates = [{"rate_date": "2021-10-01", "rate_name": "USD_3M", "rate_pct": 5}]
+    return {"bonds": [bond("dollar", currency="USD")], "prices": _quotes(mids), "rates": rates}
+
+
 def _rulebook(currency, base_date, only):
     return f"""base_currency = "{currency}"\nbase_date = {base_date}\nsettlement = "same_day"
         price = "mid"\n[eligibility.include]\n{only}"""
@@ -136,6 +145,17 @@ def write_markets(root):
         studies[case] = _STUDY.format(f"defaults/sector/{case}") + "blend_weeks = 100\n"
     studies["recovered"] = studies["silent"] + "recovery_pct = 40"
     studies["priced_in_time"] = studies["midweek"] + "recovery_pct = 40"
+    studies["same_day_recovered"] = studies["same_day"] + "recovery_pct = 40"
+    studies["other_rate"] = studies["bounce"].replace("BILL", "USD_3M")
+    markets.append(_dollar_bond())
+    indices["two"] = 'breakdowns = ["currency"]\n'
+    indices["two"] += _rulebook("USD", "2023-01-31", 'currency = ["EUR", "USD"]')
+    indices["empty"] = _rulebook("USD", "2023-01-31", 'currency = ["USD"]\nsector = ["silent"]')
+    for name, universe in {"two": "two", "one_bond": "two/currency/USD", "empty": "empty"}.items():
+        studies[name] = (
+            _STUDY.format(universe) + f"blend_weeks = 100\nlookback_weeks = {LOOKBACK}\n"
+        )
+    studies["two_hedged"] = studies["two"].replace("BILL", "USD_3M") + 'series = "hedged"'
     markets.append({"rates": [{"rate_date": "2021-10-01", "rate_name": "BILL", "rate_pct": 2.08}]})
     tables = {
         name: pd.concat(_with_dates(market[name]) for market in markets if name in market)

@@ -45,6 +45,9 @@ WITH without_spread AS (
   WHERE is_rate_stale
   GROUP BY study_id
   UNION ALL
+  SELECT 'study_incomplete', NULL, NULL, CONCAT('Study ', study_id, ': ', reason, '.')
+  FROM studies.currency_clashes
+  UNION ALL
   SELECT 'study_incomplete', NULL, NULL,
     CONCAT('Study ', study_id, ': figures are missing or in doubt for ', STRING_AGG(factor, ', ' ORDER BY factor), '. See reason in factor_summary.')
   FROM (SELECT DISTINCT study_id, factor FROM studies.factor_summary WHERE status <> 'ok') AS lacking

@@ -16,13 +16,20 @@ WITH constituents AS (
   SELECT study_id, bond_id, MIN(review_date) AS entry_date FROM constituents GROUP BY study_id, bond_id
 ), repeats AS (
   SELECT bond_id, price_date FROM bonds.price_breaks WHERE mid = last_mid
+), before_default AS (
+  SELECT prices.bond_id, MAX_BY(prices.mid, prices.price_date) AS last_mid
+  FROM bonds.lifetimes AS lives
+  JOIN staging.prices AS prices ON prices.bond_id = lives.bond_id AND prices.price_date < lives.default_date
+  GROUP BY prices.bond_id
 ), repricings AS (
-  -- A price that only repeats the one from before a default is not a later price.
+  -- A price that only repeats the one from before a default is not a later price. Nor is that of the
+  -- default's own day, which may have closed before the news, unless it has lost a quarter.
   SELECT prices.bond_id, MIN(prices.price_date) AS repriced_date
   FROM bonds.lifetimes AS lives
   JOIN staging.prices AS prices ON prices.bond_id = lives.bond_id AND prices.price_date >= lives.default_date
   LEFT JOIN repeats ON repeats.bond_id = prices.bond_id AND repeats.price_date = prices.price_date
-  WHERE repeats.bond_id IS NULL
+  LEFT JOIN before_default ON before_default.bond_id = prices.bond_id
+  WHERE repeats.bond_id IS NULL AND (prices.price_date > lives.default_date OR prices.mid <= 0.75 * before_default.last_mid)
   GROUP BY prices.bond_id
 ), priced AS (
   SELECT weeks.study_id, weeks.week_number, weeks.rebalance_date, today.*, rating_rule, recovery_pct, trade_at_carried_prices,

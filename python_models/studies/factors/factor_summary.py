@@ -5,7 +5,7 @@ MODEL = python_model(
     "One row for each factor portfolio or blend, before and after trading costs.",
     study="factors",
     function="bondloom.studies.factors.summary:summarise",
-    inputs=["studies.factor_returns", "studies.factor_blend_returns"],
+    inputs=["studies.factor_returns", "studies.factor_blend_returns", "studies.currency_clashes"],
     published=True,
     key=["study_id", "factor", "holding_weeks", "side", "costs"],
     columns={
@@ -41,5 +41,7 @@ MODEL = python_model(
         "lags": ("INT", "The lags in the Newey-West errors."),
         "adjusted_r_squared": ("DOUBLE", "The regression's."),
         "carried_share": ("DOUBLE", "The mean share of a return that rests on a carried price."),
+        "repeated_share": ("DOUBLE", "The mean share that starts on a repeat of the last price."),
+        "mixes_currencies": ("BOOLEAN", "Whether its returns and rate are in several currencies."),
     },
 )

@@ -22,7 +22,9 @@ class FactorLinks(Links[FactorStudy]):
         keys = {"universe", "series", "risk_free_rate", "lookback_weeks", "skip_weeks"}
         keys |= {"trade_at_carried_prices", "repeats_are_carried", "recovery_pct"}
         parent_id = study.universe.partition("/")[0]
-        self.insert("factor_studies", parent_id=parent_id, **study.model_dump(include=keys))
+        row = study.model_dump(include=keys)
+        row["rate_currency"] = self.rate_currency(study.risk_free_rate)
+        self.insert("factor_studies", parent_id=parent_id, **row)
         for weeks in set(study.holding_weeks):
             self.insert("holding_periods", holding_weeks=weeks)
         self.connection.execute(_WEEKLY_BASES)

@@ -12,6 +12,7 @@ from bondloom.workspace.words import counted
 
 _LEVEL = 0.05
 _FEW_WEEKS, _FEW_BONDS, _NOTABLE_SHARE = 260, 20, 0.05
+_NOTABLE_REPEATS = 0.005
 _RECOVERED = """
     SELECT count(DISTINCT bond_id) AS bonds FROM bond_weekly
     WHERE study_id = $study AND default_valuation = 'recovery'"""
@@ -29,6 +30,11 @@ def finding(study: Study, summary: list[Row], returns: list[Row]) -> Finding:
             [f"{_named(longest)} has the most returns, but {longest['reason']}."],
         )
     best = max(_winners(net) or _winners(gross) or net or gross, key=_strength)
+    if best["mixes_currencies"]:
+        return Finding(
+            "There is no finding, as mixed currencies leave no alpha to go by.",
+            [f"Every result is in doubt. For {best['factor']}, {best['reason']}."],
+        )
     weeks = where(
         returns, factor=best["factor"], holding_weeks=best["holding_weeks"], side="long_short"
     )
@@ -54,6 +60,10 @@ def _rests_on_one_week(row: Row) -> bool:
     return bool(row["max_return"] > total / 2 > 0)
 
 
+def _is_firm(row: Row) -> bool:
+    return row["status"] == "ok" and not _rests_on_one_week(row)
+
+
 def _named(row: Row) -> str:
     return f"{name_of(row)}, held for {counted(row['holding_weeks'], 'week')},"
 
@@ -66,12 +76,11 @@ def _sentence(best: Row, gross: list[Row], net: list[Row]) -> str:
         return (
             f"No factor paid by more than luck explains: the nearest, {_named(best)} had {alpha}."
         )
-    is_firm = best["status"] == "ok" and not _rests_on_one_week(best)
-    paid = "paid off" if is_firm else "seems on partial evidence to have paid off"
+    paid = "paid off" if _is_firm(best) else "seems on partial evidence to have paid off"
     if best["costs"] == "gross":
         rest = "no factor clearly paid after them" if net else "the costs are not known"
         return f"{_named(best)} {paid}, with {alpha}, but {rest}."
-    others = sorted({row["factor"] for row in _winners(net)} - {best["factor"]})
+    others = sorted({row["factor"] for row in _winners(net) if _is_firm(row)} - {best["factor"]})
     return f"{_named(best)} {paid}, with {alpha}{f', and so did {listed(others)}' * bool(others)}."
 
 
@@ -91,6 +100,12 @@ def _about_the_data(study: Study, best: Row, weeks: list[Row]) -> Iterator[str]:
         yield (
             f"The recovery of {study.settings['recovery_pct']:g}% is an assumption, and stands in "
             f"for the price of {counted(recovered, 'defaulted bond')}, though not in the index."
+        )
+    if best["repeated_share"] >= _NOTABLE_REPEATS and "repeats_are" not in (best["reason"] or ""):
+        yield (
+            f"On average {best['repeated_share']:.1%} of {name}'s weight is on prices that repeat "
+            "the bond's last. If the vendor carried them, trading at them invents alpha: see "
+            "whether the result survives repeats_are_carried."
         )
     sizes = [row["long_count"] + row["short_count"] for row in weeks if row["long_count"]]
     if sizes and (usual := sorted(sizes)[len(sizes) // 2]) < _FEW_BONDS:

@@ -44,7 +44,7 @@ def page(study: Study) -> Page:
 def _facts(summary: list[Row]) -> dict[str, Cell]:
     facts = {}
     for costs, when in (("gross", "before"), ("net", "after")):
-        rows = where(summary, side="long_short", costs=costs)
+        rows = where(summary, side="long_short", costs=costs, mixes_currencies=False)
         if known := [row for row in rows if row["sharpe_ratio"] is not None]:
             best = max(known, key=lambda row: row["sharpe_ratio"])
             detail = (

@@ -19,13 +19,17 @@ KEY = ["factor", "side", "holding_weeks"]
 _WEEKS_PER_YEAR = 52
 # A flaw in more than this share of the weeks or the weight is too large to ignore.
 _TOLERATED_SHARE = 0.1
+# Far fewer carried prices than that invent alpha if they are traded at. Rounding repeats a few.
+_TOLERATED_REPEATS = 0.02
 _PORTFOLIOS = [
     *product(get_args(Factor), ("long_short", "long_only")),
     *product(("equal", "max_sharpe"), ["long_short"]),
 ]
 
 
-def summarise(study: FactorStudy, factors: pd.DataFrame, blends: pd.DataFrame) -> Iterator[Row]:
+def summarise(
+    study: FactorStudy, factors: pd.DataFrame, blends: pd.DataFrame, clashes: pd.DataFrame
+) -> Iterator[Row]:
     tables = (factors, blends.assign(factor=blends["blend"], side="long_short"))
     found = {
         key: weeks for table in tables for key, weeks in table.sort_values("week_end").groupby(KEY)
@@ -34,19 +38,23 @@ def summarise(study: FactorStudy, factors: pd.DataFrame, blends: pd.DataFrame) -
         key = (*portfolio, held_for)
         weeks = found.get(key, factors.head(0))
         for costs, column in (("gross", "excess_return"), ("net", "net_return")):
-            figures = _figures(study, weeks, column)
+            figures = _figures(study, weeks, column, list(clashes["reason"]))
             yield dict(zip(KEY, key, strict=True)) | {"costs": costs} | figures
 
 
-def _figures(study: FactorStudy, weeks: pd.DataFrame, column: str) -> Row:
+def _figures(study: FactorStudy, weeks: pd.DataFrame, column: str, clashes: list[str]) -> Row:
     known, lacking = weeks.dropna(subset=column), weeks[weeks[column].isna()]
-    reasons = []
+    reasons = list(clashes)
+    if weeks.empty:
+        reasons.append("the universe has too few bonds or weeks to form it")
     if len(lacking):
         why = "; ".join(lacking["reason"].dropna().drop_duplicates().head(3))
         reasons.append(f"{len(lacking)} of {len(weeks)} weeks have no return: {why}")
     reasons += _flaws(study, weeks)
     row: Row = {
         "carried_share": known["carried_share"].mean(),
+        "repeated_share": known["repeated_share"].mean(),
+        "mixes_currencies": bool(clashes),
         "weeks": len(known),
         "first_week": known["week_end"].min(),
         "last_week": known["week_end"].max(),
@@ -83,9 +91,9 @@ def _flaws(study: FactorStudy, weeks: pd.DataFrame) -> Iterator[str]:
             f"in {counted(unpriced, 'week')} it values a defaulted bond at its price before the "
             "default, for want of a later one or of recovery_pct"
         )
-    if (repeated := held["repeated_share"].astype(float).mean()) > _TOLERATED_SHARE:
+    if (repeated := held["repeated_share"].astype(float).mean()) > _TOLERATED_REPEATS:
         yield (
-            f"{repeated:.0%} of its weight is on prices that repeat the bond's last; if the "
+            f"{repeated:.1%} of its weight is on prices that repeat the bond's last; if the "
             "vendor carries prices, set repeats_are_carried"
         )
     if "cohorts" in held and (idle := (held["cohorts"] == 0).sum()) > _TOLERATED_SHARE * len(held):
