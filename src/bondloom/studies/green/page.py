@@ -6,7 +6,6 @@ from bondloom.studies.pages.blocks import (
     Block,
     Cell,
     Column,
-    Finding,
     Notice,
     Page,
     Section,
@@ -61,12 +60,6 @@ _MEANS = """
 
 
 def page(study: Study) -> Page:
-    if ("green_regressions", "is_sound") not in study.warehouse.columns:
-        outdated = Finding(
-            "An earlier version built this study, so it has no finding: run bondloom build again.",
-            ["That version could compare unlike bonds, and prices of different days."],
-        )
-        return study.page("Green study", _LEAD, None, {}, [], finding=outdated)
     sample, daily = study.table(_SAMPLE), study.rows(_DAILY)
     regressions = study.rows("FROM green_regressions WHERE study_id = $study ORDER BY ALL")
     sound, papers = (where(regressions, is_sound=kind) for kind in (True, False))
