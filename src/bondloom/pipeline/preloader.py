@@ -33,5 +33,12 @@ class Preloader:
         if self._needs_sqlmesh:
             self._pool.shutdown()
 
+    def fill_wait(self, parts: list[str]) -> None:
+        """Loads what most studies need, in a caller that would otherwise be idle."""
+        if any(part.startswith("studies") for part in parts):
+            self._pool.shutdown()
+            for name in ("scipy.stats", "statsmodels.regression.linear_model"):
+                import_module(name)
+
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

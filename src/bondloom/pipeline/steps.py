@@ -74,6 +74,8 @@ class BuildSteps:
         ):
             job, state = self._load(validator, preloader)
             self._progress("Loading the models")
+            if plans.is_rendering:
+                preloader.fill_wait(job.parts)
             plan = plans.get()
             if not warehouse.start_from(state.warehouse):
                 state.warehouse = None

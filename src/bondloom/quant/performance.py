@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from statsmodels.api import OLS
+from statsmodels.regression.linear_model import OLS
 
 from bondloom.quant.types import Floats, UndefinedError
 

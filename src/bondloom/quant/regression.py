@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from statsmodels.api import OLS
+from statsmodels.regression.linear_model import OLS
 
 from bondloom.quant.types import Floats, UndefinedError
 

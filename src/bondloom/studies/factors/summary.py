@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 from scipy.stats import t as student
-from statsmodels.api import OLS
+from statsmodels.regression.linear_model import OLS
 
 from bondloom.quant.performance import deviation, jensen, max_drawdown
 from bondloom.quant.types import Floats, UndefinedError
