@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import bondloom
+from bondloom.workspace.resources import read_seed
 from support.workspaces import CHECKOUT
 
 RECIPES = dict(
@@ -201,15 +202,25 @@ def twins_matched_from_the_terms(answer, demo):
     yields = demo.table("bond_analytics")[["price_date", "bond_id", "yield_pct"]].dropna()
     prices = demo.file("prices", "price_date").sort_values("price_date")
     moves = (prices.bid + prices.ask).groupby(prices.bond_id).pct_change().abs()
-    is_carried = (moves == 0) & (moves.groupby(prices.price_date).transform("mean") > 0.0002)
+    travelled = prices.price_date.map(moves.groupby(prices.price_date).mean().fillna(0).cumsum())
+    is_carried = travelled - travelled.where(moves != 0).groupby(prices.bond_id).ffill() > 0.0002
     called = demo.file("events").query("event_type == 'call'").bond_id
     last_call = demo.file("calls", "call_date").groupby("bond_id").call_date.max()
     is_callable = prices.bond_id.isin(called) | (prices.price_date <= prices.bond_id.map(last_call))
     fresh = prices.loc[~is_carried & ~is_callable, ["price_date", "bond_id"]]
     quotes = yields.merge(fresh).join(demo.bonds[[*terms, "label"]], on="bond_id")
+    # Two agencies rate a bond on the same days, and the middle of two ratings is the worse.
+    ratings = demo.file("ratings", "rating_date")
+    scale = {row["rating"]: float(row["score"] or "nan") for row in read_seed("rating_scale")}
+    ratings = ratings.assign(score=ratings.rating.str.upper().map(scale))
+    ratings = ratings.groupby(["rating_date", "bond_id"], as_index=False).score.max()
+    ratings["price_date"] = ratings.rating_date.astype(quotes.price_date.dtype)
+    quotes = pd.merge_asof(quotes.sort_values("price_date"), ratings, "price_date", by="bond_id")
     green, key = quotes[quotes.label == "green"], ["price_date", *terms]
-    twins = quotes.drop(green.index).groupby(key, dropna=False).yield_pct.mean().rename("twin")
-    pairs = green.merge(twins.reset_index(), on=key)
+    pairs = green.merge(quotes.drop(green.index), on=key, suffixes=("", "_twin"))
+    pairs = pairs[~((pairs.score - pairs.score_twin).abs() > 1)]
+    pairs = pairs.groupby(["price_date", "bond_id", "yield_pct"]).yield_pct_twin.mean()
+    pairs = pairs.rename("twin").reset_index()
     quarters = pairs.assign(gap=pairs.yield_pct - pairs.twin).resample("QS", on="price_date")
     same(answer.greenium_bp, 100 * quarters.gap.median())
     same(answer.bonds, quarters.bond_id.nunique())

@@ -17,7 +17,7 @@ _FORESIGHT = (
 
 
 def is_fitted(row: Row) -> bool:
-    return row["means"] == "fitted"
+    return bool(row["means"] == "fitted")
 
 
 def bound_months(steps: list[Row]) -> dict[str, str]:
