@@ -1,11 +1,10 @@
 """Synthetic interest rates, exchange rates and credit cycles."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import accumulate, product
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from bondloom.quant.types import Floats
 
@@ -33,8 +32,13 @@ _CRISIS_DEPRECIATION = {"NOK": 0.15, "SEK": 0.04, "EUR": 0.0, "USD": -0.03}
 
 def wander(rng: np.random.Generator, length: int, daily: float, half_life: float) -> Floats:
     """A series that drifts at random and is pulled back towards 0."""
-    shocks = rng.normal(0, daily, length)
-    return np.asarray(lfilter([1], [1, -(0.5 ** (1 / half_life))], shocks))
+    shocks, kept = rng.normal(0, daily, length).tolist(), 0.5 ** (1 / half_life)
+    return np.array(list(accumulate(shocks, lambda level, shock: kept * level + shock)))
+
+
+def on(series: pd.Series, days: pd.DatetimeIndex) -> Floats:
+    """Its values on those days, which it has. This is many times quicker than `loc`."""
+    return np.asarray(series.values[np.searchsorted(series.index.values, days.values)])
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Economy:
     stress: pd.Series
 
     def zero_pct(self, currency: str, days: pd.DatetimeIndex, years: Floats | float) -> Floats:
-        short, long = (curve.loc[days, currency].to_numpy() for curve in (self.short, self.long))
+        short, long = (on(curve[currency], days) for curve in (self.short, self.long))
         return np.asarray(long + (short - long) * np.exp(-np.asarray(years) / 4))
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from bondloom.demo.economy import SECTORS, SELL_OFF, Economy, wander
+from bondloom.demo.economy import SECTORS, SELL_OFF, Economy, on, wander
 from bondloom.demo.issuance import Bond
 from bondloom.quant.types import Floats
 
@@ -17,8 +17,8 @@ def _quotes(
     bond: Bond, days: pd.DatetimeIndex, mid: Floats, half_spread: Floats | float
 ) -> pd.DataFrame:
     quotes = {"bid": mid * (1 - half_spread), "ask": mid * (1 + half_spread)}
-    frame = pd.DataFrame({"price_date": days, "bond_id": bond["bond_id"], **quotes})
-    return frame.round({"bid": 3, "ask": 3})
+    rounded = {side: prices.round(3) for side, prices in quotes.items()}
+    return pd.DataFrame({"price_date": days, "bond_id": bond["bond_id"], **rounded})
 
 
 class Histories:
@@ -45,7 +45,7 @@ class Histories:
         half_spread = np.full(len(days), 0.0003)
         is_quoted = np.ones(len(days), dtype=bool)
         if bond["sector"] in SECTORS:
-            stress = self._economy.stress[days].to_numpy()
+            stress = on(self._economy.stress, days)
             half_spread = self._rng.uniform(0.002, 0.005) * (1 + 4 * stress)
             is_quoted = self._rng.random(len(days)) > 0.02
             self._rate(bond)
@@ -70,7 +70,7 @@ class Histories:
         if bond["sector"] in SECTORS:
             noise = self._green_noise if bond["label"] == "green" else 1
             own = wander(self._rng, len(days), 0.012 * noise, 20)
-            cycle = self._economy.log_spread.loc[days, bond["sector"]].to_numpy()
+            cycle = on(self._economy.log_spread[bond["sector"]], days)
             spread = bond["spread_pct"] * np.exp(cycle + own) + bond["greenium_pct"]
         return self._prices_at(bond, days, spread)
 
@@ -79,7 +79,7 @@ class Histories:
         economy, currency = self._economy, bond["currency"]
         years = (bond["maturity_date"] - days).days.to_numpy() / 365.25
         if bond["coupon_type"] == "floating":
-            base = economy.short.loc[days, currency].to_numpy()
+            base = on(economy.short[currency], days)
             floor = bond["floor_pct"]
             coupon = bond["margin_pct"] + (base if floor is None else np.maximum(base, floor))
         else:
