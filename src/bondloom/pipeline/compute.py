@@ -4,6 +4,7 @@ from contextlib import closing
 from datetime import date
 
 from bondloom.engines.local import DuckDBEngine, Since
+from bondloom.pipeline.background import Background
 from bondloom.pipeline.changes import LAST_REVIEW
 from bondloom.pipeline.job import Job, Outcome
 from bondloom.pipeline.plan import Plan, Step
@@ -19,12 +20,17 @@ _BONDS = "staging.bonds"
 
 
 def compute(
-    connection: Connection, job: Job, plan: Plan, state: WorkState, progress: Progress
+    connection: Connection,
+    job: Job,
+    plan: Plan,
+    state: WorkState,
+    progress: Progress,
+    background: Background,
 ) -> Outcome:
     """The connection is to the working database, with the next warehouse attached."""
     try:
         with closing(_engine(connection, job, is_new=not state.models)) as engine:
-            return _compute(engine, job, plan, state, progress)
+            return _compute(engine, job, plan, state, progress, background)
     except ModelError as error:
         raise _explained(job, error) from error
 
@@ -38,7 +44,12 @@ def _engine(connection: Connection, job: Job, is_new: bool) -> DuckDBEngine:
 
 
 def _compute(
-    engine: DuckDBEngine, job: Job, plan: Plan, state: WorkState, progress: Progress
+    engine: DuckDBEngine,
+    job: Job,
+    plan: Plan,
+    state: WorkState,
+    progress: Progress,
+    background: Background,
 ) -> Outcome:
     steps = plan.steps_for(job.parts)
     stored = {step.name for step in steps if engine.writes_warehouse and _is_only_published(step)}
@@ -55,7 +66,7 @@ def _compute(
         own = OwnRunner(runner, job.own)
         versions |= own.versions
     _begin(engine, state, versions)
-    runner.run(steps)
+    runner.run(steps, background)
     tables = [table for table in plan.tables if table.model in versions]
     if own:
         own.run(steps)

@@ -44,10 +44,6 @@ class PlanCache:
         command = [sys.executable, "-P", "-c", _WORKER, dialect]
         self._worker = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
-    @property
-    def is_rendering(self) -> bool:
-        return self._worker is not None
-
     def get(self) -> Plan:
         plan = self._parse(self._worker.communicate()[0]) if self._worker else self._plan
         # If that process failed, this one says why.

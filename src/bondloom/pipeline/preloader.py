@@ -1,8 +1,10 @@
 """Loads the slow libraries that a build will need, while it reads the inputs."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from importlib import import_module
+from typing import Any
 
+from bondloom.pipeline.background import Background
 from bondloom.workspace.manifest import Manifest
 from bondloom.workspace.settings import Engine
 
@@ -13,32 +15,19 @@ def load_libraries() -> None:
     _load_kernel()
 
 
+def preload(background: Background, manifest: Manifest, engine: Engine) -> list[Future[Any]]:
+    """Gives what must end before a user's models are read, as that imports more.
+
+    Whatever fails here fails again, and is reported, where it is needed.
+    """
+    tasks: list[Future[Any]] = []
+    has_own_models = any(label.startswith("models/") for label in manifest.hashes)
+    if has_own_models:
+        tasks.append(background.submit(import_module, "bondloom.pipeline.project"))
+    if engine.name == "duckdb":
+        tasks.append(background.submit(_load_kernel))
+    return tasks if has_own_models else []
+
+
 def _load_kernel() -> None:
     import_module("bondloom.engines.valuing").warm_up()
-
-
-class Preloader:
-    """Whatever fails here fails again, and is reported, where it is needed."""
-
-    def __init__(self, manifest: Manifest, engine: Engine) -> None:
-        self._pool = ThreadPoolExecutor(1)
-        self._needs_sqlmesh = any(label.startswith("models/") for label in manifest.hashes)
-        if self._needs_sqlmesh:
-            self._pool.submit(import_module, "bondloom.pipeline.project")
-        if engine.name == "duckdb":
-            self._pool.submit(_load_kernel)
-
-    def make_way(self) -> None:
-        """Waits, if other libraries are to follow: two threads that import one can deadlock."""
-        if self._needs_sqlmesh:
-            self._pool.shutdown()
-
-    def fill_wait(self, parts: list[str]) -> None:
-        """Loads what most studies need, in a caller that would otherwise be idle."""
-        if any(part.startswith("studies") for part in parts):
-            self._pool.shutdown()
-            for name in ("scipy.stats", "statsmodels.regression.linear_model"):
-                import_module(name)
-
-    def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)

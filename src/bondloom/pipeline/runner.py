@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,10 +11,12 @@ import pandas as pd
 
 from bondloom.engines.local import FRAME, DuckDBEngine
 from bondloom.inputs.schema import EARLIEST_DATE, LATEST_DATE
+from bondloom.pipeline.background import Background
 from bondloom.pipeline.batches import batches_of, is_short, room_for
 from bondloom.pipeline.calculation import Calculation
 from bondloom.pipeline.job import Job
 from bondloom.pipeline.plan import Step, on_days
+from bondloom.pipeline.turns import in_turn
 from bondloom.workspace.words import Progress, counted
 
 
@@ -39,9 +42,9 @@ def require_none(failed_rows: Iterable[tuple[str, int]]) -> None:
         raise ValueError(f"Audits failed: {', '.join(failed)}")
 
 
-def calculated(engine: DuckDBEngine, calculation: Calculation) -> str:
-    """Runs it, and gives a query for its rows."""
-    rows = engine.connection.from_df(calculation.rows(engine.frame))
+def offered(engine: DuckDBEngine, calculation: Calculation, found: pd.DataFrame) -> str:
+    """A query for the rows that it found."""
+    rows = engine.connection.from_df(found)
     casts = ", ".join(f'"{name}"::{of} AS "{name}"' for name, of in calculation.columns.items())
     engine.offer_rows(rows.project(casts).to_arrow_table())
     return f"SELECT * FROM {FRAME}"
@@ -64,10 +67,21 @@ class Runner:
     progress: Progress
     # The models whose rows may have changed, each with the first day of that.
     changed: dict[str, date] = field(default_factory=dict)
+    _started: dict[str, Future[pd.DataFrame]] = field(default_factory=dict)
 
-    def run(self, steps: list[Step]) -> None:
+    def run(self, steps: list[Step], background: Background) -> None:
+        """Python models' functions run in the background, beside the SQL of other models."""
+
+        def start(step: Step) -> Future[pd.DataFrame] | None:
+            if step.calculation and (self._day_in_doubt(step) or step.name in self.missing):
+                with blaming(step.name):
+                    frames = {name: self.engine.frame(name) for name in step.calculation.sources}
+                rows = background.submit(step.calculation.rows, frames.__getitem__)
+                self._started[step.name] = rows
+            return self._started.get(step.name)
+
         read = {source for step in steps for source in step.sources}
-        for number, step in enumerate(steps, start=1):
+        for number, step in enumerate(in_turn(steps, start), start=1):
             day = self._day_in_doubt(step)
             if not (day or step.name in self.missing):
                 continue
@@ -138,7 +152,10 @@ class Runner:
             with self.engine.in_batches(room_for(self.job)):
                 self._run_days(step, step.dated_by, day)
         else:
-            query = calculated(self.engine, step.calculation) if step.calculation else step.query
+            query = step.query
+            if step.calculation:
+                rows = self._started.pop(step.name).result()
+                query = offered(self.engine, step.calculation, rows)
             self.engine.replace(step.name, self._in_order(step, query))
             self._audit(step, EARLIEST_DATE, LATEST_DATE)
         for statement in step.after:

@@ -8,20 +8,21 @@ import json
 import logging
 import shutil
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 
 import duckdb
 
 from bondloom.inputs.expectations.validator import Validator
+from bondloom.pipeline.background import Background
 from bondloom.pipeline.compute import compute
 from bondloom.pipeline.job import Job, Outcome, describe_job
 from bondloom.pipeline.load import load_workspace
 from bondloom.pipeline.next_warehouse import NextWarehouse
 from bondloom.pipeline.plan import Plan
 from bondloom.pipeline.plan_cache import PlanCache
-from bondloom.pipeline.preloader import Preloader
+from bondloom.pipeline.preloader import preload
 from bondloom.pipeline.publish import write_tables
 from bondloom.pipeline.state import WorkState
 from bondloom.pipeline.strict import refuse_new_warnings, unused_acceptances
@@ -62,7 +63,7 @@ class BuildSteps:
         self._findings = Findings()
         self._settings, self._strict = read_settings(workspace), strict
         self._engine = self._settings.engine
-        self._scratch = workspace.scratch
+        self._scratch, self._background = workspace.scratch, Background()
 
     def run(self, validator: Validator) -> Findings:
         workspace = self._workspace
@@ -70,12 +71,10 @@ class BuildSteps:
             _emptied_scratch(workspace),
             closing(PlanCache(workspace.plan, self._engine.name)) as plans,
             closing(NextWarehouse(workspace, is_worth_copying=not self._full)) as warehouse,
-            closing(Preloader(self._manifest, self._engine)) as preloader,
+            self._background,
         ):
-            job, state = self._load(validator, preloader)
+            job, state = self._load(validator)
             self._progress("Loading the models")
-            if plans.is_rendering:
-                preloader.fill_wait(job.parts)
             plan = plans.get()
             if not warehouse.start_from(state.warehouse):
                 state.warehouse = None
@@ -93,13 +92,14 @@ class BuildSteps:
                 state.settled(warehouse_stamp(workspace), job.last_day).save(connection, "work")
         return self._findings
 
-    def _load(self, validator: Validator, preloader: Preloader) -> tuple[Job, WorkState]:
+    def _load(self, validator: Validator) -> tuple[Job, WorkState]:
         """Brings the working database's raw tables up to date."""
         workspace = self._workspace
+        preloading = preload(self._background, self._manifest, self._engine)
         with connect_for_bulk(None, self._engine.memory_gb) as connection:
             connection.execute(f"SET temp_directory = {literal(str(self._scratch / 'spilled'))}")
             self._read_inputs(connection, validator)
-            preloader.make_way()
+            wait(preloading)
             job = describe_job(connection, workspace, self._engine)
             first = WorkState(
                 f"{self._manifest.code} {job.place}",
@@ -149,7 +149,7 @@ class BuildSteps:
         return attach(connection, store, "stored", read_only=False)
 
     def _compute(self, connection: Connection, job: Job, plan: Plan, state: WorkState) -> Outcome:
-        outcome = compute(connection, job, plan, state, self._progress)
+        outcome = compute(connection, job, plan, state, self._progress, self._background)
         query = "SELECT input_table, cause, remedy FROM quality.missing_inputs ORDER BY cause"
         gaps = connection.sql(query).fetchall()
         faults = [Fault(f"inputs/{name}", *words) for name, *words in gaps]

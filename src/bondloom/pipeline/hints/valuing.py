@@ -7,7 +7,7 @@ from bondloom.inputs.raw import price_span, store_needs, store_spans
 from bondloom.pipeline.parts import parts_in_use
 from bondloom.pipeline.plan import Step, on_days
 from bondloom.pipeline.plan_cache import plan_for
-from bondloom.pipeline.runner import calculated
+from bondloom.pipeline.runner import offered
 from bondloom.workspace.database import Connection
 from bondloom.workspace.settings import Engine
 
@@ -44,7 +44,7 @@ class Valuation:
             if step.feed:
                 engine.offer_valued(on_days(step.feed, *self._days), self._days[0])
             if step.calculation:
-                query = calculated(engine, step.calculation)
+                query = offered(engine, step.calculation, step.calculation.rows(engine.frame))
             engine.replace(step.name, query)
             for statement in step.after:
                 engine.execute(statement)
