@@ -5,8 +5,7 @@ from typing import Any
 from pyspark.sql.types import DoubleType, StructField, StructType
 
 from bondloom.engines.local import SOURCES
-from bondloom.engines.valuing import CURVE_COLUMNS, FLOW_COLUMNS, value_joined
-from bondloom.quant.flow_records import FIGURES
+from bondloom.engines.valuing import CURVE_COLUMNS, FLOW_COLUMNS, figures_for, value_joined
 
 
 def valued(spark: Any, query: str) -> Any:
@@ -23,7 +22,7 @@ def valued(spark: Any, query: str) -> Any:
             LEFT JOIN ({points}) AS zero ON zero.curve_key = quote.zero_key""",
         quotes=quotes,
     )
-    figures = [StructField(name, DoubleType()) for name in FIGURES]
+    figures = [StructField(name, DoubleType()) for name in figures_for(quotes.columns)]
     kept = [StructField(each.name, each.dataType) for each in quotes.drop("quote").schema]
     return joined.mapInArrow(value_joined, StructType([*kept, *figures]))
 

@@ -1,9 +1,10 @@
 """Feeds the kernel Arrow batches, on either engine.
 
 A batch has a column `quote`, as `@with_accrued` makes it. It comes back with FIGURES instead.
+A column `wants_NAME` asks for those of MORE_FIGURES too, and a column `news_date` joins the quote.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from typing import Any
@@ -18,6 +19,7 @@ from bondloom.quant.discounting import value
 from bondloom.quant.flow_records import (
     FIGURES,
     FLOW,
+    MORE_FIGURES,
     PAYMENT,
     POINT,
     QUOTE,
@@ -44,24 +46,28 @@ Spans = tuple[Any, Any]
 class Valuer:
     """On DuckDB, every thread reads one copy of the flows and the curves.
 
-    It can value quotes from the day `since` on.
+    It starts with the flows that are due after `since`, and fetches more for an older quote.
     """
 
     def __init__(
         self, connection: Connection, flows_table: str, curves_table: str, since: date = date.min
     ) -> None:
-        self._connection, self.since = connection, since
-        flows = connection.sql(
-            f"""SELECT bond_key, {", ".join(FLOW_COLUMNS)} FROM {flows_table}
-                WHERE due_date > DATE '{since}' ORDER BY 1, 2, 3"""
-        ).to_arrow_table()
+        self._connection, self._flows_table = connection, flows_table
+        self._fetch_flows(since)
         curves = connection.sql(
             f"SELECT curve_key, {', '.join(CURVE_COLUMNS)} FROM {curves_table} ORDER BY 1, 2"
         ).to_arrow_table()
-        self._bonds, self._curve_keys = _Groups(flows["bond_key"]), _Groups(curves["curve_key"])
-        self._flows, self._curves = _records(FLOW, flows.column), _records(POINT, curves.column)
-        self._due_dates = self._flows["due_date"].copy()
+        self._curve_keys = _Groups(curves["curve_key"])
+        self._curves = _records(POINT, curves.column)
         (self._threads,) = connection.sql("SELECT current_setting('threads')").fetchall()[0]
+
+    def _fetch_flows(self, since: date) -> None:
+        flows = self._connection.sql(
+            f"""SELECT bond_key, {", ".join(FLOW_COLUMNS)} FROM {self._flows_table}
+                WHERE due_date > DATE '{since}' ORDER BY 1, 2, 3"""
+        ).to_arrow_table()
+        self._bonds, self._flows = _Groups(flows["bond_key"]), _records(FLOW, flows.column)
+        self.since, self._due_dates = since, self._flows["due_date"].copy()
 
     def register(self, query: str) -> None:
         """Makes the query's rows, valued, readable as VALUED."""
@@ -71,7 +77,10 @@ class Valuer:
 
     def value(self, rows: pa.Table) -> pa.Table:
         batches = rows.to_batches(_SLICE_ROWS) or [pa.RecordBatch.from_pylist([], rows.schema)]
-        first_day = pc.min(pc.struct_field(rows["quote"], "settlement_date")).value or 0
+        oldest = pc.min(pc.struct_field(rows["quote"], "settlement_date"))
+        if oldest.is_valid and oldest.as_py() < self.since:
+            self._fetch_flows(oldest.as_py())
+        first_day = oldest.value or 0
         # A bond's flows that are past for every quote need not be looked at.
         past_before = np.append(0, np.cumsum(self._due_dates <= first_day))
 
@@ -102,6 +111,12 @@ def value_joined(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         )
 
 
+def figures_for(columns: Collection[str]) -> tuple[str, ...]:
+    """Those that a batch with those columns gets."""
+    asked = (more for name, more in MORE_FIGURES.items() if f"wants_{name}" in columns)
+    return (*FIGURES, *next(asked, ()))
+
+
 def warm_up() -> None:
     """Compiles the kernel, or loads it, by valuing no quotes."""
     quotes, flows, points, payments = (np.empty(0, k) for k in (QUOTE, FLOW, POINT, PAYMENT))
@@ -112,12 +127,15 @@ def warm_up() -> None:
 def _valued(
     batch: pa.RecordBatch, flows: Records, points: Records, spans: tuple[Any, ...]
 ) -> pa.RecordBatch:
-    places = dict(zip((QUOTE.names or ())[-len(spans) :], map(pa.array, spans), strict=True))
+    given, names = batch.schema.names, figures_for(batch.schema.names)
+    beside = dict(zip((QUOTE.names or ())[-len(spans) :], map(pa.array, spans), strict=True))
+    no_news = pa.nulls(len(batch), pa.date32())
+    beside["news_date"] = batch["news_date"] if "news_date" in given else no_news
     quotes = _records(
-        QUOTE, lambda name: places[name] if name in places else batch["quote"].field(name)
+        QUOTE, lambda name: beside[name] if name in beside else batch["quote"].field(name)
     )
     most_flows = np.max(spans[1] - spans[0], initial=0)
-    figures = np.full((len(FIGURES), len(batch)), np.nan)
+    figures = np.full((len(names), len(batch)), np.nan)
     value(quotes, flows, points, np.empty(most_flows + SPARE_PAYMENTS, PAYMENT), figures)
     kept = batch.drop_columns(["quote"])
     are_found = np.packbits(~np.isnan(figures), axis=1, bitorder="little")
@@ -125,7 +143,7 @@ def _valued(
         pa.Array.from_buffers(pa.float64(), len(batch), [pa.py_buffer(found), pa.py_buffer(row)])
         for found, row in zip(are_found, figures, strict=True)
     ]
-    return pa.RecordBatch.from_arrays(columns, [*kept.schema.names, *FIGURES])
+    return pa.RecordBatch.from_arrays(columns, [*kept.schema.names, *names])
 
 
 class _Groups:

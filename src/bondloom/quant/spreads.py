@@ -8,18 +8,34 @@ from bondloom.quant.yields import MOST_STEPS, NO_TIME, later_copies
 
 
 @inlined
-def set_curve_times(payments: Records, count: int) -> None:
-    """A curve counts real years, which those of ACT/360 are not."""
+def lay_along_curves(payments: Records, count: int, sloping_years: float) -> int:
+    """Sets the payments' times on a curve, which counts real years as ACT/360 does not.
+
+    One that repeats is listed until a whole step lies past `sloping_years`. Gives the new count.
+    """
     time = curve_time = 0.0
     for i in range(count):
         curve_time += (payments[i].time - time) * payments[i].year_length
         time, payments[i].curve_time = payments[i].time, curve_time
+    step, year = repeat_step(payments[count - 1]), payments[count - 1].year_length
+    while step and payments[count - 1].curve_time - step * year < sloping_years:
+        payments[count] = payments[count - 1]
+        payments[count].time += step
+        payments[count].curve_time += step * year
+        count += 1
+    return count
+
+
+@inlined
+def repeat_step(last: Record) -> float:
+    """The years between the copies of a last payment; 0 if it has none."""
+    return float(last.repeat_years) if last.amount != 0 or last.unfixed_years else 0.0
 
 
 @inlined
 def rate_at_end(curve: Records, last: Record) -> float:
     """The quoted rate at the last payment, continuously compounded."""
-    quoted_pct, _ = _read(curve, inf if last.repeat_years else last.curve_time)
+    quoted_pct, _ = read_curve(curve, inf if last.repeat_years else last.curve_time)
     return float(curve[0].frequency * log(1 + quoted_pct / 100 / curve[0].frequency))
 
 
@@ -34,18 +50,11 @@ def over_zero_curve(
     period: float,
 ) -> tuple[float, float]:
     """The Z-spread and the par asset-swap spread, as fractions."""
-    # A payment that repeats is listed as far as the curve slopes.
-    step = payments[count - 1].repeat_years if payments[count - 1].amount != 0 else 0.0
-    while step and payments[count - 1].curve_time < curve[len(curve) - 1].tenor_years:
-        payments[count] = payments[count - 1]
-        payments[count].time += step
-        payments[count].curve_time += step * payments[count].year_length
-        count += 1
-
+    step = repeat_step(payments[count - 1])
     curve_value = annuity = last_time = 0.0
     for i in range(count):
         each = payments[i]
-        _, zero = _read(curve, each.curve_time)
+        _, zero = read_curve(curve, each.curve_time)
         year = each.curve_time / each.time if each.time > NO_TIME else 1.0
         each.growth, discount = exp(zero * year * period), exp(-zero * each.curve_time)
         if step and i == count - 1:
@@ -55,7 +64,7 @@ def over_zero_curve(
         last_time = each.time
     # The first guess is the yield less the curve at the duration.
     year = payments[0].year_length
-    _, zero = _read(curve, duration * year)
+    _, zero = read_curve(curve, duration * year)
     guess = 1 + yield_pct / 100 * period - exp(zero * year * period)
     added = _solve_spread(payments, count, step, period, price, guess)
     return added / period, (curve_value - price) / annuity
@@ -90,7 +99,7 @@ def _solve_spread(
 
 
 @inlined
-def _read(curve: Records, years: float) -> tuple[float, float]:
+def read_curve(curve: Records, years: float) -> tuple[float, float]:
     """The quoted and the zero rate: straight lines between points, and flat past the ends."""
     n = 0
     while n < len(curve) - 1 and curve[n].tenor_years < years:
