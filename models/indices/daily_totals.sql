@@ -9,13 +9,17 @@ MODEL (
 @join_as_written(TRUE);
 
 WITH rated AS (
-  SELECT index_id, level_date, holdings.bond_id, weight, drifted, market_value, local_return, unhedged_return,
-    hedged_return, price_date, coupon_pct, relative_spread_pct, score, quote
+  SELECT holdings.index_id, level_date, holdings.bond_id, weight, drifted, market_value, local_return, unhedged_return,
+    hedged_return, price_date, coupon_pct, relative_spread_pct, score, quote,
+    (interest + principal + missed_cash) / start_value AS twin_cash, COALESCE(owed_face, face) / start_value AS twin_face
   FROM indices.holdings AS holdings
   LEFT JOIN (SELECT * FROM bonds.rating_history WHERE valid_until > @start_date AND valid_from <= @end_date) AS ratings
     ON ratings.bond_id = holdings.bond_id
     AND ratings.rating_rule = holdings.rating_rule
     AND @as_of(level_date, ratings)
+  LEFT JOIN indices.twins AS twins
+    ON twins.index_id = parent_id AND twins.rebalance_date = holdings.rebalance_date AND twins.bond_id = holdings.bond_id
+    AND @as_of(level_date, twins)
 )
 SELECT
   index_id::TEXT, -- The index or sub-index.
@@ -24,6 +28,9 @@ SELECT
   SUM(weight * local_return)::DOUBLE AS local_return, -- Since the rebalance, in the bonds' currencies.
   SUM(weight * unhedged_return)::DOUBLE AS unhedged_return, -- The same in the base currency.
   SUM(weight * hedged_return)::DOUBLE AS hedged_return, -- The same with forwards.
+  @sum_if_whole(
+    weight * (1 + local_return - twin_cash - IF(twin_face = 0, 0, twin_face * government_value))
+  )::DOUBLE AS excess_return, -- The local return less that of the bonds' twins; NULL unless each has one.
   COUNT(*) FILTER (WHERE drifted <> 0)::INT AS bond_count, -- Bonds not yet repaid.
   COUNT(*) FILTER (WHERE drifted <> 0 AND price_date < level_date)::INT AS stale_price_count, -- Those at an earlier day's price.
   SUM(market_value)::DOUBLE AS market_value, -- Their value, in the base currency.
@@ -36,7 +43,7 @@ SELECT
   ),
   @weighted_mean(score, drifted)::DOUBLE AS rating_score, -- By drifted weight.
   (ARRAY_AGG(bond_id) FILTER (WHERE yield_pct > 100))::TEXT[] AS extreme_bond_ids -- The bonds that yield over 100%.
-FROM @valued(rated) AS figures
+FROM @valued(rated, government_value) AS figures
 GROUP BY index_id, level_date;
 
 @join_as_written(FALSE);

@@ -41,6 +41,7 @@ WITH days AS (
 )
 SELECT
   index_id::TEXT, -- The index or sub-index.
+  parent_id::TEXT, -- The rulebook's index.
   valuation_date::DATE AS level_date, -- The day.
   bond_id::TEXT, -- The bond.
   rebalance_date::DATE, -- The day on which it was chosen.

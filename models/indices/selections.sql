@@ -22,7 +22,7 @@ WITH chosen AS (
     ON bond_groups.bond_id = eligible.bond_id AND bond_groups.attribute = rulebooks.cap_by
   WHERE lacks IS NULL AND review_date BETWEEN @start_date AND @end_date
 ), valued AS (
-  SELECT * FROM @valued(chosen) AS figures
+  SELECT * FROM @valued(chosen, government_value) AS figures
 ), grouped AS (
   SELECT index_id, review_date, cap_group, cap, SUM(market_value) AS group_value
   FROM valued
@@ -66,6 +66,7 @@ SELECT
   index_ratio::DOUBLE, -- A linked bond's uplift, which that includes.
   yield_pct::DOUBLE, -- Its yield at that price.
   @hedge_size(yield_pct)::DOUBLE AS hedge_size, -- The amount sold forward, for each 1 of its value.
+  government_value::DOUBLE, -- Its cash flows' value on the government curve.
   spot::DOUBLE, -- Units of the base currency for one of its own.
   rating_score::INT, -- Its rating under the index's rule.
   (group_count * capped.cap < 1 - 1e-12)::BOOLEAN AS is_cap_unmet -- Whether there are too few groups for the cap.

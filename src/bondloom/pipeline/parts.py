@@ -16,6 +16,7 @@ _NEEDS = [
     ("bonds/overnight", "FROM raw.bonds WHERE rate_method <> 'term'"),
     ("bonds/inflation", "FROM raw.bonds WHERE inflation_index IS NOT NULL"),
     ("bonds/continuous_calls", "FROM raw.calls WHERE is_continuous"),
+    ("indices/risk/curves", "FROM raw.curves WHERE EXISTS (FROM raw.rulebooks)"),
     *(
         ("quality/vendor", f"FROM raw.prices WHERE published_{figure} IS NOT NULL")
         for figure in ("accrued", "dirty_price", "yield_pct", "duration")

@@ -44,7 +44,8 @@ def value_on_curve(
         present = scale * amount * discount
         worth += present
     last = payments[count - 1]
-    if step := repeat_step(last):
+    step = repeat_step(last)
+    if step:
         worth += present * later_copies(zero * last.year_length * step)
     return worth
 
@@ -68,7 +69,8 @@ def add_key_rates(
         worth += present
         split_among_keys(durations, years, present * years * pace)
     last = payments[count - 1]
-    if step := repeat_step(last):
+    step = repeat_step(last)
+    if step:
         n = later_copies(log(growth) * step / period)
         years += 0.0 if floats else step * last.year_length * (1 + n)
         worth += present * n

@@ -1,0 +1,59 @@
+-- One row for each kind of bond that an index's key rates leave out, or that stops or distorts its excess return.
+MODEL (name quality.risk_warnings, kind FULL, grain (check_name, message));
+
+WITH suspects AS (
+  -- Only a perpetual can have a value at the rebalance and lose it afterwards.
+  SELECT index_id, review_date, chosen.currency, chosen.bond_id, government_value, dirty_price,
+    CASE
+      WHEN index_ratio IS NOT NULL THEN 'linked'
+      WHEN government_key IS NULL THEN 'no_curve'
+      WHEN final_date IS NULL THEN 'perpetual'
+      ELSE 'no_value'
+    END AS cause,
+    COUNT(government_value) OVER review = COUNT(*) OVER review AS have_values
+  FROM indices.selections AS chosen
+  JOIN bonds.lifetimes AS lives ON lives.bond_id = chosen.bond_id
+  LEFT JOIN bonds.latest_curves AS curves ON curves.currency = chosen.currency AND calendar_date = review_date
+  WHERE (government_value IS NULL OR final_date IS NULL) AND EXISTS (SELECT 1 FROM raw.curves WHERE curve = 'government')
+  WINDOW review AS (PARTITION BY index_id, review_date)
+), examples AS (
+  SELECT index_id, review_date, currency, cause, MIN(bond_id) AS bond_id
+  FROM suspects
+  WHERE government_value IS NULL OR have_values
+  GROUP BY index_id, review_date, currency, cause
+), occurrences AS (
+  SELECT 'no_excess_return' AS check_name, days.index_id, days.level_date, currency, cause, bond_id,
+    'has no excess return' AS finding
+  FROM examples
+  JOIN indices.index_days AS days ON days.index_id = examples.index_id AND rebalance_date = review_date
+  JOIN indices.daily_totals AS totals ON totals.index_id = days.index_id AND totals.level_date = days.level_date
+  WHERE excess_return IS NULL
+  UNION ALL
+  SELECT 'odd_excess_return', days.index_id, level_date, currency, 'dear', bond_id, 'has a doubtful excess return'
+  FROM suspects
+  JOIN indices.index_days AS days ON days.index_id = suspects.index_id AND rebalance_date = review_date
+  WHERE government_value > 3 * dirty_price
+  UNION ALL
+  SELECT 'partial_key_rates', index_id, review_date, currency, status, bond_id, 'leaves bonds out of its key rates'
+  FROM indices.key_rate_totals
+  JOIN (SELECT index_id FROM staging.rulebooks) AS parents USING (index_id)
+  WHERE status IN ('linked', 'no_z_spread')
+)
+SELECT @warning(
+  check_name, index_id,
+  first_date := MIN(level_date),
+  last_date := MAX(level_date),
+  message := CONCAT(
+    'Index ', index_id, ' ', finding, ' ', @on_days(level_date), ': it holds ', currency, ' bonds, such as ', MIN(bond_id), ', that ',
+    CASE cause
+      WHEN 'linked' THEN 'are linked to inflation'
+      WHEN 'no_curve' THEN 'had no government curve when they were chosen'
+      WHEN 'perpetual' THEN 'are perpetual, and have no value on a government curve that ends at or below 0'
+      WHEN 'dear' THEN 'are perpetual, and worth over three times their price on the government curve'
+      WHEN 'no_z_spread' THEN 'have no curve or no Z-spread'
+      ELSE 'have no flows to value'
+    END, '.'
+  )
+)
+FROM occurrences
+GROUP BY check_name, index_id, finding, currency, cause
