@@ -34,6 +34,17 @@ WITH suspects AS (
   JOIN indices.index_days AS days ON days.index_id = suspects.index_id AND rebalance_date = review_date
   WHERE government_value > 3 * dirty_price
   UNION ALL
+  SELECT 'odd_excess_return', days.index_id, days.level_date, held.currency, 'stale', bond_id, 'has a doubtful excess return'
+  FROM (
+    SELECT index_id, review_date, currency, MIN(bond_id) AS bond_id FROM indices.selections
+    WHERE government_value IS NOT NULL GROUP BY index_id, review_date, currency
+  ) AS held
+  JOIN indices.index_days AS days ON days.index_id = held.index_id AND rebalance_date = review_date
+  JOIN bonds.latest_curves AS curves ON curves.currency = held.currency AND calendar_date = level_date
+  JOIN (SELECT DISTINCT curve_key, curve_date FROM bonds.curve_points) AS dated ON curve_key = government_key
+  CROSS JOIN raw.thresholds
+  WHERE curve_date < level_date - stale_curve_days
+  UNION ALL
   SELECT 'partial_key_rates', index_id, review_date, currency, status, bond_id, 'leaves bonds out of its key rates'
   FROM indices.key_rate_totals
   JOIN (SELECT index_id FROM staging.rulebooks) AS parents USING (index_id)
@@ -50,6 +61,7 @@ SELECT @warning(
       WHEN 'no_curve' THEN 'had no government curve when they were chosen'
       WHEN 'perpetual' THEN 'are perpetual, and have no value on a government curve that ends at or below 0'
       WHEN 'dear' THEN 'are perpetual, and worth over three times their price on the government curve'
+      WHEN 'stale' THEN 'are measured against a stale government curve'
       WHEN 'no_z_spread' THEN 'have no curve or no Z-spread'
       ELSE 'have no flows to value'
     END, '.'
