@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from bondloom.inputs.expectations.batches import KEY, rule_column
-from bondloom.inputs.expectations.library import configs, gx
+from bondloom.inputs.expectations.library import configs, gx, gxe
 from bondloom.inputs.expectations.suites import Check, Row, checks_for
 from bondloom.inputs.reader import FILE, ROW, unreadable
 from bondloom.inputs.schema import Rule, Table
@@ -32,7 +32,7 @@ def validate(name: str, batch: pa.Table, lists_all: bool) -> tuple[list[Fault], 
 
     checks = checks_for(table, lambda row: row_at(first_positions[row[KEY]]))
     unused = _unused_columns(table, frame)
-    checks = [check for check in checks if check.column not in unused]
+    checks = [check for check in checks if check.column not in unused and _can_fail(check, batch)]
     failed: dict[str, set[int]] = {name: set() for name in table.names}
     faults: list[Fault] = []
     failures, result = _run(table, checks, frame)
@@ -60,6 +60,13 @@ def _unused_columns(table: Table, frame: pd.DataFrame) -> set[str]:
         and (frame[column.name].isna() | (frame[column.name] == column.default)).all()
         and not (column.can_be_unreadable and frame[unreadable(column.name)].notna().any())
     }
+
+
+def _can_fail(check: Check, batch: pa.Table) -> bool:
+    """Some only list the rows that reading or SQL has flagged, and cost as much with none."""
+    expectation = check.expectation
+    is_flag = isinstance(expectation, gxe.ExpectColumnValuesToBeNull)
+    return not is_flag or batch[expectation.column].null_count < len(batch)
 
 
 def serve() -> None:
