@@ -78,7 +78,7 @@ def published_tables() -> list[PublishedTable]:
     headers = ((path, header_of(path)) for path in paths if path.suffix == ".sql")
     tables = [_describe_sql(p) for p, h in headers if "published" in names_in(h.get("tags"))]
     declared = (read_python(path) for path in paths if path.suffix == ".py")
-    tables += (model.table for model in declared if model.is_published)
+    tables += (model.table for model in declared if "published" in model.tags)
     owners = {table.name: table.model for table in (*HISTORY_TABLES, TABLE_KEYS)}
     for table in tables:
         if (owner := owners.setdefault(table.name, table.model)) != table.model:

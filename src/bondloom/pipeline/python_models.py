@@ -20,7 +20,6 @@ Columns = Mapping[str, tuple[str, str]]
 @dataclass(frozen=True)
 class PythonModel:
     table: PublishedTable
-    is_published: bool
     tags: list[str]
     calculation: Calculation
 
@@ -48,7 +47,7 @@ def python_model(
     described = [PublishedColumn(column, *about) for column, about in columns.items()]
     table = PublishedTable(name, description, key, described)
     tags = [*tags, *(["published"] if published else [])]
-    declared = PythonModel(table, published, tags, Calculation(function, inputs, study, types))
+    declared = PythonModel(table, tags, Calculation(function, inputs, study, types))
     model(
         name,
         kind="FULL",
