@@ -6,21 +6,39 @@ from sqlmesh.core.macros import MacroEvaluator
 
 from macros.templates import fill
 
-RECEIPTS = """
-SELECT holder, level_date, held.bond_id,
-  MAX_BY(face_after, place) / MIN_BY(face_before, place) AS face,
-  SUM(payments.interest) / MIN_BY(face_before, place) AS interest,
-  SUM(payments.principal) / MIN_BY(face_before, place) AS principal,
-  SUM(payments.in_kind) / MIN_BY(face_before, place) AS in_kind,
-  MAX(price) FILTER (WHERE face_after = 0) AS redemption_price
+PAYMENTS = """
+SELECT held.*, place, due_date, face_before, face_after, payments.interest, payments.principal,
+  payments.in_kind, payments.price
 FROM held
 JOIN bonds.payments AS payments
   ON payments.bond_id = held.bond_id
   AND counted_date > bought_date AND counted_date <= settlement_date
 JOIN bonds.lifetimes AS lives ON lives.bond_id = held.bond_id
 WHERE NOT COALESCE(default_date <= level_date AND due_date >= default_date, FALSE)
-GROUP BY holder, level_date, held.bond_id
 """
+
+RECEIPTS = f"""
+SELECT holder, level_date, bond_id,
+  MAX_BY(face_after, place) / MIN_BY(face_before, place) AS face,
+  SUM(payments.interest) / MIN_BY(face_before, place) AS interest,
+  SUM(payments.principal) / MIN_BY(face_before, place) AS principal,
+  SUM(payments.in_kind) / MIN_BY(face_before, place) AS in_kind,
+  MAX(price) FILTER (WHERE face_after = 0) AS redemption_price
+FROM ({PAYMENTS}) AS payments
+GROUP BY holder, level_date, bond_id
+"""
+
+
+@macro()
+def longest_holding(evaluator: MacroEvaluator) -> exp.Expr:
+    """More days than lie between any two rebalances: a quarter, and holidays at its start."""
+    return exp.Literal.number(110)
+
+
+@macro()
+def payments_to(evaluator: MacroEvaluator, held: exp.Expr) -> exp.Expr:
+    """A table's rows, as for `@receipts_of`, each with every payment that it has had."""
+    return exp.Subquery(this=fill(PAYMENTS, held=exp.to_table(held.name)))
 
 
 @macro()

@@ -38,6 +38,7 @@ SELECT
   final_date::DATE, -- Its maturity after any roll; NULL for a perpetual.
   redemption_date::DATE, -- That day, or an earlier one on which all is repaid; 9999-01-01 if there is neither.
   CASE redemption_date WHEN final_date THEN 'matures' WHEN call_date THEN 'is called' ELSE 'is repaid' END::TEXT AS ending, -- What happens then, in words.
-  (redemption_date + 40)::DATE AS valued_until, -- An index may hold it until the rebalance after that, and no longer values it from this day.
+  (redemption_date + IF(redemption_date > first_quarterly_day, @longest_holding(), 40))::DATE AS valued_until, -- An index may hold it until the rebalance after that, and no longer values it from this day.
   default_date::DATE -- The day of its first default.
 FROM lives
+CROSS JOIN (SELECT MIN(base_date) AS first_quarterly_day FROM raw.rulebooks WHERE rebalance = 'quarterly') AS quarterly

@@ -1,6 +1,6 @@
 -- One row for each index, review date and bond, with the facts that the rules ask about.
--- Reviews are the rebalance dates and the last day. Bonds not yet issued, or gone for over a month,
--- are left out. One with no issue date counts from its first price.
+-- Reviews are the rebalance dates and the last day. Bonds not yet issued, or gone for over a month
+-- and at the last rebalance, are left out. One with no issue date counts from its first price.
 MODEL (
   name indices.candidates,
   kind INCREMENTAL_BY_TIME_RANGE (time_column review_date),
@@ -11,10 +11,13 @@ MODEL (
 @join_as_written(TRUE);
 
 WITH reviews AS (
-  SELECT * FROM indices.index_days
+  SELECT days.*, base_date, cutoff_days, LEAST(@months_after(level_date, -1), IF(is_quarterly, rebalance_date, level_date)) AS listed_since
+  FROM indices.index_days AS days
+  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = days.index_id
   WHERE (is_rebalance OR is_last_day) AND level_date BETWEEN @start_date AND @end_date
 ), valuations AS (
-  SELECT basis_key, valuation_date, bond_id, price_date, clean_price, dirty_price, index_ratio, quote
+  SELECT basis_key, valuation_date, bond_id, price_date, clean_price, dirty_price, index_ratio, quote,
+    CASE WHEN relative_spread_pct IS NOT NULL THEN ask END AS quoted_ask
   FROM indices.quotes
   WHERE is_reviewed
 ), in_life AS (
@@ -24,6 +27,11 @@ WITH reviews AS (
     days.basis_key,
     days.settlement_date,
     days.is_rebalance,
+    days.rebalance_date,
+    days.cutoff_date,
+    LEAST(days.listed_since, IF(days.cutoff_days > 0, days.last_cutoff_date, days.level_date)) AS zero_listed_since,
+    -- Prices often start on the base date, which says nothing of when a bond was issued.
+    lives.candidate_from <= days.cutoff_date OR (bonds.issue_date IS NULL AND days.level_date = days.base_date) AS is_issued,
     bonds.bond_id,
     bonds.currency,
     bonds.grade AS shadow_grade,
@@ -33,9 +41,9 @@ WITH reviews AS (
   JOIN staging.bonds AS bonds ON bonds.bond_id = lives.bond_id
   JOIN reviews AS days
     ON lives.candidate_from <= days.level_date
-    AND lives.redemption_date >= @months_after(days.level_date, -1)
+    AND lives.redemption_date >= days.listed_since
   LEFT JOIN staging.amounts AS amounts
-    ON amounts.bond_id = bonds.bond_id AND @as_of(days.level_date, amounts)
+    ON amounts.bond_id = bonds.bond_id AND @as_of(days.cutoff_date, amounts)
 ), paid_down AS (
   SELECT index_id, level_date, in_life.bond_id, EXP(SUM(LN(factor))) AS face_left
   FROM in_life
@@ -50,6 +58,10 @@ SELECT
   in_life.currency::TEXT, -- Its currency.
   in_life.is_rebalance::BOOLEAN, -- Whether the review takes effect, or is only a projection.
   in_life.settlement_date::DATE, -- The index's settlement date.
+  in_life.cutoff_date::DATE, -- The day as of which its issue, stated amount and rating are read.
+  in_life.is_issued::BOOLEAN, -- Whether it had been issued by then.
+  CASE WHEN rulebooks.enters_at_ask THEN in_life.rebalance_date END::DATE AS last_rebalance_date, -- If entrants are bought at the ask: the rebalance before, or on the base date that day.
+  CASE WHEN rulebooks.enters_at_ask THEN valuations.quoted_ask END::DOUBLE AS ask, -- If so, its clean ask, where it has both sides.
   (stated_amount * COALESCE(face_left, 1))::DOUBLE AS amount, -- Its face outstanding, if that is known.
   valuations.price_date::DATE, -- The day of its latest price.
   valuations.clean_price::DOUBLE, -- That price, on the index's side.
@@ -81,7 +93,7 @@ LEFT JOIN indices.exchange_rates AS fx
 LEFT JOIN bonds.rating_history AS ratings
   ON ratings.bond_id = in_life.bond_id
   AND ratings.rating_rule = rulebooks.rating_rule
-  AND @as_of(in_life.level_date, ratings)
-WHERE COALESCE(stated_amount > 0, TRUE) OR stated_date >= @months_after(in_life.level_date, -1);
+  AND @as_of(in_life.cutoff_date, ratings)
+WHERE COALESCE(stated_amount > 0, TRUE) OR stated_date >= zero_listed_since;
 
 @join_as_written(FALSE);

@@ -11,6 +11,9 @@ SELECT
   bond_id::TEXT, -- The bond.
   currency::TEXT, -- Its currency.
   settlement_date::DATE, -- The index's settlement date.
+  cutoff_date::DATE, -- The day as of which its issue, stated amount and rating are read.
+  last_rebalance_date::DATE, -- If entrants are bought at the ask: the rebalance before, or on the base date that day.
+  ask::DOUBLE, -- If so, its clean ask, where it has both sides.
   amount::DOUBLE, -- Its face outstanding.
   price_date::DATE, -- The day of its latest price.
   clean_price::DOUBLE, -- Its price, on the index's side.

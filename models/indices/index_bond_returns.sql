@@ -23,10 +23,10 @@ SELECT
   rebalance_date::DATE, -- The day from which the returns run.
   weight::DOUBLE, -- The bond's weight on that day.
   price_return::DOUBLE, -- From the change in its clean price, with any uplift for inflation.
-  coupon_return::DOUBLE, -- From interest received, in cash or in kind, and accrued.
+  coupon_return::DOUBLE, -- From interest received, in cash or in kind, accrued, and earned on cash.
   paydown_return::DOUBLE, -- From principal repaid at another price than the last.
   (unhedged_return - local_return)::DOUBLE AS currency_return, -- From the change in the spot rate.
-  (hedged_return - unhedged_return)::DOUBLE AS hedge_return, -- From the forward.
+  (hedged_return - unhedged_return)::DOUBLE AS hedge_return, -- From the forwards.
   local_return::DOUBLE, -- The price, coupon and paydown returns, summed.
   unhedged_return::DOUBLE, -- That plus the currency return.
   hedged_return::DOUBLE, -- That plus the hedge return.
@@ -38,10 +38,12 @@ SELECT
   interest::DOUBLE, -- The interest received since then, per 100 of that face.
   principal::DOUBLE, -- The principal received since then, per 100 of that face.
   spot::DOUBLE, -- Units of the base currency for one of the bond's.
-  hedge_size::DOUBLE, -- The amount sold forward, for each 1 of value at the rebalance.
-  forward_return::DOUBLE, -- The gain from having sold 1 forward.
+  hedge_size::DOUBLE, -- The amount sold forward for the latest month, for each 1 of value at the rebalance.
+  forward_return::DOUBLE, -- The gain from having sold 1 forward for that month.
   in_kind::DOUBLE, -- The face received since the rebalance as coupons in kind, which is part of face.
-  index_ratio::DOUBLE -- A linked bond's uplift, which accrued has and clean_price has not; NULL if it is nominal or repaid.
+  index_ratio::DOUBLE, -- A linked bond's uplift, which accrued has and clean_price has not; NULL if it is nominal or repaid.
+  cash_interest::DOUBLE, -- What its interest and principal have earned at the rulebook's cash_rate, per 100 of face at the rebalance.
+  closed_hedge_return::DOUBLE -- The part of hedge_return that is from earlier months of a quarter.
 FROM indices.holdings
 WHERE is_review AND level_date > rebalance_date;
 

@@ -1,5 +1,5 @@
 -- One row for each rule that kept a bond out of an index on a rebalance date. Bonds not yet issued,
--- or gone for over a month, are left out.
+-- or gone for over a month and at the last rebalance, are left out.
 MODEL (
   name indices.index_exclusions,
   kind VIEW,
@@ -11,7 +11,7 @@ SELECT
   failures.index_id::TEXT, -- The index.
   failures.review_date::DATE AS rebalance_date, -- The day of the rebalance.
   failures.bond_id::TEXT, -- The bond.
-  failures.rule::TEXT, -- outstanding, performing, priced, maturity, size, grade, include.COLUMN or exclude.COLUMN.
+  failures.rule::TEXT, -- issued (after the cut-off), outstanding, performing, priced, maturity, size, grade, include.COLUMN or exclude.COLUMN.
   failures.detail::TEXT -- Why it fails, in words.
 FROM indices.rule_failures AS failures
 JOIN indices.index_days AS days

@@ -17,6 +17,8 @@ WITH family AS (
 ), definitions AS (
   SELECT index_id, definition
   FROM raw.rulebooks
+), month_ends AS (
+  SELECT index_id, MAX(level_date) AS last_month_end FROM indices.index_days WHERE is_month_end GROUP BY index_id
 )
 SELECT
   family.index_id::TEXT, -- The rulebook's file name, or ID/COLUMN/VALUE for a sub-index.
@@ -30,7 +32,9 @@ SELECT
   calendar::TEXT, -- The calendar of its days.
   price_side::TEXT, -- bid, mid or ask.
   settlement::TEXT, -- next_day or same_day.
-  definition::TEXT AS rulebook -- JSON: every key of the rulebook as built, with its defaults filled in.
+  definition::TEXT AS rulebook, -- JSON: every key of the rulebook as built, with its defaults filled in.
+  last_month_end::DATE -- Its latest day that is a month's last business day.
 FROM family
 JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = family.parent_id
 JOIN definitions ON definitions.index_id = family.parent_id
+LEFT JOIN month_ends ON month_ends.index_id = family.parent_id

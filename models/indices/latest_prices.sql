@@ -10,7 +10,7 @@ WITH printed_or_carried AS (
   UNION ALL
   SELECT valuation_date, bond_id, price_date, bid, mid, ask, relative_spread_pct FROM bonds.carried_prices
 ), valued_days AS (
-  SELECT valuation_date, COALESCE(BOOL_OR(is_rebalance OR is_last_day), FALSE) AS is_reviewed
+  SELECT valuation_date, COALESCE(BOOL_OR(is_rebalance OR is_month_end OR is_last_day), FALSE) AS is_reviewed
   FROM (SELECT DISTINCT valuation_date FROM bonds.valuation_days) AS days
   LEFT JOIN indices.index_days ON level_date = valuation_date
   GROUP BY valuation_date
@@ -18,7 +18,7 @@ WITH printed_or_carried AS (
 SELECT
   valuation_date::DATE, -- The day being valued.
   bond_id::TEXT, -- The bond.
-  is_reviewed::BOOLEAN, -- Whether any index rebalances that day, or ends.
+  is_reviewed::BOOLEAN, -- Whether any index starts, ends a month or ends that day.
   price_date::DATE, -- The day of its latest price.
   bid::DOUBLE, -- That price's bid.
   mid::DOUBLE, -- Its mid.

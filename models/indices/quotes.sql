@@ -20,12 +20,13 @@ SELECT
   basis_key::BIGINT, -- The basis.
   valuation_date::DATE, -- The day being valued.
   bond_id::TEXT, -- The bond.
-  is_reviewed::BOOLEAN, -- Whether any index rebalances that day, or ends.
+  is_reviewed::BOOLEAN, -- Whether any index starts, ends a month or ends that day.
   price_date::DATE, -- The day of the price.
   status::TEXT, -- ok or perpetual, or why there are no flows to value.
   clean_price::DOUBLE, -- The price, per 100 of face.
   dirty_price::DOUBLE, -- The same with accrued interest.
-  index_ratio::DOUBLE, -- A linked bond's uplift, which that includes.
+  ask::DOUBLE, -- The clean ask, whatever the basis's side.
+  index_ratio::DOUBLE, -- A linked bond's uplift, which dirty_price includes.
   relative_spread_pct::DOUBLE, -- Ask less bid over mid, per cent.
   years_since_issue::DOUBLE, -- The time of its settlement, under the bond's day count.
   quote -- What the kernel needs to value it.

@@ -27,6 +27,7 @@ WITH next_calls AS (
     rulebooks.min_amount,
     rulebooks.max_price_age_days,
     rulebooks.grade AS wanted_grade,
+    IF(cutoff_date < review_date, CONCAT(', at the cut-off of ', cutoff_date), '') AS cutoff_words,
     @days_between(price_date, review_date) AS price_age,
     @months_after(review_date, min_months_to_maturity) AS earliest_maturity,
     @months_after(review_date, max_months_to_maturity) AS too_late_maturity
@@ -35,14 +36,23 @@ WITH next_calls AS (
   JOIN bonds.lifetimes AS lives ON lives.bond_id = candidates.bond_id
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = candidates.index_id
   LEFT JOIN next_calls ON next_calls.bond_id = candidates.bond_id AND next_calls.level_date = review_date
-  WHERE review_date BETWEEN @start_date AND @end_date
+  WHERE is_issued AND review_date BETWEEN @start_date AND @end_date
 ), failures AS (
-  SELECT index_id, review_date, bond_id, 'outstanding' AS rule,
+  SELECT index_id, review_date, candidates.bond_id, 'issued' AS rule,
+    CONCAT(
+      'it was ', IF(issue_date IS NULL, 'first priced', 'issued'), ' on ', candidate_from, ', after the cut-off of ', cutoff_date
+    ) AS detail
+  FROM indices.candidates AS candidates
+  JOIN staging.bonds AS bonds ON bonds.bond_id = candidates.bond_id
+  JOIN bonds.lifetimes AS lives ON lives.bond_id = candidates.bond_id
+  WHERE NOT is_issued AND review_date BETWEEN @start_date AND @end_date
+  UNION ALL
+  SELECT index_id, review_date, bond_id, 'outstanding',
     CASE
       WHEN redemption_date <= settlement_date THEN CONCAT('it ', ending, ' on ', redemption_date)
-      WHEN amount = 0 THEN 'its amount outstanding is 0'
-      ELSE 'it has no amount_issued, and no row in amounts by then'
-    END AS detail
+      WHEN amount = 0 THEN CONCAT('its amount outstanding is 0', cutoff_words)
+      ELSE CONCAT('it has no amount_issued, and no row in amounts by ', IF(cutoff_date < review_date, 'the cut-off', 'then'))
+    END
   FROM facts WHERE redemption_date <= settlement_date OR COALESCE(amount, 0) = 0
   UNION ALL
   SELECT index_id, review_date, bond_id, 'performing', CONCAT('it defaulted on ', default_date)
@@ -67,15 +77,15 @@ WITH next_calls AS (
   WHERE is_barred OR maturity_date < earliest_maturity OR COALESCE(maturity_date, DATE '9999-12-31') >= too_late_maturity
   UNION ALL
   SELECT index_id, review_date, bond_id, 'size',
-    CONCAT(@in_millions(base_currency, amount * spot), ' is under ', @in_millions(base_currency, min_amount))
+    CONCAT(@in_millions(base_currency, amount * spot), ' is under ', @in_millions(base_currency, min_amount), cutoff_words)
   -- The margin keeps rounding from excluding a bond that a paydown leaves exactly at the limit.
   FROM facts WHERE amount * spot < min_amount * (1 - 1e-14)
   UNION ALL
   SELECT index_id, review_date, bond_id, 'grade',
     CASE
-      WHEN grade IS NULL THEN 'it has no rating and no shadow grade'
-      WHEN rating_score IS NULL THEN CONCAT('it is unrated, with the shadow grade ', grade, ', not ', wanted_grade)
-      ELSE CONCAT('its rating score of ', rating_score, ' is ', grade, ', not ', wanted_grade)
+      WHEN grade IS NULL THEN CONCAT('it has no rating and no shadow grade', cutoff_words)
+      WHEN rating_score IS NULL THEN CONCAT('it is unrated, with the shadow grade ', grade, ', not ', wanted_grade, cutoff_words)
+      ELSE CONCAT('its rating score of ', rating_score, ' is ', grade, ', not ', wanted_grade, cutoff_words)
     END
   FROM facts WHERE wanted_grade <> COALESCE(grade, '')
   UNION ALL

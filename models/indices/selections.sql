@@ -10,17 +10,31 @@ MODEL (
   )
 );
 
-WITH chosen AS (
+WITH held_before AS (
+  SELECT index_id AS holder, review_date AS held_date, bond_id AS held_id
+  FROM indices.eligible
+  WHERE last_rebalance_date IS NOT NULL AND review_date BETWEEN @start_date - @longest_holding() AND @end_date
+), marked AS (
+  -- On the base date each bond finds itself, and so none enters.
+  SELECT eligible.*, last_rebalance_date IS NOT NULL AND held_id IS NULL AS is_entrant
+  FROM indices.eligible AS eligible
+  LEFT JOIN held_before ON holder = index_id AND held_date = last_rebalance_date AND held_id = bond_id
+  WHERE lacks IS NULL AND review_date BETWEEN @start_date AND @end_date
+), bought AS (
+  SELECT marked.*, IF(is_entrant AND ask IS NOT NULL, ask, clean_price) AS start_clean,
+    dirty_price + IF(is_entrant AND ask IS NOT NULL, (ask - clean_price) * COALESCE(index_ratio, 1), 0) AS start_dirty
+  FROM marked
+), chosen AS (
   SELECT
     eligible.*,
-    dirty_price / 100 * amount * spot AS market_value,
+    start_dirty / 100 * amount * spot AS market_value,
+    IF(is_entrant AND ask IS NOT NULL, 'ask', rulebooks.price_side) AS price_side,
     COALESCE(rulebooks.cap, 1) AS cap,
     COALESCE(bond_groups.group_name, '') AS cap_group
-  FROM indices.eligible AS eligible
+  FROM bought AS eligible
   JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = eligible.index_id
   LEFT JOIN staging.bond_groups AS bond_groups
     ON bond_groups.bond_id = eligible.bond_id AND bond_groups.attribute = rulebooks.cap_by
-  WHERE lacks IS NULL AND review_date BETWEEN @start_date AND @end_date
 ), valued AS (
   SELECT * FROM @valued(chosen, government_value) AS figures
 ), grouped AS (
@@ -61,10 +75,13 @@ SELECT
   currency::TEXT, -- Its currency.
   settlement_date::DATE, -- The index's settlement date.
   price_date::DATE, -- The day of its latest price.
-  clean_price::DOUBLE, -- Its price, on the index's side.
-  dirty_price::DOUBLE, -- The same with accrued interest.
+  cutoff_date::DATE, -- The day as of which its issue, stated amount and rating were read.
+  price_side::TEXT, -- The side on which it is bought: the index's, or an entrant's ask.
+  (is_entrant AND ask IS NULL)::BOOLEAN AS lacks_ask, -- Whether it should be bought at the ask, and has one price only.
+  start_clean::DOUBLE AS clean_price, -- Its price, on that side.
+  start_dirty::DOUBLE AS dirty_price, -- The same with accrued interest.
   index_ratio::DOUBLE, -- A linked bond's uplift, which that includes.
-  yield_pct::DOUBLE, -- Its yield at that price.
+  yield_pct::DOUBLE, -- Its yield, on the index's side.
   @hedge_size(yield_pct)::DOUBLE AS hedge_size, -- The amount sold forward, for each 1 of its value.
   government_value::DOUBLE, -- Its cash flows' value on the government curve.
   spot::DOUBLE, -- Units of the base currency for one of its own.

@@ -17,6 +17,10 @@ SELECT
   settlement::TEXT, -- next_day or same_day.
   @basis_name(price)::TEXT AS basis, -- How it values bonds. Indices with one basis share that work.
   @basis_name('weekly')::TEXT AS weekly_basis, -- How a factor study of it values them: at mid, once a week.
+  (rebalance = 'quarterly')::BOOLEAN AS is_quarterly, -- Whether it rebalances only at the ends of quarters.
+  cutoff_days::INT, -- The business days before a review at which issues, amounts and ratings are read.
+  (entry_price IS NOT NULL)::BOOLEAN AS enters_at_ask, -- Whether a bond that enters is bought at its ask.
+  cash_rate::TEXT, -- The rate that cash in the base currency earns.
   min_months_to_maturity::INT, -- The shortest life allowed.
   max_months_to_maturity::INT, -- The first life that is too long.
   perpetuals::BOOLEAN AS admits_perpetuals, -- Whether a perpetual's next call counts as its maturity.

@@ -6,12 +6,12 @@ from pytest import approx
 from scipy import stats
 from scipy.signal import lfilter
 
+from bondloom.inputs.rate_names import currency_in_name
 from bondloom.studies.performance.stale_prices import (
     autocorrelation,
     long_run_deviation,
     summed_fit,
 )
-from bondloom.studies.rate_names import currency_in_name
 
 RUNS, DAYS = 300, 750
 

@@ -12,12 +12,18 @@ WITH fixings AS (
   JOIN quality.unfixed_periods USING (bond_id, coupon_date)
   JOIN bonds.lifetimes USING (bond_id)
   WHERE NOT is_overnight
+), unexchanged AS (
+  SELECT index_id, lacks, currency, review_date FROM indices.eligible WHERE lacks IN ('spot', 'forward')
+  UNION ALL
+  SELECT hedges.index_id, 'forward', hedges.currency, roll_date
+  FROM indices.selections AS chosen
+  JOIN (SELECT DISTINCT index_id, currency, rebalance_date, roll_date FROM indices.hedges WHERE lacks_forward) AS hedges
+    ON hedges.index_id = chosen.index_id AND hedges.currency = chosen.currency AND rebalance_date = review_date
 ), currencies AS (
-  SELECT eligible.index_id, lacks, currency, base_currency, MIN(review_date) AS needed_date
-  FROM indices.eligible AS eligible
-  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = eligible.index_id
-  WHERE lacks IN ('spot', 'forward')
-  GROUP BY eligible.index_id, lacks, currency, base_currency
+  SELECT unexchanged.index_id, lacks, currency, base_currency, MIN(review_date) AS needed_date
+  FROM unexchanged
+  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = unexchanged.index_id
+  GROUP BY unexchanged.index_id, lacks, currency, base_currency
 ), missing AS (
   SELECT
     'rates' AS input_table,

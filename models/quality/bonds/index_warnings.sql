@@ -71,6 +71,12 @@ WITH index_days AS (
   JOIN indices.index_days AS days ON days.index_id = selections.index_id AND days.level_date = review_date
   WHERE is_cap_unmet AND days.is_rebalance
   UNION ALL
+  SELECT 'no_ask', selections.index_id, bond_id, review_date,
+    CONCAT('takes in ', bond_id, ' at its one price, as it has no bid and ask')
+  FROM indices.selections AS selections
+  JOIN indices.index_days AS days ON days.index_id = selections.index_id AND days.level_date = review_date
+  WHERE lacks_ask AND days.is_rebalance
+  UNION ALL
   SELECT check_name, days.index_id, IF(check_name = 'stale_fx', NULL, chosen.bond_id), days.level_date, finding
   FROM if_held
   JOIN indices.index_days AS days ON days.index_id = if_held.index_id AND days.level_date = if_held.level_date

@@ -30,6 +30,11 @@ def return_sheet(subject: Subject, weighed: list[Step], chosen: Row, held: Row) 
     if flows and held["principal"] and not due:
         due = "; it has no announced_date, and so is not yet in bond_cash_flows"
     sheet.give("principal", held["principal"], f"received, per 100{due}")
+    if held.get("cash_interest"):
+        words = (
+            f"earned on those at {subject.rulebook['cash_rate']}, ACT/360, from when each was due"
+        )
+        sheet.give("cash_interest", held["cash_interest"], words)
     for name, formula in _local_returns(sheet, end).items():
         sheet.work_out(name, formula, held[name])
     if subject.bond["currency"] == subject.index["base_currency"]:
@@ -49,6 +54,8 @@ def _local_returns(sheet: Worksheet, end: str) -> dict[str, str]:
     paid, face = "interest", "1"
     if "in_kind" in sheet.values:
         paid, face = f"interest + in_kind * {end}", "1 + in_kind"
+    if "cash_interest" in sheet.values:
+        paid += " + cash_interest"
     return {
         "price_return": f"({end} - {start}) / start_dirty",
         "coupon_return": f"({paid} + face * end_accrued - start_accrued) / start_dirty",
@@ -98,19 +105,46 @@ def _add_currency(sheet: Worksheet, subject: Subject, chosen: Row, held: Row) ->
     sheet.give("end_spot", held["spot"], unit)
     formula = "(1 + local_return) * (end_spot / start_spot - 1)"
     sheet.work_out("currency_return", formula, held["currency_return"])
+    rolls = subject.rows(
+        """FROM index_bond_returns
+           WHERE index_id = ? AND bond_id = ? AND rebalance_date = ? AND level_date < ?
+           ORDER BY level_date DESC LIMIT 1""",
+        *(held[name] for name in ("index_id", "bond_id", "rebalance_date", "level_date")),
+    )
+    if rolls:
+        _add_rolled_hedge(sheet, rolls[0], held)
+    else:
+        _add_first_hedge(sheet, subject, chosen, held)
+    closed, struck = ("closed_hedges + ", "roll_spot") if rolls else ("", "start_spot")
+    forward = held["spot"] + held["forward_return"] * chosen["spot"]
+    sheet.give("forward", forward, f"{struck} plus the forward's points for the days gone")
+    formula = f"{closed}hedge_size * (forward - end_spot) / start_spot"
+    sheet.work_out("hedge_return", formula, held["hedge_return"])
 
+
+def _add_rolled_hedge(sheet: Worksheet, rolled: Row, held: Row) -> None:
+    """`rolled` is the bond's row of index_bond_returns at the month end before."""
+    day, value = rolled["level_date"], 1 + rolled["local_return"]
+    sheet.give("closed_hedges", rolled["hedge_return"], f"hedge_return to {day}, when it rolled")
+    sheet.give("roll_spot", rolled["spot"], f"the spot of {day}")
+    sheet.give("roll_value", value, f"1 plus local_return to {day}")
+    growth = held["hedge_size"] / value if value else 1
+    sheet.give("roll_growth", growth, "(1 + y / 2) ^ (1 / 6), at its yield y that day")
+    words = "sold forward, for each 1 held at the rebalance"
+    sheet.work_out("hedge_size", "roll_value * roll_growth", held["hedge_size"], words)
+
+
+def _add_first_hedge(sheet: Worksheet, subject: Subject, chosen: Row, held: Row) -> None:
     own_yield = chosen["yield_pct"]
     used = min(max(own_yield or 0, -50), 100)
-    words = "its yield at start_dirty"
+    side = subject.index["price_side"]
+    at = "start_dirty" if chosen.get("price_side", side) == side else f"the {side} price"
+    words = f"its yield at {at}"
     if used != own_yield:
         words += " is missing" if own_yield is None else f" is {figure(own_yield)}, past the limit"
     sheet.give("yield_pct", used, words)
     formula = "(1 + yield_pct / 200) ^ (1 / 6)"
     sheet.work_out("hedge_size", formula, held["hedge_size"], "sold forward, for each 1 held")
-    forward = held["spot"] + held["forward_return"] * chosen["spot"]
-    sheet.give("forward", forward, "start_spot plus the forward's points for the days gone")
-    formula = "hedge_size * (forward - end_spot) / start_spot"
-    sheet.work_out("hedge_return", formula, held["hedge_return"])
 
 
 def _add_contributions(sheet: Worksheet, subject: Subject, held: Row) -> None:

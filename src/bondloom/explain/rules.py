@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from bondloom.explain.subject import Subject
+from bondloom.explain.weight import cutoff_of
 from bondloom.explain.worksheet import figure
 from bondloom.inputs.headers import column_name
 from bondloom.workspace.database import Row
@@ -70,7 +71,9 @@ def _not_alive(subject: Subject, day: date) -> Reason:
 def passes(subject: Subject, chosen: Row) -> Iterator[Reason]:
     """Each rule in force, with the facts by which a row of index_constituents meets it."""
     bond, rules = subject.bond, subject.rulebook["eligibility"]
-    issued = bond["issue_date"] and f"it was issued on {bond['issue_date']}"
+    cutoff = cutoff_of(chosen)
+    by_then, then = (f", {word} the cut-off of {cutoff}" if cutoff else "" for word in ("by", "at"))
+    issued = bond["issue_date"] and f"it was issued on {bond['issue_date']}{by_then}"
     yield Reason("issued", issued or "it has no issue date, and counts from its first price")
     yield Reason("outstanding", f"it is not repaid by settlement on {chosen['settlement_date']}")
     yield Reason("performing", "it has not defaulted")
@@ -92,11 +95,12 @@ def passes(subject: Subject, chosen: Row) -> Iterator[Reason]:
             f"{subject.index['base_currency']} {figure(round(amount / 1e6, 3), ',')}m"
             for amount in (chosen["amount_outstanding"] * chosen["spot"], rules["min_amount"])
         )
-        yield Reason("size", f"{size} is at least {least}")
+        yield Reason("size", f"{size} is at least {least}{then}")
     if grade := rules["grade"]:
         score = chosen["rating_score"]
         rated = f"its {rules['rating_rule']} rating score of {score} is {grade}"
-        yield Reason("grade", rated if score else f"it is unrated, with the shadow grade {grade}")
+        unrated = f"it is unrated, with the shadow grade {grade}"
+        yield Reason("grade", (rated if score else unrated) + then)
     for mode, verb in (("include", "one of"), ("exclude", "not one of")):
         for heading, values in rules[mode].items():
             column = column_name(heading)

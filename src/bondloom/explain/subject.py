@@ -28,6 +28,10 @@ class Subject:
     def is_sub_index(self) -> bool:
         return bool(self.index["index_id"] != self.index["parent_id"])
 
+    @property
+    def is_quarterly(self) -> bool:
+        return self.rulebook.get("rebalance") == "quarterly"
+
     def rows(self, sql: str, *parameters: object) -> list[Row]:
         return records(self.connection, sql, parameters)
 
@@ -71,7 +75,8 @@ def find_dates(subject: Subject, asked: date | None) -> Dates:
         raise InputError(Fault("DATE", f"{asked} is {side}", f"Give one from {first} to {last}."))
     day = max(known for known in days if known <= (asked or last))
     ends = sorted({first, *{(known.year, known.month): known for known in days}.values()})
-    # The last day ends its month only if bonds were chosen or turned down on it.
+    rebalances = [e for e in ends if e == first or e.month % 3 == 0 or not subject.is_quarterly]
+    # The last day is a rebalance only if bonds were chosen or turned down on it.
     is_last_a_rebalance = last == first or subject.rows(
         """SELECT bond_id FROM index_constituents WHERE index_id = $1 AND rebalance_date = $2
            UNION ALL
@@ -82,9 +87,9 @@ def find_dates(subject: Subject, asked: date | None) -> Dates:
     )
     return Dates(
         day=day,
-        start=max((end for end in ends if end < day), default=None),
+        start=max((start for start in rebalances if start < day), default=None),
         end=min(end for end in ends if end >= day),
-        is_rebalance=bool(is_last_a_rebalance) if day == last else day in ends,
+        is_rebalance=bool(is_last_a_rebalance) if day == last else day in rebalances,
         is_last_day=day == last,
     )
 

@@ -18,7 +18,10 @@ def weight_sheet(subject: Subject, chosen: Row) -> Worksheet:
     clean = add_ratio(sheet, subject, "start", chosen)
     add_accrued(sheet, subject, "start", chosen)
     sheet.work_out("start_dirty", f"{clean} + start_accrued", chosen["dirty_price"])
-    sheet.give("amount", chosen["amount_outstanding"], f"{currency} of face outstanding")
+    stated = f", as stated by the cut-off of {cutoff}" if (cutoff := cutoff_of(chosen)) else ""
+    repaid = ", less repayments since" if stated else ""
+    words = f"{currency} of face outstanding{stated}{repaid}"
+    sheet.give("amount", chosen["amount_outstanding"], words)
     value = "start_dirty / 100 * amount"
     if currency != base:
         sheet.give("start_spot", chosen["spot"], f"{base} for one {currency}")
@@ -51,8 +54,16 @@ def add_ratio(sheet: Worksheet, subject: Subject, when: str, row: Row) -> str:
     return f"{when}_clean * {when}_ratio"
 
 
+def cutoff_of(chosen: Row) -> date | None:
+    """The cut-off of a row of index_constituents, if that is before its rebalance."""
+    cutoff: date | None = chosen.get("cutoff_date")
+    return cutoff if cutoff != chosen["rebalance_date"] else None
+
+
 def price_in_words(subject: Subject, row: Row) -> str:
-    return f"the {subject.index['price_side']} price of {row['price_date']}"
+    own = subject.index["price_side"]
+    side = row.get("price_side", own)
+    return f"the {side} price of {row['price_date']}{'' if side == own else ', as it enters'}"
 
 
 def _members(subject: Subject, index_id: str, day: date) -> list[Row]:

@@ -132,6 +132,28 @@ class Rulebook(Section):
     settlement: Literal["next_day", "same_day"] = Field(
         "next_day", description="The day to which interest is accrued: next_day or same_day."
     )
+    rebalance: Literal["monthly", "quarterly"] = Field(
+        "monthly",
+        description="It rebalances monthly, or quarterly: in March, June, September and December.",
+    )
+    cutoff_days: int = Field(
+        0,
+        ge=0,
+        le=60,
+        description="Issue dates, amounts and ratings are read so many business days before a "
+        "rebalance.",
+        examples=[3],
+    )
+    entry_price: Literal["ask"] | None = Field(
+        None,
+        description="With ask, a bond that enters after the base date is bought at its ask.",
+        examples=["ask"],
+    )
+    cash_rate: str | None = Field(
+        None,
+        description="The rate_name in rates that cash in the base currency earns.",
+        examples=["ESTR"],
+    )
     breakdowns: list[ColumnName] = Field(
         [],
         description="Columns of bonds. Each value gives a sub-index, ID/COLUMN/VALUE.",

@@ -17,6 +17,8 @@ _NEEDS = [
     ("bonds/inflation", "FROM raw.bonds WHERE inflation_index IS NOT NULL"),
     ("bonds/continuous_calls", "FROM raw.calls WHERE is_continuous"),
     ("indices/risk/curves", "FROM raw.curves WHERE EXISTS (FROM raw.rulebooks)"),
+    ("indices/cash", "FROM raw.rulebooks WHERE cash_rate IS NOT NULL"),
+    ("indices/quarterly", "FROM raw.rulebooks WHERE rebalance = 'quarterly'"),
     *(
         ("quality/vendor", f"FROM raw.prices WHERE published_{figure} IS NOT NULL")
         for figure in ("accrued", "dirty_price", "yield_pct", "duration")

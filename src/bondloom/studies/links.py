@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Generic
 
+from bondloom.inputs.rate_names import currency_in_name
 from bondloom.inputs.rulebook_tables import Index
-from bondloom.studies.rate_names import currency_in_name
 from bondloom.workspace.database import Connection
 from bondloom.workspace.errors import did_you_mean
 from bondloom.workspace.findings import Findings

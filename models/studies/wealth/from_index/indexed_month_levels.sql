@@ -16,4 +16,4 @@ JOIN indices.index_levels AS levels ON levels.index_id = named.source
 JOIN indices.daily_totals AS totals ON totals.index_id = levels.index_id AND totals.level_date = levels.level_date
 JOIN indices.indices AS family ON family.index_id = levels.index_id
 JOIN indices.index_days AS days ON days.index_id = family.parent_id AND days.level_date = levels.level_date
-WHERE days.level_date = days.next_rebalance_date
+WHERE days.is_month_end

@@ -3,6 +3,7 @@
 from datetime import date
 
 from bondloom.inputs.checks.cross_check import SOURCE, CrossCheck
+from bondloom.inputs.checks.rulebook_keys import check_rulebook_keys
 from bondloom.inputs.checks.terms import TERM_CHECKS
 from bondloom.inputs.duplicates import POSITION
 from bondloom.inputs.raw import price_span
@@ -97,8 +98,9 @@ def check_across_tables(
 ) -> None:
     for check in (*TERM_CHECKS, *_CHECKS):
         check.run(connection, findings)
-    if "prices" not in findings.incomplete:
-        for index in indices:
+    for index in indices:
+        check_rulebook_keys(connection, index, findings)
+        if "prices" not in findings.incomplete:
             _check_base_date(connection, index, as_of, findings)
     if not any(findings.rows.values()) and not findings.faults:
         cause = "holds no rows, so every table is empty"

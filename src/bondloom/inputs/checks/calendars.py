@@ -135,3 +135,7 @@ def _check_index(index: Index, calendars: Calendars, last_day: date, findings: F
         nearest = min(days, key=lambda day: (day > month_end, abs(day - base)), default=None)
         cause = f"{base} is not a business day in calendar {name}"
         findings.faults.append(index.file.fault("base_date", cause, f"The nearest is {nearest}."))
+    elif sum(day < base for day in days) < index.rules.cutoff_days and (
+        problem := calendars.problem(name, [base.year - 1])
+    ):
+        findings.faults.append(index.file.fault("cutoff_days", *problem))

@@ -10,6 +10,7 @@ from bondloom.studies.pages.warehouse import where
 from bondloom.workspace.database import Row
 
 _RULES = {
+    "issued": "Too new",
     "outstanding": "Repaid or called",
     "performing": "In default",
     "priced": "No recent price",

@@ -36,6 +36,7 @@ class Calendar:
     days: list[date]
     ends_month: bool
     """Whether the last day is its month's last business day."""
+    is_quarterly: bool = False
 
     @property
     def last(self) -> int:
@@ -57,7 +58,8 @@ class Calendar:
     @cached_property
     def rebalances(self) -> list[date]:
         ends = [month.end for month in self.months if month.end < self.last or self.ends_month]
-        return [self.days[position] for position in (0, *ends)]
+        days = (self.days[position] for position in ends)
+        return [self.days[0], *(day for day in days if day.month % 3 == 0 or not self.is_quarterly)]
 
     def since_base(self) -> Period | None:
         return Period(0, self.last) if self.last else None

@@ -1,5 +1,6 @@
 """Each index with its levels, read for all of them at once."""
 
+import json
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,7 +14,8 @@ from bondloom.studies.pages.paths import index_path
 from bondloom.studies.pages.warehouse import Warehouse
 from bondloom.workspace.database import Row
 
-# A rebalance leaves a constituent or an exclusion, so these tell whether the month is over.
+# An older warehouse has no last_month_end. There, a rebalance on the last day, which leaves a
+# constituent or an exclusion, tells that the month is over.
 _CALENDARS = """
     WITH reviews AS (
         SELECT index_id, max(rebalance_date) AS reviewed FROM (
@@ -92,8 +94,10 @@ class Index:
 
 def read_indices(warehouse: Warehouse) -> list[Index]:
     """An index whose base date is after the last price has no days."""
+    latest = warehouse.rows(_LATEST)
+    about = {row["index_id"]: row for row in latest}
     calendars = {
-        row["index_id"]: Calendar(row["days"], row["ends_month"])
+        row["index_id"]: _calendar(row, about[row["index_id"]])
         for row in warehouse.rows(_CALENDARS)
     }
     columns = warehouse.connection.execute(_LEVELS).fetchnumpy()
@@ -107,5 +111,11 @@ def read_indices(warehouse: Warehouse) -> list[Index]:
             calendars.get(row["parent_id"], Calendar([], False)),
             daily.get(row["index_id"], {}),
         )
-        for row in warehouse.rows(_LATEST)
+        for row in latest
     ]
+
+
+def _calendar(row: Row, about: Row) -> Calendar:
+    days = row["days"]
+    ends_month = row["ends_month"] or (len(days) > 1 and days[-1] == about.get("last_month_end"))
+    return Calendar(days, ends_month, json.loads(about["rulebook"]).get("rebalance") == "quarterly")

@@ -1,5 +1,7 @@
 """Where an index's return came from."""
 
+from itertools import pairwise
+
 from bondloom.report.factsheet.history import Period
 from bondloom.report.factsheet.index import Index
 from bondloom.report.factsheet.queries import Details
@@ -17,7 +19,7 @@ _LINKING = (
 
 
 def parts(index: Index, details: Details) -> Section:
-    rows = details["parts"]
+    rows = _by_month(index, details["parts"])
     if not rows:
         return Section("Parts of the return", [])
     names = _PARTS if len(index.levels) > 1 else _PARTS[:3]
@@ -39,6 +41,19 @@ def parts(index: Index, details: Details) -> Section:
             _contributors("Cost most", [row for row in movers if row["contribution"] < 0], index),
         ]
     return Section("Parts of the return", blocks)
+
+
+def _by_month(index: Index, rows: list[Row]) -> list[Row]:
+    """A quarterly index's parts run from its rebalance. A month's are what it adds to them."""
+    levels = dict(zip(index.calendar.days, index.hedged, strict=True)) if rows else {}
+    months = rows[:1]
+    for before, row in pairwise(rows):
+        added = {}
+        if before["rebalance_date"] == row["rebalance_date"]:
+            scale = levels[row["rebalance_date"]] / levels[before["level_date"]]
+            added = {name: (row[name] - before[name]) * scale for name in _PARTS}
+        months.append(row | added)
+    return months
 
 
 def _linked(index: Index, rows: list[Row], names: tuple[str, ...]) -> Table:
@@ -67,7 +82,7 @@ def _label(index: Index, period: Period, length: str) -> str:
 
 
 def _contributors(title: str, rows: list[Row], index: Index) -> Table:
-    start = index.calendar.days[index.calendar.months[-1].start]
+    start = max(chosen for chosen in index.calendar.rebalances if chosen < index.last_day)
     return table(
         title,
         rows,

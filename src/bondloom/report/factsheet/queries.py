@@ -12,7 +12,8 @@ MOST_CHANGES = 25
 
 _REVIEWS = """
     CREATE OR REPLACE TEMP TABLE reviews AS
-    SELECT index_id, parent_id, latest, previous
+    SELECT index_id, parent_id, latest, previous,
+        if((rulebook ->> 'rebalance') = 'quarterly', 'quarter', 'month') AS holding_period
     FROM indices JOIN (
         SELECT unnest($ids::TEXT[]) AS parent_id, unnest($latest::DATE[]) AS latest,
             unnest($previous::DATE[]) AS previous
@@ -118,7 +119,7 @@ _EXCLUDED = """
     ) GROUP BY ALL ORDER BY bonds DESC, rule"""
 
 _PARTS = """
-    SELECT index_id, level_date, sum(weight * price_return) AS price,
+    SELECT index_id, level_date, rebalance_date, sum(weight * price_return) AS price,
         sum(weight * coupon_return) AS coupon, sum(weight * paydown_return) AS paydown,
         sum(weight * currency_return) AS currency, sum(weight * hedge_return) AS hedge
     FROM index_bond_returns GROUP BY ALL ORDER BY level_date"""
@@ -167,7 +168,9 @@ _WARNINGS = """
         FROM (SELECT * RENAME (index_id AS about) FROM data_quality)
         JOIN index_constituents USING (bond_id) JOIN reviews USING (index_id)
         WHERE coalesce(about = parent_id, true) AND coalesce(rebalance_date <= last_date, true)
-            AND coalesce(last_day(rebalance_date + INTERVAL 1 MONTH) >= first_date, true)
+            AND coalesce(
+                date_trunc(holding_period, rebalance_date + INTERVAL 1 MONTH)
+                    >= date_trunc(holding_period, first_date), true)
     )
     SELECT *, count(*) OVER (PARTITION BY index_id) AS total_rows FROM own
     QUALIFY row_number() OVER (PARTITION BY index_id ORDER BY last_date DESC, message) <= 10

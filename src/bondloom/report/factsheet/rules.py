@@ -12,6 +12,10 @@ _SETTLEMENTS = {
     "next_day": "the next calendar day, or from a month's last business day to the 1st",
     "same_day": "the day itself",
 }
+_AT_THE_ASK = (
+    "A bond that enters after the base date is weighted, and starts its return, at its ask. There "
+    "are no other trading costs."
+)
 _RATING_RULES = {
     "middle": "the middle one of the agencies' ratings, or the worse of two",
     "worst": "the worst of the agencies' ratings",
@@ -32,7 +36,7 @@ def summary(index: Row) -> str:
     weights = "capped market value" if rules["weighting"]["cap_by"] else "market value"
     return (
         f"A total-return index of {bonds} in {index['base_currency']} terms, weighted by {weights} "
-        f"and rebalanced monthly. Its id is {index['index_id']}."
+        f"and rebalanced {rules.get('rebalance', 'monthly')}. Its id is {index['index_id']}."
     )
 
 
@@ -47,17 +51,29 @@ def _entries(index: Row, rules: Row) -> Iterator[tuple[str, str]]:
     yield "Base", f"{_exact(index['base_level'])} on {day(index['base_date'])}, in {currency}."
     days = "Monday to Friday" if calendar == "weekdays" else f"The business days of {calendar}"
     yield "Days", f"{days}, less any holidays that the workspace adds."
-    yield "Rebalancing", "At the close of the base date and of each month's last business day."
+    is_quarterly = rules.get("rebalance") == "quarterly"
+    ends = "each month's last business day"
+    if is_quarterly:
+        ends = "the last business days of March, June, September and December"
+    yield "Rebalancing", f"At the close of the base date and of {ends}."
+    if cutoff_days := rules.get("cutoff_days"):
+        yield (
+            "Cut-off",
+            f"Issue dates, amounts and ratings are read {counted(cutoff_days, 'business day')} "
+            "before a rebalance. Prices, repayments and defaults are the day's.",
+        )
     yield from _eligibility(rules["eligibility"], currency)
     yield "Weights", _weights(rules["weighting"])
     yield (
         "Prices",
         f"{index['price_side'].title()} prices, with interest accrued to "
         f"{_SETTLEMENTS[index['settlement']]}. A missing price or rate is the latest earlier one. "
-        "There are no trading costs.",
+        + (_AT_THE_ASK if rules.get("entry_price") else "There are no trading costs."),
     )
-    yield "Cash", "Coupons and repayments earn nothing until the next rebalance reinvests them."
-    yield "Hedging", f"The hedged level sells other currencies for {currency} a month forward."
+    yield "Cash", _cash(rules.get("cash_rate"), currency)
+    hedging = f"The hedged level sells other currencies for {currency} a month forward."
+    rolling = " The hedges roll at each month end, on the holdings' value then."
+    yield "Hedging", hedging + (rolling if is_quarterly else "")
     if rules["breakdowns"] and not column:
         yield "Sub-indices", f"One for each {listed(dict.fromkeys(rules['breakdowns']))}."
 
@@ -89,6 +105,16 @@ def _eligibility(rules: Row, currency: str) -> Iterator[tuple[str, str]]:
         for column, values in rules[mode].items():
             if values:
                 yield heading, f"Its {column} is {listed(map(_value, values), 'or')}."
+
+
+def _cash(rate: str | None, currency: str) -> str:
+    until = "until the next rebalance reinvests them."
+    if not rate:
+        return f"Coupons and repayments earn nothing {until}"
+    return (
+        f"Coupons and repayments in {currency} earn {rate}, as simple interest on ACT/360, {until} "
+        "Those in other currencies earn nothing."
+    )
 
 
 def _weights(rules: Row) -> str:
