@@ -236,6 +236,18 @@ def the_effects_add_up_to_the_cut_in_intensity(answer, demo):
     same(answer.intensity, (1e6 * facts.consumption_mt / facts.population)[answer.country])
 
 
+@checks("provider's rulebook")
+def a_bond_is_too_new_if_it_has_lived_under_three_index_days_since_its_issue(answer, demo):
+    days = demo.daily("local_level")["broad_hy"].dropna().index
+    weights = demo.chosen("broad_hy", "weight").iloc[1:].stack().dropna()
+    too_new = [
+        100 * weight
+        for (day, bond), weight in weights.items()
+        if ((days >= demo.bonds.issue_date[bond]) & (days < day)).sum() < 3
+    ]
+    same(answer.weight_pct, too_new)
+
+
 @checks("past day")
 def as_of_now_it_is_the_published_levels(answer, demo):
     same(answer.hedged_level, demo.daily("hedged_level")["green_hy"].dropna())

@@ -373,6 +373,13 @@ def test_keys_that_cannot_be_followed_are_refused(tmp_path):
     assert "Did you mean" in max(found)
 
 
+def test_a_net_zero_study_refuses_a_quarterly_benchmark(tmp_path):
+    study = 'kind = "net_zero"\nbase_currency = "EUR"\nstart_year = 2023\nend_year = 2025\n'
+    studies = {"s": f'{study}annual_cut_pct = [5]\nbenchmark = "quarterly"'}
+    found = faults(workspace(tmp_path, {"quarterly": INDICES["quarterly"]}, studies, last=JAN))
+    assert any("quarterly rebalances quarterly" in fault.cause for fault in found)
+
+
 def test_keys_that_can_have_no_effect_or_look_wrong_get_warnings(tmp_path):
     indices = {
         "ask": f'{RULEBOOK}price = "ask"\n{ASK}',
