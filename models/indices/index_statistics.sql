@@ -8,6 +8,9 @@ MODEL (
   audits (holds(criterion := stale_price_count <= bond_count))
 );
 
+WITH no_data AS (
+  SELECT '' AS index_id, DATE '2000-01-01' AS level_date, 0e0 AS carbon_intensity, 0e0 AS carbon_coverage WHERE FALSE
+)
 SELECT
   levels.index_id::TEXT, -- The index.
   levels.level_date::DATE, -- The day.
@@ -26,7 +29,11 @@ SELECT
   totals.asw_spread_bp::DOUBLE, -- The mean asset-swap spread, in basis points.
   totals.discount_margin_bp::DOUBLE, -- The floaters' mean discount margin, in basis points.
   totals.relative_spread_pct::DOUBLE, -- The mean of ask less bid over mid, per cent.
-  totals.rating_score::DOUBLE -- The rated bonds' mean score, from 1 (AAA) to 22 (D).
+  totals.rating_score::DOUBLE, -- The rated bonds' mean score, from 1 (AAA) to 22 (D).
+  carbon.carbon_intensity::DOUBLE, -- The mean carbon intensity, in tonnes CO2e for a million US dollars, as in bond_carbon.
+  COALESCE(carbon.carbon_coverage, IF(totals.bond_count > 0, 0, NULL))::DOUBLE AS carbon_coverage -- The share of the weight that has one, as a fraction.
 FROM indices.index_levels AS levels
 LEFT JOIN indices.daily_totals AS totals
   ON totals.index_id = levels.index_id AND totals.level_date = levels.level_date
+LEFT JOIN @union_of('_carbon_totals', no_data) AS carbon
+  ON carbon.index_id = levels.index_id AND carbon.level_date = levels.level_date

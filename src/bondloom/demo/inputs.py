@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from bondloom.demo.benchmarks import benchmark_series
+from bondloom.demo.funds import fund_holdings, issuer_facts
 from bondloom.demo.market import Market, make_market
 from bondloom.demo.sovereigns import planted_tables
 
@@ -12,5 +13,10 @@ def write_inputs(folder: str) -> None:
         company_bonds=200, has_twins=True, utilities=10, special_bonds=32, value_bonds=30
     )
     tables = make_market(market) | planted_tables(market.seed, market.last_day)
-    for name, table in (tables | {"benchmarks": benchmark_series(market)}).items():
+    tables |= {
+        "benchmarks": benchmark_series(market),
+        "issuer_facts": issuer_facts(tables["bonds"], market.seed),
+        "holdings": fund_holdings(tables, market.last_day),
+    }
+    for name, table in tables.items():
         table.to_csv(Path(folder, f"{name}.csv"), index=False)

@@ -1,4 +1,4 @@
-"""Completes a file's rows: from `values`, its name, `scale`, the conventions and the defaults."""
+"""Completes a file's rows: from `values`, its name or title, `scale`, conventions and defaults."""
 
 from datetime import date
 from pathlib import PurePosixPath
@@ -9,20 +9,21 @@ import pyarrow.compute as pc
 
 from bondloom.inputs.descriptions import given_value
 from bondloom.inputs.schema import Column, Table, unreadable
+from bondloom.reading.formats import Sheet
 from bondloom.reading.kinds import NUMBER
 from bondloom.reading.names import dates_in_name
+from bondloom.reading.titles import title_date
 from bondloom.workspace.errors import Fault, InputError
 from bondloom.workspace.settings import Description
 
 
 class Completion:
-    """`names` are the file's own, then its archive's. `used` has the keys that had an effect."""
+    """`file` is the sheet's, or its archive. `used` has the keys that had an effect."""
 
-    def __init__(
-        self, table: Table, description: Description, label: str, names: list[str]
-    ) -> None:
-        self._table, self._description, self._label = table, description, label
-        self._names = [PurePosixPath(name).name for name in names if name]
+    def __init__(self, table: Table, description: Description, sheet: Sheet, file: str) -> None:
+        self._table, self._description = table, description
+        self._sheet, self._label = sheet, sheet.label
+        self._names = [PurePosixPath(name).name for name in (sheet.member, file) if name]
         self.used: set[str] = set()
 
     def complete(self, cells: dict[str, pa.Array]) -> None:
@@ -36,6 +37,11 @@ class Completion:
             if form and (gaps := _gaps(cells, name)).true_count:
                 cells[name] = pc.if_else(gaps, self._date(form), cells[name])
                 self.used.add("date_from_name")
+            words = description.date_from_title if name == table.date_column else None
+            if words and (gaps := _gaps(cells, name)).true_count:
+                day = title_date(self._sheet, words, description)
+                cells[name] = pc.if_else(gaps, day, cells[name])
+                self.used.add("date_from_title")
             is_scaled = name in description.scale and column.kind is NUMBER
             if is_scaled and cells[name].null_count < len(cells[name]):
                 cells[name] = _scaled(cells[name], description.scale[name])

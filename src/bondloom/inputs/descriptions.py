@@ -62,6 +62,8 @@ def _wrong_keys(description: Description) -> Iterator[Problem]:
         if name not in names:
             remedy = did_you_mean(name, names) or f"The tables are: {', '.join(names)}."
             yield "table", f"{name!r} is not an input table", remedy.strip()
+    if description.date_from_name and description.date_from_title:
+        yield "date_from_title", "date_from_name gives the date too", "Keep one of them."
     tables = tables_of(description) or TABLES
     known = [name for table in tables for name in table.names]
     for key in ("columns", "values", "scale"):
@@ -95,6 +97,7 @@ def _idle(description: Description, used: Set[str]) -> Iterator[Problem]:
         "values": "no file lacks that column, or has an empty cell in it",
         "scale": "no file has that column",
         "date_from_name": "no file lacks its table's date",
+        "date_from_title": "no file lacks its table's date",
         "sheet": "no file is a workbook",
         "unknown_bonds": "no file's table refers to bonds",
     }

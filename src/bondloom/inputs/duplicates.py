@@ -6,6 +6,7 @@ import numpy as np
 
 from bondloom.inputs.reader import FILE, FILE_NUMBER, ROW, row_schema
 from bondloom.inputs.schema import Table
+from bondloom.inputs.statements import standing_rows
 from bondloom.workspace.database import Connection, identifier, literal
 from bondloom.workspace.errors import Fault
 from bondloom.workspace.findings import Findings
@@ -41,7 +42,7 @@ def distinct_rows(
     file = f"[{', '.join(map(literal, labels or ['']))}][{turn} + 1]"
     placed = f"""(SELECT {_stored_cells(connection, table, own_columns)}, {file} AS "{FILE}",
                       ({turn} << 32) + "{ROW}" AS "{POSITION}"
-                  FROM stored.{name})"""
+                  FROM {standing_rows(connection, table, settings, findings)})"""
     rows = f'SELECT *, false AS "{IS_CONTESTED}" FROM {placed}'
     if labels and _find_doubled_keys(connection, table, is_newly_read(table, findings)):
         snapshots = is_in_files(

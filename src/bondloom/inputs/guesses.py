@@ -7,7 +7,9 @@ from difflib import SequenceMatcher
 from pathlib import PurePosixPath
 
 from bondloom.inputs.schema import Column, Table
+from bondloom.reading.formats import Sheet
 from bondloom.reading.names import dates_in_name, words_of
+from bondloom.reading.titles import likely_title
 
 _DATE_FORMS = ("%Y%m%d", "%Y-%m-%d", "%Y_%m_%d", "%d-%b-%Y", "%d%b%Y", "%d.%m.%Y", "%b-%d-%Y")
 _IN_FULL = {
@@ -23,13 +25,15 @@ _VAGUE = {"date", "pct", "type", "id", "of", "as", "name", "rate", "code", "firs
 
 
 def guessed_block(
-    table: Table, label: str, header: list[str], places: Mapping[str, int], missing: list[str]
+    table: Table, label: str, sheet: Sheet, places: Mapping[str, int], missing: list[str]
 ) -> str:
     """TOML lines. What only the user can know is in a comment."""
+    header = sheet.header
     free = [header[at].strip() for name, at in places.items() if not table.column(name)]
     path = PurePosixPath(label)
     form = next((form for form in _DATE_FORMS if len(dates_in_name(path.name, form)) == 1), None)
-    wanted = [name for name in missing if not (form and name == table.date_column)]
+    title = likely_title(sheet)
+    wanted = [name for name in missing if not ((form or title) and name == table.date_column)]
     wanted += [n for n in ("coupon_pct",) if table.column(n) and n not in places]
     columns: dict[str, str] = {}
     pairs = [(_likeness(c, h), c.name, h) for c in table.columns if c.name in wanted for h in free]
@@ -43,15 +47,16 @@ def guessed_block(
     lines = [f"[files.{_quoted(_pattern(path, bool(form)))}]"]
     if columns:
         lines.append(f"columns = {_inline(columns)}")
-    if form and table.date_column in left:
+    if (form or title) and table.date_column in left:
         left.remove(str(table.date_column))
-        lines.append(f"date_from_name = {_quoted(form)}")
+        lines.append(f"date_from_{'name' if form else 'title'} = {_quoted(str(form or title))}")
     if table.filled_by and {"frequency", "day_count"} <= set(left):
         left = [
             table.filled_by,
             *(n for n in left if n == "coupon_type" or n not in table.fillings),
         ]
-    unnamed = [n for n in left if n in table.key or n in table.observed or n.endswith("_date")]
+    varying = {*table.key, *table.observed, *(table.names if table.whole_by else ())}
+    unnamed = [n for n in left if n in varying - {"portfolio_id"} or n.endswith("_date")]
     if unnamed:
         lines.append(f"# Add to columns: {_inline(dict.fromkeys(unnamed, 'ITS HEADING'))}")
     if values := {name: "..." for name in left if name not in unnamed}:

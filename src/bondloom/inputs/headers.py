@@ -32,7 +32,7 @@ class Headings:
         self.named = {name: heading for name, heading in named if table.column(name)}
         self._taken = [h for name, h in named if any(t.column(name) for t in (table, *beside))]
         self._given = {name for name in description.values if table.column(name)}
-        if description.date_from_name and table.date_column:
+        if (description.date_from_name or description.date_from_title) and table.date_column:
             self._given.add(table.date_column)
         self.is_undated = table.date_column in self._given
         self.pivot = None

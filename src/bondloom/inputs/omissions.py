@@ -36,6 +36,7 @@ _CONSEQUENCES = {
 }
 _SAME_KEY = "another row has the same key, with other values"
 _OF_A_BOND = "its bond was set aside"
+_LEFT_OUT = {"aside": "it was set aside", "bond": _OF_A_BOND, "unknown": "its bond is not in bonds"}
 
 
 class Omissions:
@@ -103,11 +104,18 @@ class Omissions:
         )
         if "bond" in reasons:
             self._with_bonds[name] = f"""FROM {given} WHERE "left out" = 'bond'"""
-        for label, why, count, digest in connection.sql(
-            f"""SELECT "{FILE}", "left out", count(*), sum(hash("{ROW}")) FROM {given}
-                WHERE "left out" IS NOT NULL GROUP BY ALL ORDER BY ALL"""
+        for label, why, count, digest, first in connection.sql(
+            f"""SELECT "{FILE}", "left out", count(*), sum(hash("{ROW}")), min("{ROW}")
+                FROM {given} WHERE "left out" IS NOT NULL GROUP BY ALL ORDER BY ALL"""
         ).fetchall():
             self._findings.versions[name][label] += f" {why} {digest}"
+            if table.whole_by:
+                cause = (
+                    f"{_LEFT_OUT[why]}, so the fund is taken not to own it, and its trades may be "
+                    f"wrong ({counted(count, 'such row')} in the file)"
+                )
+                remedy = "Correct it or add its bond. Leave out cash and futures with keep or drop."
+                self._findings.warnings.append(Fault(label, cause, remedy, first))
             if why == "unknown":
                 self._skipped[name][label] = count
                 self._doubt_skipping(table, label, count)

@@ -3,6 +3,7 @@
 from datetime import date
 
 from bondloom.inputs.schema import Table
+from bondloom.inputs.sovereigns import store_sovereign_bonds
 from bondloom.inputs.tables import BONDS, TABLES
 from bondloom.workspace.database import Connection, identifier
 from bondloom.workspace.settings import Thresholds
@@ -10,6 +11,7 @@ from bondloom.workspace.settings import Thresholds
 _DERIVED_TABLES = {
     "price_spans": "bond_id VARCHAR, first_day DATE, last_day DATE",
     "undated_bonds": "bond_id VARCHAR, first_price_date DATE, listed_from DATE",
+    "sovereign_bonds": "bond_id VARCHAR, country VARCHAR",
     "bond_extras": "bond_id VARCHAR",
     "bond_attributes": "bond_id VARCHAR, attribute VARCHAR, value VARCHAR",
     "rulebooks": """
@@ -75,6 +77,7 @@ def store_inputs(connection: Connection, as_of: date | None) -> None:
            WHERE isin_country IS NULL
              AND regexp_full_match(upper(bond_id), '[A-Z]{2}[A-Z0-9]{9}[0-9]')"""
     )
+    store_sovereign_bonds(connection)
     extras = [
         name
         for name in connection.sql("FROM delivered.bonds").columns

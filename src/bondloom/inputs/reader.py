@@ -12,6 +12,7 @@ from bondloom.inputs.completion import Completion
 from bondloom.inputs.descriptions import tables_of
 from bondloom.inputs.guesses import guessed_block
 from bondloom.inputs.headers import Headings
+from bondloom.inputs.lots import LINE, added_up, unread_cells
 from bondloom.inputs.schema import Column, Table
 from bondloom.inputs.schema import unreadable as unreadable
 from bondloom.reading.cells import CellReader
@@ -19,6 +20,7 @@ from bondloom.reading.formats import Chunk, Sheet, Wanted, open_sheets
 from bondloom.reading.kinds import TEXT, CellRule
 from bondloom.reading.names import squeeze
 from bondloom.reading.row_filters import RowFilter
+from bondloom.reading.titles import is_dated_title
 from bondloom.reading.year_first import ShortDates, short_dates
 from bondloom.workspace import limits
 from bondloom.workspace.errors import Fault, InputError
@@ -86,7 +88,8 @@ class FileReader:
 
     def _sheet_parts(self, sheet: Sheet) -> Iterator[pa.Table]:
         table, description, findings = self._table, self._description, self.findings
-        (self.broken_rows if description.sets_aside else findings.faults).extend(sheet.faults)
+        faults = (f for f in sheet.faults if not is_dated_title(sheet, f.row, description))
+        (self.broken_rows if description.sets_aside else findings.faults).extend(faults)
         findings.notes += sheet.notes
         findings.warnings += sheet.warnings
         self.used.update(["sheet"] if sheet.is_workbook else [])
@@ -116,10 +119,13 @@ class FileReader:
                     limits.enforce(
                         self._last_row - self._first_row, limits.ROWS, "rows", sheet.label
                     )
-                    yield Chunk(rows, [chunk.columns[place] for place in places.values()])
+                    cells = [chunk.columns[place] for place in places.values()]
+                    cells += [unread_cells(chunk, set(places.values()))] if table.whole_by else []
+                    yield Chunk(rows, cells)
 
         if places:
-            yield from self._typed_parts(replace(sheet, chunks=chunks), list(places))
+            parts = self._typed_parts(replace(sheet, chunks=chunks), list(places))
+            yield from self._added_up(list(parts), sheet.label) if table.whole_by else parts
         self.used |= row_filter.used
         if count := filtered[0]:
             findings.notes.append(f"{sheet.label}: keep and drop left out {counted(count, 'row')}.")
@@ -130,7 +136,7 @@ class FileReader:
         places, faults = headings.match(sheet.header, sheet.label, sheet.header_row)
         faults += headings.missing_faults(places, sheet.label, sheet.header_row)
         if missing := headings.missing(places):
-            block = guessed_block(table, self._label, sheet.header, places, missing)
+            block = guessed_block(table, self._label, sheet, places, missing)
             remedy = f"{faults[-1].remedy} Or describe the file in bondloom.toml, perhaps so:"
             faults[-1] = replace(faults[-1], remedy=f"{remedy}\n{block}")
         for fault in faults:
@@ -146,7 +152,7 @@ class FileReader:
     def _typed_parts(self, sheet: Sheet, names: list[str]) -> Iterator[pa.Table]:
         findings, description = self.findings, self._description
         cells = CellReader(sheet, dict(enumerate(map(self._rule, names))), description)
-        completion = Completion(self._table, description, sheet.label, [sheet.member, self._label])
+        completion = Completion(self._table, description, sheet, self._label)
         absent: list[int] = []
         for chunk in sheet.chunks():
             read = {name: cells.read(chunk, place) for place, name in enumerate(names)}
@@ -154,7 +160,7 @@ class FileReader:
             if (is_absent := self._is_absent(read)) is not None:
                 absent += chunk.rows.filter(is_absent).to_pylist()
                 part = part.filter(pc.invert(is_absent))
-            yield part
+            yield part.append_column(LINE, chunk.columns[-1]) if self._table.whole_by else part
         self.used |= completion.used
         findings.warnings += map(self._located, cells.warnings())
         findings.notes += (str(self._located(note)).strip() for note in cells.notes())
@@ -170,6 +176,27 @@ class FileReader:
         for name, words in cells.unsettled_words.items():
             findings.reported.setdefault((self._label, name), set()).update(map(repr, words))
         cells.finish()
+
+    def _added_up(self, parts: list[pa.Table], label: str) -> Iterator[pa.Table]:
+        if not parts:
+            return
+        rows, added, repeats = added_up(self._table, pa.concat_tables(parts))
+        held = self._table.key[-1]
+
+        def about(lines: pa.Table, verdict: str, remedy: str) -> Fault:
+            count = counted(len(lines), "such row")
+            cause = f"{lines[held][0]} is in an earlier row too, {verdict} ({count} in the file)"
+            return self._located(Fault(label, cause, remedy, lines[ROW][0].as_py(), held))
+
+        if len(added) and held == "bond_id":
+            remedy = "If they are not lots of one fund on one day, keep the right one."
+            self.findings.warnings.append(about(added, "and the two were added up", remedy))
+        elif len(added):
+            self.findings.notes.append(str(about(added, "and the two were added up", "")).strip())
+        if len(repeats):
+            remedy = "If both are held, give their sum in one row."
+            self.findings.warnings.append(about(repeats, "alike, and counts once", remedy))
+        yield rows
 
     def _rule(self, name: str) -> CellRule:
         column = self._table.column(name) or Column(name, TEXT, description="")

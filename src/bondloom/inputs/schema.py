@@ -9,7 +9,10 @@ from bondloom.workspace.resources import read_seed
 
 EARLIEST_DATE = date(1900, 1, 1)
 LATEST_DATE = date(2199, 12, 31)
-_CODES = ("bond_id", "issuer", "country", "isin_country", "calendar", "rate_name", "series_id")
+_CODES = (
+    *("bond_id", "issuer", "country", "isin_country", "calendar"),
+    *("rate_name", "series_id", "portfolio_id"),
+)
 _PERPETUAL = ("perp", "perpetual", "undated")
 
 
@@ -104,6 +107,7 @@ class Table:
     A row whose `observed` columns say N/A is no observation, and is left out.
     `filled_by` is a column that names a row of the seed of that name, which fills empty cells.
     `wide_value` is the column that a sheet with a column for each series holds.
+    Rows that agree in `whole_by` are one statement, which says too that there is nothing else.
     """
 
     name: str
@@ -118,6 +122,7 @@ class Table:
     keeps_other_columns: bool = False
     filled_by: str | None = None
     wide_value: str | None = None
+    whole_by: tuple[str, ...] = ()
 
     @property
     def date_column(self) -> str | None:

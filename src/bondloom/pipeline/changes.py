@@ -15,8 +15,8 @@ from bondloom.workspace.database import Connection
 from bondloom.workspace.history.change import Change
 from bondloom.workspace.words import counted
 
-# No index reads these.
-_NOT_READ_BY_DAY = ("benchmarks", "country_")
+# No level depends on these. `bond_carbon` finds for itself the first day that the facts change.
+_NOT_READ_BY_DAY = ("benchmarks", "country_", "holdings", "issuer_facts")
 _DAILY_INPUTS = {t.name: t for t in TABLES if not t.name.startswith(_NOT_READ_BY_DAY)}
 # These follow from other tables, whose changes give their days.
 _DERIVED = {

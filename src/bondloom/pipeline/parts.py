@@ -9,6 +9,7 @@ from pathlib import PurePath
 from bondloom.studies.registry import KINDS
 from bondloom.workspace.database import Connection, literal
 
+_HAS_CARBON = ("FROM raw.issuer_facts", "FROM raw.sovereign_bonds")
 # Each part, with a query that has a row if a build needs it.
 _NEEDS = [
     ("bonds", "FROM raw.bonds"),
@@ -19,6 +20,8 @@ _NEEDS = [
     ("indices/risk/curves", "FROM raw.curves WHERE EXISTS (FROM raw.rulebooks)"),
     ("indices/cash", "FROM raw.rulebooks WHERE cash_rate IS NOT NULL"),
     ("indices/quarterly", "FROM raw.rulebooks WHERE rebalance = 'quarterly'"),
+    *(("carbon", query) for query in _HAS_CARBON),
+    *(("carbon/indices", f"{query}, raw.rulebooks") for query in _HAS_CARBON),
     *(
         ("quality/vendor", f"FROM raw.prices WHERE published_{figure} IS NOT NULL")
         for figure in ("accrued", "dirty_price", "yield_pct", "duration")

@@ -51,11 +51,15 @@ class Sheet:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
-    # The last title above the header, and the rows that are the header again.
-    above: Record | None = None
+    # The rows above the header, and those that are the header again.
+    titles: list[Record] = field(default_factory=list)
     header_repeats: list[int] = field(default_factory=list)
     # Its file's name within an archive.
     member: str = ""
+
+    @property
+    def above(self) -> Record | None:
+        return self.titles[-1] if self.titles else None
 
 
 @dataclass(frozen=True)
@@ -149,7 +153,7 @@ def _laid_out(records: Iterator[Record], label: str, wanted: Wanted, is_workbook
         is_workbook=is_workbook,
         faults=layout.faults,
         notes=[f"{label}: rows skipped as titles or footnotes: {skipped}."] if skipped else [],
-        above=layout.above,
+        titles=layout.titles,
         header_repeats=layout.header_repeats,
     )
 

@@ -46,7 +46,7 @@ class Layout:
         at = max(range(len(opening)), key=lambda n: fit(opening[n][1]))
         self.header_row, self.header = opening[at]
         limits.enforce(len(self.header), limits.COLUMNS, "columns", label, self.header_row)
-        self.above = opening[at - 1] if at else None
+        self.titles = opening[:at]
         self.header_repeats: list[int] = []
         self.faults: list[Fault] = []
         self.skipped_rows = [row for row, cells in opening[:at] if not cells[0].startswith("#")]

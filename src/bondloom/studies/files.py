@@ -1,6 +1,7 @@
 """Reads the study files, checks what they refer to, and turns them into raw tables."""
 
 from bondloom.inputs.rulebook_tables import Index
+from bondloom.studies.portfolios import warn_of_unused_portfolios
 from bondloom.studies.registry import KINDS
 from bondloom.workspace import Workspace
 from bondloom.workspace.database import Connection
@@ -23,4 +24,5 @@ def store_studies(
             row = [file.id, kind, study.model_dump_json(exclude_none=True)]
             connection.execute("INSERT INTO raw.studies VALUES (?, ?, ?)", row)
             KINDS[kind].links(connection, file, indices, findings).store(study)
+    warn_of_unused_portfolios(connection, findings)
     findings.rows["studies"] = len(connection.table("raw.studies"))

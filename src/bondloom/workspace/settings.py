@@ -81,6 +81,9 @@ class Description(Reading):
     date_from_name: Annotated[str, AfterValidator(_date_form)] | None = Field(
         None, description="The form in which the file's name has the table's date, such as %Y%m%d."
     )
+    date_from_title: Annotated[str, Field(pattern=r"\S")] | None = Field(
+        None, description="The words above the header that the table's date follows, in any case."
+    )
     scale: dict[str, Annotated[float, Field(gt=0)]] = Field(
         {}, description="What to multiply each of these columns by."
     )

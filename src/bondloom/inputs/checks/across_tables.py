@@ -3,6 +3,7 @@
 from datetime import date
 
 from bondloom.inputs.checks.cross_check import SOURCE, CrossCheck
+from bondloom.inputs.checks.funds import FUND_CHECKS
 from bondloom.inputs.checks.rulebook_keys import check_rulebook_keys
 from bondloom.inputs.checks.terms import TERM_CHECKS
 from bondloom.inputs.duplicates import POSITION
@@ -96,7 +97,7 @@ _CHECKS = (
 def check_across_tables(
     connection: Connection, indices: list[Index], as_of: date | None, findings: Findings
 ) -> None:
-    for check in (*TERM_CHECKS, *_CHECKS):
+    for check in (*TERM_CHECKS, *_CHECKS, *FUND_CHECKS):
         check.run(connection, findings)
     for index in indices:
         check_rulebook_keys(connection, index, findings)

@@ -21,6 +21,8 @@ _OBSERVATIONS = {
     "country_returns": ("month_end", "date_trunc('month', month_end)"),
     "country_yields": ("month_end", "date_trunc('month', month_end)"),
     "country_weights": ("weight_date", "date_trunc('month', weight_date)"),
+    "holdings": ("holding_date", "holding_date"),
+    "country_holdings": ("holding_date", "holding_date"),
 }
 
 

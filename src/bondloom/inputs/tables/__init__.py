@@ -7,6 +7,7 @@ from bondloom.inputs.tables.countries import (
     COUNTRY_WEIGHTS,
     COUNTRY_YIELDS,
 )
+from bondloom.inputs.tables.funds import COUNTRY_HOLDINGS, HOLDINGS, ISSUER_FACTS
 from bondloom.inputs.tables.markets import (
     BENCHMARKS,
     CURVES,
@@ -47,4 +48,7 @@ TABLES = (
     COUNTRY_YIELDS,
     COUNTRY_WEIGHTS,
     COUNTRY_FACTS,
+    HOLDINGS,
+    COUNTRY_HOLDINGS,
+    ISSUER_FACTS,
 )

@@ -1,22 +1,18 @@
 """The tables of figures on countries."""
 
-from bondloom.inputs import kinds
 from bondloom.inputs.kinds import CURRENCY
 from bondloom.inputs.schema import Column, Table, above
-from bondloom.inputs.tables.shared import RATE
+from bondloom.inputs.tables.shared import COUNTRY, RATE
 from bondloom.reading.kinds import DATE, NUMBER, TEXT, WHOLE_NUMBER, Limits
 
 # fmt: off
-_COUNTRY = Column("country", kinds.COUNTRY, "The country.", required=True,
-                  aliases="iso code, country code")
-
 COUNTRY_RETURNS = Table(
     "country_returns",
     "Monthly total returns of each country's bonds, as fractions, in the studies' base currency.",
     key=("country", "month_end"),
     dated_by="month_end",
     columns=(
-        _COUNTRY,
+        COUNTRY,
         Column("month_end", DATE, "The month's last day.", required=True, aliases="date"),
         Column("hedged_return", NUMBER, "With the currency hedged; 1% is 0.01.", above(-1, 1),
                required=True),
@@ -30,7 +26,7 @@ COUNTRY_WEIGHTS = Table(
     key=("country", "weight_date"),
     dated_by="weight_date",
     columns=(
-        _COUNTRY,
+        COUNTRY,
         Column("weight_date", DATE, "The day of the weights.", required=True, aliases="date"),
         Column("weight", NUMBER, "On any scale.", Limits(0, 1e18), required=True),
     ),
@@ -42,7 +38,7 @@ COUNTRY_YIELDS = Table(
     key=("country", "month_end"),
     dated_by="month_end",
     columns=(
-        _COUNTRY,
+        COUNTRY,
         Column("month_end", DATE, "The month's last day.", required=True, aliases="date"),
         Column("currency", CURRENCY, "The country's currency then.", required=True),
         Column("yield_pct", NUMBER, "The bond yield, per cent.", RATE, required=True,
@@ -65,7 +61,7 @@ COUNTRY_FACTS = Table(
             UNION ALL SELECT max(price_date) FROM delivered.prices
         ) HAVING max(day) <= $as_of)""",
     columns=(
-        _COUNTRY,
+        COUNTRY,
         Column("year", WHOLE_NUMBER, "The year.", Limits(1750, 2199), required=True),
         Column("consumption_mt", NUMBER, "Emissions from what it consumes, million tonnes CO2e.",
                Limits(-1000, 100_000)),

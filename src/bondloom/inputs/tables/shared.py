@@ -1,5 +1,6 @@
 """Limits and columns that several tables have."""
 
+from bondloom.inputs import kinds
 from bondloom.inputs.schema import Column, above
 from bondloom.reading.kinds import TEXT, Limits
 
@@ -14,4 +15,7 @@ BOND_ID = Column(
     required=True,
     refers_to=("bonds", "bond_id"),
     aliases="isin, isin code, id, cusip, security id, bond",
+)
+COUNTRY = Column(
+    "country", kinds.COUNTRY, "The country.", required=True, aliases="iso code, country code"
 )

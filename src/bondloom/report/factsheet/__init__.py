@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bondloom.report.factsheet import rules
+from bondloom.report.factsheet.carbon import carbon
 from bondloom.report.factsheet.changes import changes
 from bondloom.report.factsheet.characteristics import characteristics
 from bondloom.report.factsheet.history import gain
@@ -49,6 +50,7 @@ class Factsheets:
             performance(index),
             risk(index),
             characteristics(index, details["statistics"]),
+            carbon(index, details["statistics"]),
             composition(index, details),
             changes(index, details),
             parts(index, details),
