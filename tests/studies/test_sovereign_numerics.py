@@ -5,7 +5,7 @@ from scipy import stats
 
 from bondloom.quant.copula import fit_copula
 from bondloom.studies.carbon_returns.risk_parity import Scenarios, bounded, risk_parity
-from bondloom.studies.net_zero.optimiser import Tracker
+from bondloom.studies.net_zero.optimiser import Problem, Tracker
 
 PLANTED = np.array([[1, 0.8, -0.3], [0.8, 1, 0], [-0.3, 0, 1]])
 
@@ -76,7 +76,7 @@ def test_the_tracker_matches_the_closed_form_where_no_bound_binds(seed):
     cut = 0.02 * benchmark @ intensity
     rows, inverse = np.array([np.ones(count), rating, intensity]), np.linalg.inv(covariance)
     gaps = inverse @ rows.T @ np.linalg.solve(rows @ inverse @ rows.T, [0, 0, -cut])
-    tracker = Tracker(
+    problem = Problem(
         benchmark,
         intensity,
         rating,
@@ -86,6 +86,6 @@ def test_the_tracker_matches_the_closed_form_where_no_bound_binds(seed):
         "tracking_error",
         "equal",
     )
-    solution = tracker.solve(benchmark @ intensity - cut)
+    solution = Tracker(problem).solve(benchmark @ intensity - cut)
     np.testing.assert_allclose(solution.weights, benchmark + gaps, atol=1e-7)
     assert solution.shadow_price == approx(solution.tracking_error / cut, rel=1e-5)

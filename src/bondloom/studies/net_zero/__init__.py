@@ -6,6 +6,7 @@ from bondloom.studies.net_zero.checks import NetZeroLinks
 from bondloom.studies.net_zero.settings import NetZeroStudy
 
 _FROM_AN_INDEX = "FROM raw.country_studies WHERE benchmark <> ''"
+_FROM_HOLDINGS = "FROM raw.studies WHERE kind = 'net_zero' AND (settings ->> 'portfolio') <> ''"
 KIND = StudyKind(
     NetZeroStudy,
     NetZeroLinks,
@@ -17,5 +18,6 @@ KIND = StudyKind(
         **sovereigns.PARTS,
         "countries/from_index": _FROM_AN_INDEX,
         "studies/net_zero/from_index": _FROM_AN_INDEX,
+        "studies/net_zero/from_holdings": _FROM_HOLDINGS,
     },
 )

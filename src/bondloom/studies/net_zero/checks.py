@@ -1,6 +1,7 @@
 """The facts and benchmark that a net-zero study needs."""
 
 from bondloom.studies.net_zero.settings import NetZeroStudy
+from bondloom.studies.portfolios import check_portfolio
 from bondloom.studies.sovereigns.checks import SovereignLinks
 
 _METRIC_COLUMNS = {
@@ -23,6 +24,11 @@ class NetZeroLinks(SovereignLinks[NetZeroStudy]):
         elif (currency := self.rulebooks[study.benchmark].base_currency) != study.base_currency:
             cause = f"the index {study.benchmark} is in {currency}, not {study.base_currency}"
             self.refuse("base_currency", cause, "Give both the same one.")
+        if study.portfolio is not None:
+            check_portfolio(self, study.portfolio, "country_holdings")
+        elif study.max_turnover_pct is not None:
+            cause = "it limits a fund's trades, and the study has no portfolio"
+            self.refuse("max_turnover_pct", cause, "Name one in country_holdings, or remove it.")
         for cut in {*study.annual_cut_pct, *study.frontier_cuts_pct}:
             self.insert(
                 "net_zero_cuts", annual_cut_pct=cut, is_scenario=cut in study.annual_cut_pct

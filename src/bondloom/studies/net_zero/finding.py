@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from bondloom.studies.net_zero.page_trades import trade_sentence
 from bondloom.studies.net_zero.page_weights import cut_name
 from bondloom.studies.pages.blocks import Finding
 from bondloom.studies.pages.formats import day, percent, rough_percent
@@ -40,7 +41,7 @@ def finding(study: Study, path: list[Row], summary: list[Row], weights: list[Row
     if totals["turnover"]:
         traded = rough_percent(totals["turnover"])
         doubts.append(f"Returns are before costs, and a rebalance trades {traded} on average.")
-    return Finding(_sentence(latest, holdings), doubts)
+    return Finding(_sentence(latest, holdings) + trade_sentence(study, cut), doubts)
 
 
 def _sentence(latest: Row, holdings: list[Row]) -> str:

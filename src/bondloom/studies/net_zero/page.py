@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bondloom.studies.net_zero.finding import finding, leading_scenario
+from bondloom.studies.net_zero.page_trades import trades
 from bondloom.studies.net_zero.page_weights import (
     cut_name,
     intensity_unit,
@@ -44,6 +45,7 @@ def page(study: Study) -> Page:
         max(days or [row["rebalance_date"] for row in path], default=None),
         _facts(path, summary),
         [
+            trades(study),
             Section(weights_title(latest), portfolio(study, latest)),
             Section("Carbon", _carbon(study, path, summary)),
             Section("Cost", _cost(study, path, months)),

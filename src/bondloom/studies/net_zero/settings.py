@@ -37,3 +37,19 @@ class NetZeroStudy(SovereignStudy):
     frontier_cuts_pct: Cuts = Field(
         [0, 2.5, 5, 7.5, 10, 12.5, 15], description="The frontier's cuts, beside the study's own."
     )
+    portfolio: str | None = Field(
+        None,
+        description="A portfolio_id in country_holdings: the fund to give today's trades for.",
+        examples=["my_fund"],
+    )
+    max_turnover_pct: float | None = Field(
+        None,
+        ge=0,
+        le=100,
+        description="The most of that fund that today's trades can buy, and so sell.",
+        examples=[10],
+    )
+
+    @property
+    def max_turnover(self) -> float | None:
+        return None if self.max_turnover_pct is None else self.max_turnover_pct / 100

@@ -1,0 +1,37 @@
+from bondloom.pipeline.python_models import python_model
+
+MODEL = python_model(
+    "studies.net_zero_fund_solutions",
+    "One row for each net-zero study of a fund, yearly cut and country, or one with no country.",
+    study="net_zero",
+    function="bondloom.studies.net_zero.trades:solve_trades",
+    inputs=[
+        "countries.country_rebalances",
+        "studies.net_zero_targets",
+        "studies.net_zero_inputs",
+        "countries.monthly_returns",
+        "countries.intensities",
+        "raw.country_holdings",
+    ],
+    key=["study_id", "annual_cut_pct", "country"],
+    columns={
+        "study_id": ("TEXT", "The study."),
+        "annual_cut_pct": ("DOUBLE", "The yearly cut, per cent."),
+        "country": ("TEXT", "The country; empty if there are no trades."),
+        "weight_given": ("DOUBLE", "Its share of the fund's holdings."),
+        "weight_before": ("DOUBLE", "The same, drifted to the rebalance."),
+        "weight_after": ("DOUBLE", "Its share after the trades."),
+        "benchmark_weight": ("DOUBLE", "Its share of the benchmark."),
+        "intensity": ("DOUBLE", "Its carbon intensity."),
+        "rebalance_date": ("DATE", "The study's latest rebalance."),
+        "holding_date": ("DATE", "The day of the fund's holdings."),
+        "status": ("TEXT", "met, out_of_reach, conflict, no_data or failed."),
+        "reason": ("TEXT", "Why there are no trades, or what to know about them."),
+        "target_intensity": ("DOUBLE", "The intensity that the path asks for."),
+        "intensity_before": ("DOUBLE", "The fund's."),
+        "tracking_error_before": ("DOUBLE", "Its expected annual tracking error."),
+        "tracking_error": ("DOUBLE", "The same after the trades."),
+        "turnover": ("DOUBLE", "The weight bought."),
+        "binding_constraints": ("TEXT", "The constraints that hold with equality."),
+    },
+)
