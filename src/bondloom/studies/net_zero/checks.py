@@ -21,6 +21,14 @@ class NetZeroLinks(SovereignLinks[NetZeroStudy]):
             self._with_returns(study.base_currency)
         elif study.benchmark not in self.rulebooks:
             self.unknown("benchmark", study.benchmark, list(self.rulebooks), "an index")
+        elif self.rulebooks[study.benchmark].rebalance != "monthly":
+            cause = (
+                f"the index {study.benchmark} rebalances quarterly, and the study needs its bonds' "
+                "weights and returns month by month"
+            )
+            self.refuse(
+                "benchmark", cause, 'Name a copy of its rulebook with rebalance = "monthly".'
+            )
         elif (currency := self.rulebooks[study.benchmark].base_currency) != study.base_currency:
             cause = f"the index {study.benchmark} is in {currency}, not {study.base_currency}"
             self.refuse("base_currency", cause, "Give both the same one.")
