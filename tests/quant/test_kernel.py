@@ -12,7 +12,17 @@ import QuantLib as ql
 
 from bondloom.quant import discounting
 from bondloom.quant.discounting import value
-from bondloom.quant.flow_records import FIGURES, FLOW, PAYMENT, POINT, QUOTE, SPARE_PAYMENTS
+from bondloom.quant.flow_records import (
+    FIGURES,
+    FLOW,
+    KEY_RATES,
+    KEY_TENORS,
+    MORE_FIGURES,
+    PAYMENT,
+    POINT,
+    QUOTE,
+    SPARE_PAYMENTS,
+)
 
 TODAY = ql.Date(15, 3, 2024)
 DAYS = ql.Actual365Fixed()
@@ -34,15 +44,15 @@ def flow(day, interest=0.0, fraction=0.0, price=100.0, **more):
     return days | {"years_from_issue": day / 365} | sizes | more
 
 
-def figures(flows, price, points=(), compounding_years=1, **quote):
+def figures(flows, price, points=(), compounding_years=1, names=FIGURES, **quote):
     terms = {"dirty_price": price, "is_on_swaps": 1}
     spans = {"end_flow": len(flows), "end_zero": len(points), "end_government": len(points)}
-    found = np.full((len(FIGURES), 1), np.nan)
+    found = np.full((len(names), 1), np.nan)
     quotes = records(QUOTE, [terms | spans | quote])
     flows = records(FLOW, flows, compounding_years=compounding_years, year_length=1)
     room = np.empty(len(flows) + SPARE_PAYMENTS, PAYMENT)
     value(quotes, flows, records(POINT, points), room, found)
-    return dict(zip(FIGURES, found[:, 0], strict=True))
+    return dict(zip(names, found[:, 0], strict=True))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -178,3 +188,75 @@ print(sum(value.stats.cache_hits.values()))"""
     options = {"env": environment, "cwd": tmp_path, "text": True}
     hits = [subprocess.check_output([sys.executable, "-c", program], **options) for _ in range(2)]
     assert hits == ["0\n", "1\n"]
+
+
+def risks(flows, price, tenors=(), zeros=(), **quote):
+    """The government value, and the six key rates."""
+    points = [
+        {"tenor_years": tenor, "zero_rate": zero, "frequency": 1}
+        for tenor, zero in zip(tenors, zeros, strict=True)
+    ]
+    found = figures(flows, price, points, names=(*FIGURES, *MORE_FIGURES["key_rates"]), **quote)
+    return found["government_value"], np.array([found[name] for name in KEY_RATES])
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_key_rates_agree_with_bumping_a_plain_sum(seed):
+    """A third are perpetuals, and a quarter have no curve but their own yield."""
+    rng = np.random.default_rng(seed)
+    days = np.sort(rng.choice(np.arange(1, 15_000), rng.integers(1, 30), replace=False))
+    times, amounts = days / 365, rng.uniform(1, 6, len(days))
+    flows = [flow(day, amount) for day, amount in zip(days, amounts, strict=True)]
+    if seed % 3:
+        flows[-1]["fraction"], amounts[-1] = 1, amounts[-1] + 100
+    else:
+        flows[-1] |= {"fraction": 1, "price": 0, "repeat_years": 0.5}
+        times = np.r_[times, times[-1] + np.arange(1, 9000) / 2]
+        amounts = np.r_[amounts, np.full(8999, amounts[-1])]
+    tenors = np.sort(rng.uniform(0.1, 50, 5)) if seed % 4 else []
+    zeros, frequency = rng.uniform(0.01, 0.06, len(tenors)), rng.choice([1, 2, 4])
+    curve = np.interp(times, tenors, zeros) if len(tenors) else 0.04
+    spread = rng.uniform(0, 0.08) if len(tenors) else 0
+
+    def worth(bumps, spread=spread):
+        zero = curve + np.interp(times, KEY_TENORS, bumps)
+        return amounts @ (np.exp(zero / frequency) + spread / frequency) ** (-frequency * times)
+
+    price = worth(np.zeros(6))
+    value, ours = risks(flows, price, tenors, zeros, compounding_years=1 / frequency)
+    bumps = 1e-7 * np.r_[np.eye(6), np.ones((1, 6))]
+    expected = [(worth(-each) - worth(each)) / 2e-7 / price for each in bumps]
+    assert [*ours, ours.sum()] == pytest.approx(expected, abs=1e-6)
+    assert value == pytest.approx(worth(np.zeros(6), 0) if len(tenors) else np.nan, nan_ok=True)
+
+
+SLOPING = ((1, 10), (0.02, 0.056))
+UNFIXED = {"fixing_date": 1, "margin_pct": 0}
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [[flow(3650, fraction=1)], [flow(4015, 0, 1, 0, repeat_years=1, **UNFIXED)]],
+    ids=["dated", "perpetual"],
+)
+@pytest.mark.parametrize("is_in_kind", [0, 1])
+@pytest.mark.parametrize("fixing_pct", [1, 7])
+def test_a_floater_with_no_margin_is_worth_par_at_its_reset(ending, is_in_kind, fixing_pct):
+    later = [flow(365 * year, is_in_kind=is_in_kind, **UNFIXED) for year in range(2, 11)]
+    value, _ = risks([flow(365, 3), *later, *ending], 100, *SLOPING, fixing_pct=fixing_pct)
+    assert value == pytest.approx(103 * np.exp(-0.02), rel=1e-12)
+
+
+@pytest.mark.parametrize(("bound", "rate_pct"), [("lowest_pct", 9), ("highest_pct", 1)])
+def test_a_floor_or_cap_binds_on_the_forward_rate(bound, rate_pct):
+    flows = [flow(365, 3), flow(730, **UNFIXED, **{bound: rate_pct}), flow(730, fraction=1)]
+    value, _ = risks(flows, 100, *SLOPING, fixing_pct=12 if rate_pct == 9 else 0)
+    assert value == pytest.approx(3 * np.exp(-0.02) + (100 + rate_pct) * np.exp(-0.048))
+
+
+def test_floating_flows_move_with_the_curve_as_a_payment_at_the_switch_would():
+    fixed = [flow(365 * year, 5) for year in (1, 2, 3)]
+    floating = [flow(365 * year, **UNFIXED) for year in (4, 5, 6)] + [flow(365 * 6, fraction=1)]
+    _, ours = risks(fixed + floating, 100, fixing_pct=5)
+    _, repaid_then = risks([*fixed, flow(365 * 3, fraction=1)], 100)
+    assert ours == pytest.approx(repaid_then)

@@ -118,6 +118,16 @@ def test_statistics(sheet, rows):
         assert number(risk["Z-spread"][heading]) == shown(row["z_spread_bp"], 0)
 
 
+def test_key_rates_and_excess_return(sheet, rows, levels):
+    latest = rows("index_key_rates").query("level_date == @LAST").sort_values("tenor_years")
+    shown_rates = [number(row["30 Apr 2021"]) for row in sheet["Key-rate durations"].records]
+    expected = [*latest["duration"], latest["duration"].sum(), 100 * latest["covered_weight"].min()]
+    assert shown_rates == [*map(shown, expected)]
+    excess, row = levels["excess_level"], sheet["Returns"]["Excess"]
+    assert number(row["Level"]) == shown(excess[LAST])
+    assert number(row["Month to date"]) == shown(100 * (excess[LAST] / excess[BEFORE] - 1))
+
+
 def test_breakdowns(sheet, held):
     ends = [LAST + pd.DateOffset(years=n) for n in (0, 1, 3, 5, 7, 10)]
     bands = ["Under 1", "1 to 3", "3 to 5", "5 to 7", "7 to 10"]

@@ -112,6 +112,17 @@ def test_a_yield_that_is_real_says_so(odd):
     assert "real, to maturity" in linked and "real, to maturity" not in nominal
 
 
+def test_a_missing_excess_level_is_a_dash_and_never_a_zero(demo_workspace, tmp_path):
+    late = "UPDATE index_levels SET excess_level = NULL WHERE level_date < '2020-12-30'"
+    site = report_of(demo_workspace, tmp_path, late)
+    sheet = Document(site / index_path("broad_hy"))
+    row = sheet["Returns"]["Excess"]
+    assert row["Since base"] == row["Since base, annualised"] == row["1 year"] == "\N{EN DASH}"
+    assert number(row["Year to date"]) != 0
+    assert "100 on 30 Dec 2020" in sheet["Excess-return level"].text
+    assert "Excess-return level" not in (site / index_path("linkers")).read_text()
+
+
 def test_an_index_with_one_day_or_none(odd):
     sheet = Document(odd / "indices/government.html")
     _, level, *returns = sheet["Returns"]["Total return"].values()

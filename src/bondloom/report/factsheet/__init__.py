@@ -14,6 +14,7 @@ from bondloom.report.factsheet.listing import linked, listing
 from bondloom.report.factsheet.parts import parts
 from bondloom.report.factsheet.performance import performance, risk
 from bondloom.report.factsheet.queries import Details, read_details
+from bondloom.report.factsheet.rates import rates
 from bondloom.studies.pages.blocks import Cell, Column, Notice, Page, Section, table
 from bondloom.studies.pages.formats import day, in_percent, money, number, percent, span, whole
 from bondloom.studies.pages.paths import QUALITY, index_path
@@ -49,6 +50,7 @@ class Factsheets:
         sections = [
             performance(index),
             risk(index),
+            rates(index, details["key_rates"]),
             characteristics(index, details["statistics"]),
             carbon(index, details["statistics"]),
             composition(index, details),

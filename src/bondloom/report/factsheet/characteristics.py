@@ -15,12 +15,8 @@ _MEANS = (
 
 
 def characteristics(index: Index, history: list[Row]) -> Section:
-    calendar, by_day = index.calendar, {row["level_date"]: row for row in history}
-    starts = [
-        period.start for period in (calendar.month_to_date(), calendar.year_to_date()) if period
-    ]
-    days = [calendar.days[position] for position in (calendar.last, *starts)]
-    shown = {day(when): by_day[when] for when in days if when in by_day}
+    by_day = {row["level_date"]: row for row in history}
+    shown = {day(when): by_day[when] for when in index.calendar.landmarks if when in by_day}
     currency, about = index.about["base_currency"], {"source": SOURCE, "is_half": True}
     size = side_by_side(
         "Size and yield",

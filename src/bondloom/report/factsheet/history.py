@@ -61,6 +61,12 @@ class Calendar:
         days = (self.days[position] for position in ends)
         return [self.days[0], *(day for day in days if day.month % 3 == 0 or not self.is_quarterly)]
 
+    @cached_property
+    def landmarks(self) -> list[date]:
+        """The last day, and the ends of the month and of the year before it."""
+        starts = [period.start for period in (self.month_to_date(), self.year_to_date()) if period]
+        return [self.days[position] for position in (self.last, *starts)]
+
     def since_base(self) -> Period | None:
         return Period(0, self.last) if self.last else None
 

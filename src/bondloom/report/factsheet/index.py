@@ -34,6 +34,7 @@ _LEVELS = """
         list(hedged_level ORDER BY level_date) AS hedged,
         list(unhedged_level ORDER BY level_date) AS unhedged,
         list(local_level ORDER BY level_date) AS local,
+        list(coalesce({excess}, 'nan'::DOUBLE) ORDER BY level_date) AS excess,
         list(bond_count ORDER BY level_date) AS bond_count
     FROM index_levels LEFT JOIN index_statistics USING (index_id, level_date) GROUP BY index_id"""
 
@@ -83,6 +84,11 @@ class Index:
         return series
 
     @property
+    def excess(self) -> Floats | None:
+        """NaN on the days that have no excess level; None if no day has."""
+        return None if np.isnan(self.daily["excess"]).all() else self.daily["excess"]
+
+    @property
     def headline(self) -> str:
         return next(iter(self.levels))
 
@@ -100,7 +106,9 @@ def read_indices(warehouse: Warehouse) -> list[Index]:
         row["index_id"]: _calendar(row, about[row["index_id"]])
         for row in warehouse.rows(_CALENDARS)
     }
-    columns = warehouse.connection.execute(_LEVELS).fetchnumpy()
+    # An older release's warehouse has no such column.
+    excess = "excess_level" if ("index_levels", "excess_level") in warehouse.columns else "NULL"
+    columns = warehouse.connection.execute(_LEVELS.format(excess=excess)).fetchnumpy()
     daily = {
         index_id: {name: np.asarray(column[n], dtype=float) for name, column in columns.items()}
         for n, index_id in enumerate(columns.pop("index_id"))

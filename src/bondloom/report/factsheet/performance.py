@@ -57,8 +57,8 @@ def _period_returns(index: Index) -> Table:
         if n == 3 or calendar.trailing(12 * n)
     }
     yearly["Since base, annualised"] = (calendar.since_base(), calendar.years_since_base())
-    cells = {}
-    for name, levels in index.levels.items():
+    cells, excess = {}, {} if index.excess is None else {"Excess": index.excess}
+    for name, levels in (index.levels | excess).items():
         cells[name, "Level"] = Cell(formats.number(levels[-1]))
         for heading, period in cumulative.items():
             cells[name, heading] = Cell(percent(gain(period, levels)))
@@ -68,7 +68,8 @@ def _period_returns(index: Index) -> Table:
     for heading, start in starts.items():
         cells["From", heading] = Cell(day(calendar.days[start.start] if start else None))
     note = "A period longer than the history has no figure, and under a year is never annualised."
-    return grid("Returns", "", cells, source=SOURCE, notes=[note])
+    notes = [note, "Excess is the local return over government rates."] if excess else [note]
+    return grid("Returns", "", cells, source=SOURCE, notes=notes)
 
 
 def _monthly_returns(index: Index, name: str) -> Table:

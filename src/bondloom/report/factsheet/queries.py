@@ -176,6 +176,12 @@ _WARNINGS = """
     QUALIFY row_number() OVER (PARTITION BY index_id ORDER BY last_date DESC, message) <= 10
     ORDER BY last_date DESC, message"""
 
+# Those of the last day, and back to the end of the year before.
+_KEY_RATES = """
+    FROM index_key_rates
+    QUALIFY level_date >= max(level_date) OVER (PARTITION BY index_id) - 400
+    ORDER BY level_date, tenor_years"""
+
 _RESTATED = """
     SELECT index_id, build_id, count(*) AS levels, min(level_date) AS first_date,
         max(level_date) AS last_date
@@ -203,6 +209,7 @@ def read_details(warehouse: Warehouse, indices: Sequence[Index]) -> dict[str, De
     letters = [name.rstrip("+-") for _, name in sorted(rating_names().items())]
     # A warehouse of 0.1.0 has no such terms.
     has_terms = warehouse.rows("FROM (DESCRIBE bond_analytics) WHERE column_name = 'index_ratio'")
+    has_key_rates = ("index_key_rates", "duration") in warehouse.columns
     found = {
         "linked": warehouse.rows(_LINKED) if has_terms else [],
         "breakdowns": warehouse.rows(_BREAKDOWNS, letters=letters),
@@ -213,6 +220,7 @@ def read_details(warehouse: Warehouse, indices: Sequence[Index]) -> dict[str, De
         "parts": warehouse.rows(_PARTS),
         "contributors": warehouse.rows(_CONTRIBUTORS),
         "statistics": warehouse.rows(_STATISTICS),
+        "key_rates": warehouse.rows(_KEY_RATES) if has_key_rates else [],
         "warnings": warehouse.rows(_WARNINGS),
         "restated": warehouse.rows(_RESTATED),
     }
