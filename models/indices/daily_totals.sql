@@ -11,7 +11,7 @@ MODEL (
 WITH rated AS (
   SELECT holdings.index_id, level_date, holdings.bond_id, weight, drifted, market_value, local_return, unhedged_return,
     hedged_return, price_date, coupon_pct, relative_spread_pct, score, quote,
-    (interest + principal + missed_cash) / start_value AS twin_cash, COALESCE(owed_face, face) / start_value AS twin_face
+    (interest + principal + cash_interest + missed_cash) / start_value AS twin_cash, COALESCE(owed_face, face) / start_value AS twin_face
   FROM indices.holdings AS holdings
   LEFT JOIN (SELECT * FROM bonds.rating_history WHERE valid_until > @start_date AND valid_from <= @end_date) AS ratings
     ON ratings.bond_id = holdings.bond_id

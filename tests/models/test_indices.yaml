@@ -35,6 +35,7 @@ test_levels_chain_at_rebalances_only:
   model: indices.index_levels
   inputs:
     indices.selections: [{index_id: i}]
+    indices.chained_excess_levels: [{index_id: i}]
     indices.indices: [{index_id: i, parent_id: i, base_level: 100.0}]
     indices.index_days:
       - {index_id: i, level_date: 2024-01-31, is_rebalance: true}

@@ -185,7 +185,8 @@ AT_PAR = {
         **{"frequency": 4, "day_count": "ACT/365F", "issue_date": "2023-12-15"},
     },
 }
-BONDS = ON_THE_CURVE | WITH_A_SPREAD | ABROAD
+ENTRANT = Fixed(yearly(2, 15, 2030)[1:])
+BONDS = ON_THE_CURVE | WITH_A_SPREAD | ABROAD | {"ENTRANT": ENTRANT}
 
 
 def overnight_pct(day):
@@ -212,13 +213,16 @@ def curve_rows():
 
 
 def price_of(name, day):
+    if name in BONDS and day < BONDS[name].dates[0]:
+        return None
     if name in DEFAULTED and day >= DEFAULT_DAY:
         return 40.0
     return {"DEAR": 8.0, "LINKED": 100.0, "OVERNIGHT": 100.0}.get(name) or BONDS[name].price(day)
 
 
-def holding(*names, keys=""):
-    return f"{TOP}{keys}\n[eligibility.include]\nbond_id = {list(names)}"
+def holding(*names, keys="", top=TOP):
+    only = f"include = {{bond_id = {list(names)}}}" if names else ""
+    return f"{top}{keys}\n[eligibility]\nperpetuals = true\n{only}"
 
 
 def write_market(root, **more):
@@ -242,11 +246,17 @@ def write_market(root, **more):
         for day in pd.bdate_range("2023-03-01", DAYS[-1]).date
         for name, rate in (("IBOR", FIXING_PCT), ("ON", overnight_pct(day)))
     ]
-    apart = 'breakdowns = ["issuer"]'
+    providers = 'rebalance = "quarterly"\ncash_rate = "ON"\ncutoff_days = 3\n'
+    is_new = prices["bond_id"] == "ENTRANT"
+    prices = prices.assign(bid=prices["price"][is_new], ask=prices["price"][is_new] + 0.5)
+    prices.loc[is_new, "price"] = None
     return write(
         root,
         indices={
-            "all": TOP + apart,
+            "all": holding(keys='breakdowns = ["issuer"]'),
+            "quarterly": holding(*ON_THE_CURVE, keys=providers),
+            "quarterly_risky": holding(*WITH_A_SPREAD, keys='rebalance = "quarterly"'),
+            "at_ask": holding("ENTRANT", keys='entry_price = "ask"', top=TOP.replace("mid", "bid")),
             "on_curve": holding(*ON_THE_CURVE),
             "risky": holding(*WITH_A_SPREAD),
             "mixed": holding("FIXED", "CHF"),
@@ -254,7 +264,7 @@ def write_market(root, **more):
             "negative": holding("SEK"),
         },
         bonds=[bond(name, issuer=name, **row) for name, row in rows.items()],
-        prices=prices.dropna(),
+        prices=prices.dropna(subset=["price", "bid"], how="all"),
         events=events,
         calls=[{"bond_id": "CALLABLE", "call_date": "2026-04-10", "price": 100}],
         sinking_fund=[{"bond_id": "SINKER", "payment_date": "2024-03-15", "fraction": 0.25}],
@@ -315,7 +325,7 @@ def excess_of(root, name):
     return since
 
 
-@pytest.mark.parametrize("index_id", [*ON_THE_CURVE, "on_curve"])
+@pytest.mark.parametrize("index_id", [*ON_THE_CURVE, "on_curve", "quarterly"])
 def test_a_bond_priced_on_the_government_curve_has_no_excess_return(root, index_id):
     assert np.ptp(levels_of(root, index_id, "local_level")) > 0.2
     np.testing.assert_allclose(levels_of(root, index_id), 100, rtol=1e-11)
@@ -340,15 +350,28 @@ def test_a_call_near_the_price_is_no_windfall(root):
     assert 100 < levels_of(root, "SNATCHED").iloc[-1] < 108
 
 
-def test_an_index_chains_the_weighted_sum(root):
-    held = query(root, "FROM index_constituents WHERE index_id = 'risky'")
-    each = {name: excess_of(root, name) for name in WITH_A_SPREAD}
+@pytest.mark.parametrize(
+    ("index_id", "rebalances"), [("risky", MONTH_ENDS), ("quarterly_risky", MONTH_ENDS[::2])]
+)
+def test_an_index_chains_the_weighted_sum(root, index_id, rebalances):
+    held = query(root, "FROM index_constituents WHERE index_id = ?", index_id)
+    local = levels_of(root, index_id, "local_level")
 
     def summed(start, day):
         rows = held[held["rebalance_date"] == pd.Timestamp(start)].itertuples()
-        return sum(row.weight * each[row.bond_id](start, day) for row in rows)
+        twins = sum(row.weight * BONDS[row.bond_id].twin_growth(start, day) for row in rows)
+        return local[day] / local[start] - twins
 
-    np.testing.assert_allclose(levels_of(root, "risky"), chained(summed), rtol=1e-11)
+    np.testing.assert_allclose(levels_of(root, index_id), chained(summed, rebalances), rtol=1e-11)
+
+
+def test_an_entry_at_the_ask_costs_excess_return_once(root):
+    bought = MONTH_ENDS[1]
+    bid = ENTRANT.worth(bought, bought)
+    cost = ENTRANT.twin_growth(bought, MONTH_ENDS[2]) * 0.5 / (bid + 0.5)
+    levels = levels_of(root, "at_ask")
+    assert (levels[:bought] == 100).all()
+    np.testing.assert_allclose(levels[MONTH_ENDS[2] :], 100 * (1 - cost), rtol=1e-11)
 
 
 def test_an_overnight_floater_at_par_has_no_excess_return_when_rates_jump(root):
@@ -414,8 +437,9 @@ def test_a_bond_has_no_key_rates_past_its_switch_to_floating(root):
 
 
 def test_an_indexs_key_rates_are_means_by_drifted_weight_at_month_ends_and_the_last_day(root):
-    sql = "SELECT DISTINCT level_date FROM index_key_rates WHERE index_id = 'risky' ORDER BY 1"
-    assert [day.date() for day in values(root, sql)] == [*MONTH_ENDS, DAYS[-1]]
+    sql = "SELECT DISTINCT level_date FROM index_key_rates WHERE index_id = ? ORDER BY 1"
+    for index_id in ("risky", "quarterly"):
+        assert [day.date() for day in values(root, sql, index_id)] == [*MONTH_ENDS, DAYS[-1]]
     day, names = DAYS[-1], ("PLANTED", "WIDE", "PAID_DOWN")
     sizes = [BONDS[n].worth(day, day, BONDS[n].spread) for n in names]
     expected = np.average([bumped_in_quantlib(n, day, np.eye(6)) for n in names], 0, sizes)

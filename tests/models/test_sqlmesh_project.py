@@ -86,7 +86,7 @@ def test_every_model_has_a_description_a_grain_and_comments_and_every_table_audi
 
 def test_only_daily_models_read_the_embedded_ones_that_take_a_range_of_days(models):
     ranged = {m.fqn for m in models if m.kind.is_embedded}
-    assert len(ranged) == 8
+    assert len(ranged) == 9
     for model in (model for model in models if model.depends_on & ranged):
         assert model.fqn in ranged or model.kind.is_incremental, model.name
 

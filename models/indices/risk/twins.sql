@@ -21,5 +21,4 @@ SELECT
   missed_cash::DOUBLE, -- What it has paid since then and a bond in default has not.
   owed_face::DOUBLE -- The face that it has left, where a default may make that differ from the bond's.
 FROM @union_of('_twins', no_twins) AS kinds
--- No rebalance is over 110 days before a day that it governs.
-WHERE rebalance_date BETWEEN @start_date - 110 AND @end_date
+WHERE rebalance_date BETWEEN @start_date - @longest_holding() AND @end_date

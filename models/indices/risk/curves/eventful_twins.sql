@@ -13,7 +13,7 @@ WITH news AS (
     MIN(event_date) FILTER (WHERE event_type = 'default') AS default_date
   FROM staging.events AS events
   JOIN indices.selections AS chosen
-    ON chosen.bond_id = events.bond_id AND review_date BETWEEN @start_date - 110 AND @end_date
+    ON chosen.bond_id = events.bond_id AND review_date BETWEEN @start_date - @longest_holding() AND @end_date
     AND (event_type = 'default' OR (known_date > review_date AND event_date > chosen.settlement_date))
   JOIN indices.index_days AS days ON days.index_id = chosen.index_id AND rebalance_date = review_date
   WHERE level_date BETWEEN @start_date AND @end_date
@@ -33,7 +33,7 @@ WITH news AS (
   FROM news
   JOIN (
     SELECT index_id, review_date AS rebalance_date, bond_id, quote FROM indices.candidates
-    WHERE review_date BETWEEN @start_date - 110 AND @end_date
+    WHERE review_date BETWEEN @start_date - @longest_holding() AND @end_date
   ) AS bought USING (index_id, rebalance_date, bond_id)
   LEFT JOIN owed USING (index_id, level_date, bond_id)
 )

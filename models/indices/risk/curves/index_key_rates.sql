@@ -15,8 +15,7 @@ WITH ends AS (
   SELECT family.index_id, level_date AS review_date
   FROM indices.indices AS family
   JOIN indices.index_days AS days ON days.index_id = family.parent_id
-  JOIN bonds.valuation_days AS valued ON valued.basis_key = days.basis_key AND valuation_date = level_date
-  WHERE is_last_day OR level_date = valued.month_end
+  WHERE is_month_end OR is_last_day
 ), by_tenor AS (
   SELECT index_id, review_date, tenor_years, weight, IF(status = 'ok', weight, 0) AS covered,
     CASE tenor_years

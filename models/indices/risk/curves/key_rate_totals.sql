@@ -3,7 +3,8 @@
 MODEL (
   name indices.key_rate_totals,
   kind INCREMENTAL_BY_TIME_RANGE (time_column review_date),
-  grain (index_id, review_date, currency, status)
+  grain (index_id, review_date, currency, status),
+  audits (holds(criterion := status <> 'ok' OR key_rate_30 IS NOT NULL))
 );
 
 @join_as_written(TRUE);

@@ -43,7 +43,7 @@ WITH suspects AS (
   JOIN bonds.latest_curves AS curves ON curves.currency = held.currency AND calendar_date = level_date
   JOIN (SELECT DISTINCT curve_key, curve_date FROM bonds.curve_points) AS dated ON curve_key = government_key
   CROSS JOIN raw.thresholds
-  WHERE curve_date < level_date - stale_curve_days
+  WHERE curve_date < level_date - stale_price_days
   UNION ALL
   SELECT 'partial_key_rates', index_id, review_date, currency, status, bond_id, 'leaves bonds out of its key rates'
   FROM indices.key_rate_totals
