@@ -1,7 +1,7 @@
 -- One row for each bond and stretch of days with the same carbon intensity. A year's figures hold
 -- from its 1 January until a later year has both of its own. A bond with none has no rows.
 MODEL (
-  name carbon.bond_carbon,
+  name bonds.bond_carbon,
   kind FULL,
   grain (valid_from, bond_id),
   tags [published, revises],

@@ -1,17 +1,22 @@
 """Funds' holdings and issuers' carbon, as files. All the data is synthetic."""
 
 import re
+from contextlib import closing
 from datetime import date
 
 import pandas as pd
 import pytest
 
+from bondloom.inputs.expectations.validator import Validator
 from bondloom.inputs.reader import FileReader
 from bondloom.inputs.sovereigns import sovereign_of
 from bondloom.inputs.tables import COUNTRY_HOLDINGS, HOLDINGS
 from bondloom.pipeline.build import check
+from bondloom.pipeline.load import load_workspace
 from bondloom.workspace import Workspace
-from bondloom.workspace.settings import Description
+from bondloom.workspace.database import connect
+from bondloom.workspace.findings import Findings
+from bondloom.workspace.settings import Description, Settings
 from support.workspaces import bond, faults, flat_prices, loaded, write
 
 HELD, SHARES = "portfolio_id,holding_date,bond_id,face\n", "fund,date,country,weight\n"
@@ -81,6 +86,11 @@ def test_a_title_as_wide_as_the_table_is_not_taken_for_data(tmp_path):
 def test_a_doubtful_title_is_refused(tmp_path, title, words):
     rows, found = read(tmp_path, f"{title}\nISIN,Name,Par,Price\nA,x,5,99\n", **TITLED)
     assert rows.empty and words in str(found.faults[0])
+
+
+def test_a_dated_file_with_no_holdings_gets_a_warning(tmp_path):
+    _, found = read(tmp_path, "Holdings as of,2024-03-04\nISIN,Par\n", **TITLED)
+    assert "has no holdings" in found.warnings[0].cause
 
 
 def test_the_guessed_block_finds_the_title_and_asks_for_the_fund(tmp_path):
@@ -173,6 +183,26 @@ def doubts(tmp_path_factory):
 )
 def test_what_is_doubtful_or_unused_gets_a_warning(doubts, pattern):
     assert len(re.findall(pattern, doubts)) == 1
+
+
+def test_a_build_as_of_a_day_knows_nothing_later(tmp_path):
+    write(
+        tmp_path,
+        **MARKET,
+        holdings=HELD + "f,2024-01-31,A,5\nf,2024-02-01,A,6\n",
+        country_holdings=SHARES + "f,2024-01-31,NOR,1\nf,2024-02-01,SWE,1\n",
+        issuer_facts=FACTS + "Test,2024,5e5,3e9\nTest,2025,6e5,3e9\n",
+    )
+    workspace = Workspace.open(tmp_path)
+    with connect() as connection, closing(Validator()) as validator:
+        connection.execute("CREATE SCHEMA stored")
+        load_workspace(
+            connection, workspace, Settings(), Findings(), {}, validator, date(2024, 1, 31)
+        )
+        known = connection.sql(
+            "SELECT face, country, year FROM raw.holdings, raw.country_holdings, raw.issuer_facts"
+        )
+        assert known.fetchall() == [(5, "NOR", 2024)]
 
 
 def test_weights_that_are_only_rounded_get_none(doubts):

@@ -179,6 +179,10 @@ class FileReader:
 
     def _added_up(self, parts: list[pa.Table], label: str) -> Iterator[pa.Table]:
         if not parts:
+            if self._headings.is_undated:
+                cause = "has no holdings, so the fund's earlier ones stand"
+                remedy = "Check that it is whole, and what keep and drop leave out."
+                self.findings.warnings.append(Fault(label, cause, remedy))
             return
         rows, added, repeats = added_up(self._table, pa.concat_tables(parts))
         held = self._table.key[-1]

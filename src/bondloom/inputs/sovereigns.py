@@ -33,15 +33,15 @@ def sovereign_of(issuer: str, country: str | None) -> str | None:
 
 
 def store_sovereign_bonds(connection: Connection) -> None:
-    """Fills `raw.sovereign_bonds`, unless no country has the figures that they would take."""
-    issuers = connection.sql(
-        """SELECT DISTINCT issuer, country FROM raw.bonds WHERE issuer IS NOT NULL
-           AND EXISTS (FROM raw.country_facts WHERE production_mt / gdp_ppp_usd IS NOT NULL)"""
-    ).fetchall()
+    """Fills `raw.sovereign_bonds` with those whose country has the figures that they take."""
+    query = "SELECT country FROM raw.country_facts WHERE production_mt / gdp_ppp_usd IS NOT NULL"
+    known = {country for (country,) in connection.sql(query).fetchall()}
+    query = "SELECT DISTINCT issuer, country FROM raw.bonds WHERE issuer IS NOT NULL"
+    issuers = connection.sql(query).fetchall() if known else []
     if rows := [
         {"issuer": issuer, "given": given or "", "named": named}
         for issuer, given in issuers
-        if (named := sovereign_of(issuer, given))
+        if (named := sovereign_of(issuer, given)) in known
     ]:
         found = connection.from_arrow(pa.Table.from_pylist(rows))
         bonds = connection.sql(

@@ -13,7 +13,7 @@ _STATEMENT = "PARTITION BY portfolio_id, holding_date"
 _SUMS = f"""(SELECT *, sum(weight) OVER ({_STATEMENT}) AS total
              FROM delivered.country_holdings AS checked
              QUALIFY row_number() OVER ({_STATEMENT} ORDER BY "{POSITION}") = 1) AS checked"""
-_SQUEEZED = "regexp_replace(lower({}.issuer), '[^\\pL\\pN]', '', 'g')"
+_SQUEEZED = "regexp_replace(lower(strip_accents({}.issuer)), '[^\\pL\\pN]', '', 'g')"
 _WITH_BONDS = "delivered.issuer_facts AS checked SEMI JOIN raw.bonds USING (issuer)"
 
 FUND_CHECKS = (
