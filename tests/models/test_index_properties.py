@@ -4,16 +4,26 @@ import shutil
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from bondloom.demo.market import Market, make_market
-from support.workspaces import assert_same_rows, assert_same_tables, built, query, values, write
+from support.workspaces import (
+    PROVIDERS_RULES,
+    assert_same_rows,
+    assert_same_tables,
+    built,
+    query,
+    values,
+    write,
+)
 
 TOP = 'base_currency = "NOK"\nbase_date = 2019-11-14\n'
 CAP = '[weighting]\ncap_by = "issuer"\ncap_pct = 6\n'
 INDICES = {
     "all": f'{TOP}breakdowns = ["sector", "label"]\n{CAP}',
     "home": f'{TOP}calendar = "XOSL"\n[eligibility.include]\ncurrency = ["NOK"]',
+    "provider": f"{TOP}{PROVIDERS_RULES}\n{CAP}",
 }
 STUDY = 'kind = "performance"\nindex = "home"\nbenchmarks = ["all"]\nmatch_by = "sector"'
 SERIES = ["local", "unhedged", "hedged"]
@@ -66,6 +76,46 @@ def test_the_bonds_returns_sum_to_the_index_return(root):
     assert np.abs(gaps).max() < 1e-12
 
 
+def test_a_quarterly_hedge_gains_each_month_what_a_monthly_one_does_on_its_value(root):
+    months = query(
+        root,
+        """SELECT later.hedge_return - rolled.hedge_return AS gain,
+               (1 + rolled.unhedged_return) * monthly.hedge_return AS expected
+           FROM index_bond_returns AS rolled
+           JOIN index_bond_returns AS later USING (index_id, bond_id, rebalance_date)
+           JOIN index_bond_returns AS monthly ON monthly.bond_id = later.bond_id
+               AND monthly.rebalance_date = rolled.level_date
+               AND monthly.level_date = later.level_date
+           WHERE later.index_id = 'provider' AND monthly.index_id = 'all'""",
+    )
+    assert (months.expected != 0).sum() > 100
+    np.testing.assert_allclose(months.gain, months.expected, atol=1e-13)
+
+
+def test_interest_on_cash_is_what_adding_it_night_by_night_gives(root):
+    rates = market()["rates"].query("rate_name == 'NOK_3M'").set_index("rate_date").rate_pct
+    paid = query(
+        root,
+        """SELECT bond_id, level_date, held.settlement_date, payment_date, cash_interest,
+               flows.interest + flows.principal AS cash
+           FROM index_bond_returns AS held
+           JOIN index_constituents AS chosen USING (index_id, rebalance_date, bond_id)
+           JOIN bond_cash_flows AS flows USING (bond_id) JOIN bonds USING (bond_id)
+           WHERE index_id = 'provider' AND currency = 'NOK' AND face = 1 AND held.interest > 0
+               AND amount_outstanding >= amount_issued AND ex_dividend_days = 0
+               AND payment_date > chosen.settlement_date
+               AND payment_date <= held.settlement_date""",
+    )
+    assert len(paid) > 100
+    for (_, day), flows in paid.groupby(["bond_id", "level_date"]):
+        expected = sum(
+            flow.cash * rates.asof(min(night, day)) / 36000
+            for flow in flows.itertuples()
+            for night in pd.date_range(flow.payment_date, flow.settlement_date)[:-1]
+        )
+        assert flows.cash_interest.iloc[0] == pytest.approx(expected, abs=1e-12)
+
+
 def test_the_cap_is_what_cutting_and_sharing_out_again_and_again_gives(root):
     sql = "FROM index_constituents JOIN bonds USING (bond_id) WHERE index_id = 'all'"
     for _, month in query(root, sql).groupby("rebalance_date"):
@@ -100,6 +150,6 @@ def test_later_data_changes_no_earlier_figure_and_catching_up_gives_the_same(roo
     for table, column in (("index_levels", "level_date"), ("bond_analytics", "price_date")):
         sql = f"FROM {table} WHERE {column} <= '2020-04-15'"
         if table == "index_levels":
-            sql += " AND index_id IN ('all', 'home')"
+            sql += " AND index_id IN ('all', 'home', 'provider')"
         assert_same_rows(root, earlier, sql)
     assert_same_tables(root, built(earlier))

@@ -52,6 +52,7 @@ BONDS = {
     "PAYS_SATURDAY": {"issue_date": "2020-03-30", "maturity_date": "2030-03-30"},
     "MATURES": {"issue_date": "2020-04-05", "maturity_date": "2024-04-05"},
     "DOLLARS": {"currency": "USD"},
+    "UNDATED": {"issue_date": None},
 }
 FX = {JAN: (0.8, 0.79), FEB: (0.9, 0.88), MAR: (1.0, 0.99), APR: (1.1, 1.08), MAY: (0.95, 0.94)}
 FX |= {JUN: (0.85, 0.84)}
@@ -122,7 +123,7 @@ def workspace(root, indices=INDICES, studies=None, last=LAST, **changed):
         row if one["bond_id"] == "NO_ASK" else row | {"price": None, "bid": 100, "ask": 101}
         for one in terms
         for row in flat_prices(
-            [one["bond_id"]], max(JAN, one["issue_date"]), min(last, one["maturity_date"])
+            [one["bond_id"]], max(JAN, one["issue_date"] or JAN), min(last, one["maturity_date"])
         )
     ]
     tables = TABLES | {"bonds": pd.DataFrame(terms).convert_dtypes(), "prices": prices}
@@ -182,6 +183,10 @@ def test_what_misses_the_cut_off_is_told_and_counts_a_month_later(root):
     }
     amounts = {"TAPPED": 3e9, "PAID_DOWN": 7.5e8, "ON_CUTOFF": 1e9, "TOO_NEW": 1e9}
     assert dict(chosen(root, "cutoff", MAR).amount_outstanding) == approx(amounts)
+
+
+def test_a_first_price_on_the_base_date_is_not_taken_for_a_late_issue(root):
+    assert "UNDATED" in chosen(root, "every_key", JAN).index
 
 
 def test_a_projection_counts_business_days_back_from_the_last_day(root):
@@ -371,6 +376,13 @@ def test_keys_that_cannot_be_followed_are_refused(tmp_path):
     for fault, key in zip(sorted(found), keys, strict=True):
         assert key.split()[0] in fault
     assert "Did you mean" in max(found)
+
+
+def test_a_cut_off_before_the_calendars_first_year_is_refused(tmp_path):
+    rules = f'base_currency = "EUR"\nbase_date = 2024-01-03\ncalendar = "OWN"\n{CUTOFF}'
+    holidays = "calendar,holiday_date\nOWN,2024-01-01"
+    (fault,) = faults(workspace(tmp_path, {"i": rules}, last=JAN, holidays=holidays))
+    assert "cutoff_days" in str(fault) and "does not cover 2023" in fault.cause
 
 
 def test_a_net_zero_study_refuses_a_quarterly_benchmark(tmp_path):

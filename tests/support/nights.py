@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from bondloom.demo.market import Market, make_market
-from support.workspaces import write
+from support.workspaces import PROVIDERS_RULES, write
 
 CORRECTIONS = [
     *("prices", "removed prices", "fx_rates", "rates", "curves", "amounts", "ratings"),
@@ -32,6 +32,7 @@ class Nights:
         self.indices = {
             "all": f'{top}breakdowns = ["sector"]\n[weighting]\ncap_by = "issuer"\ncap_pct = 20',
             "hy": f'{top}[eligibility]\ngrade = "HY"\n[eligibility.include]\ndesk = ["a"]',
+            "provider": f"{top}{PROVIDERS_RULES}",
         }
         self.studies = {"s": 'kind = "performance"\nindex = "hy"\nbenchmarks = ["all"]'}
 

@@ -39,6 +39,10 @@ SLIP_CHECKS = [
     *("fx_jump", "level_jump", "amount_jump", "odd_amount", "margin_in_bp", "unused_term", "input")
 ]
 RULEBOOK = 'base_currency = "EUR"\nbase_date = 2024-01-31\n'
+# For an index in NOK, on a synthetic market.
+PROVIDERS_RULES = (
+    'rebalance = "quarterly"\ncutoff_days = 5\nentry_price = "ask"\ncash_rate = "NOK_3M"'
+)
 
 
 def bond(bond_id="A", **terms):
