@@ -1,4 +1,4 @@
-"""Synthetic companies' carbon, and a fund that holds some of their high yield bonds.
+"""Synthetic companies' carbon, a fund of their high yield bonds, and one of countries'.
 
 Each has its own random numbers, so the rest of the market is the same without them.
 """
@@ -66,3 +66,13 @@ def fund_holdings(
     return held[["bond_id"]].assign(
         portfolio_id="my_fund", holding_date=day, face=(np.ceil(face / _LOT) * _LOT).astype(int)
     )[["portfolio_id", "holding_date", "bond_id", "face"]]
+
+
+def country_holdings(weights: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """A government bond fund that is some way from the benchmark's latest weights."""
+    rng = np.random.default_rng([seed, 3])
+    latest = weights[weights["weight_date"] == weights["weight_date"].max()]
+    tilted = latest["weight"] * rng.lognormal(0, 0.3, len(latest))
+    columns = {"holding_date": latest["weight_date"], "country": latest["country"]}
+    shares = (tilted / tilted.sum()).round(4)
+    return pd.DataFrame({"portfolio_id": "my_sovereigns", **columns, "weight": shares})

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bondloom.demo.benchmarks import benchmark_series
-from bondloom.demo.funds import fund_holdings, issuer_facts
+from bondloom.demo.funds import country_holdings, fund_holdings, issuer_facts
 from bondloom.demo.market import Market, make_market
 from bondloom.demo.sovereigns import planted_tables
 
@@ -17,6 +17,7 @@ def write_inputs(folder: str) -> None:
         "benchmarks": benchmark_series(market),
         "issuer_facts": issuer_facts(tables["bonds"], market.seed),
         "holdings": fund_holdings(tables, market.last_day),
+        "country_holdings": country_holdings(tables["country_weights"], market.seed),
     }
     for name, table in tables.items():
         table.to_csv(Path(folder, f"{name}.csv"), index=False)
