@@ -233,6 +233,7 @@ def test_the_portfolio_of_a_built_index_can_be_held_bond_by_bond(tmp_path):
         for year in (2021, 2022)
     ]
     study = NET_ZERO + years(2021, 2024) + 'benchmark = "world"\nreturn_months = 12'
+    study += '\nportfolio = "fund"'
     index = {"world": 'base_currency = "EUR"\nbase_date = 2020-12-31'}
     root = built(
         write(
@@ -242,8 +243,12 @@ def test_the_portfolio_of_a_built_index_can_be_held_bond_by_bond(tmp_path):
             bonds=bonds,
             prices=prices.reset_index(),
             country_facts=facts,
+            country_holdings="fund,date,country,weight\nfund,2023-06-15,USA,1",
         )
     )
+    bought = query(root, "FROM net_zero_trades").set_index("country")["trade"]
+    today = query(root, "FROM net_zero_weights WHERE is_provisional").set_index("country")
+    assert bought.to_dict() == approx((today["weight"] - (today.index == "USA")).to_dict())
     assert path(root, "s")["status"].tolist() == ["met"] * 3
     assert path(root, "s").loc[2023, "rebalance_date"] == pd.Timestamp("2023-05-31")
 

@@ -22,7 +22,8 @@ RatingRule = Literal["equal", "no_worse", "free"]
 TOLERANCE = 1e-6
 # An interior-point solver needs a little room beside the lowest intensity.
 ROOM = 1e-9
-_PRECISION = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)
+# Where the limits leave only a sliver, it can lose its way in search of the last digits.
+_FINE, _USUAL = 1e-11, 1e-8
 
 
 @dataclass(frozen=True)
@@ -77,17 +78,24 @@ class Tracker:
             return Solution(self.problem.benchmark, is_met, 0.0, 0.0 if is_met else None)
         self._limit.value = max(wanted, self._lowest + ROOM)
         try:
-            with warnings.catch_warnings(action="ignore"):
-                self._programme.solve(solver=cp.CLARABEL, warm_start=False, **_PRECISION)
-        except cp.SolverError as error:
-            raise UndefinedError("the solver failed") from error
-        weights = self._checked_weights()
+            weights = self._solved(_FINE)
+        except UndefinedError:
+            weights = self._solved(_USUAL)
         gaps = weights - self.problem.benchmark
         tracking_error = max(float(gaps @ self.problem.covariance @ gaps), 0.0) ** 0.5
         price = float(np.squeeze(self._programme.constraints[0].dual_value)) / self._unit
         if self.problem.objective == "tracking_error":
             price *= self._variance_unit / (2 * tracking_error) if tracking_error > 1e-7 else 0
         return Solution(weights, is_met, tracking_error, price if is_met else None)
+
+    def _solved(self, precision: float) -> Floats:
+        options = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), precision)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._programme.solve(solver=cp.CLARABEL, warm_start=False, **options)
+        except cp.SolverError as error:
+            raise UndefinedError("the solver failed") from error
+        return self._checked_weights()
 
     def _can_be_the_benchmark(self) -> bool:
         return True

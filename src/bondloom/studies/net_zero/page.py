@@ -43,7 +43,7 @@ def page(study: Study) -> Page:
         "After Cheng, Jondeau and Mojon, Building Net Zero Portfolios of Sovereign Bonds. EU rules "
         "set no path for sovereigns, so this is no EU climate benchmark.",
         max(days or [row["rebalance_date"] for row in path], default=None),
-        _facts(path, summary),
+        _facts(path, summary, has_fund="portfolio" in study.settings),
         [
             trades(study),
             Section(weights_title(latest), portfolio(study, latest)),
@@ -57,7 +57,7 @@ def page(study: Study) -> Page:
     )
 
 
-def _facts(path: list[Row], summary: list[Row]) -> dict[str, Cell]:
+def _facts(path: list[Row], summary: list[Row], has_fund: bool) -> dict[str, Cell]:
     solved = leading_scenario(path)
     if not solved:
         return {}
@@ -69,7 +69,7 @@ def _facts(path: list[Row], summary: list[Row]) -> dict[str, Cell]:
         "Active share": Cell(
             rough_percent(latest["active_share"]), f"{when}, with a {cut_name(cut)} a year"
         ),
-        "Turnover": Cell(rough_percent(latest["turnover"]), when),
+        "Turnover": Cell(rough_percent(latest["turnover"]), when + ", not the fund's" * has_fund),
         "Change in intensity": Cell(
             rough_percent(row["intensity_change"]),
             f"by {row['emissions_year']}, with the weights of {row['weights_year']}",
