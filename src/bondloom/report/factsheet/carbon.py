@@ -21,7 +21,6 @@ def carbon(index: Index, history: list[Row]) -> Section:
         return Section("Carbon", [])
     last = history[-1]
     when, covered = day(last["level_date"]), rough_percent(last["carbon_coverage"])
-    about = {"source": "index_statistics", "is_half": True}
     blocks: list[Block] = [
         lines(
             "Carbon intensity",
@@ -29,7 +28,8 @@ def carbon(index: Index, history: list[Row]) -> Section:
             Axis(digits=1),
             unit="tonnes CO2e for USD 1m",
             notes=[f"On {when}: {fixed(1)(last['carbon_intensity'])}.", _METHOD],
-            **about,
+            source="index_statistics",
+            is_half=True,
         ),
         lines(
             "Weight with carbon data",
@@ -37,7 +37,8 @@ def carbon(index: Index, history: list[Row]) -> Section:
             FRACTION,
             unit="daily" if index.is_top_level else "at month ends",
             notes=[f"On {when}: {covered}."],
-            **about,
+            source="index_statistics",
+            is_half=True,
         ),
     ]
     if last["carbon_coverage"] is not None and last["carbon_coverage"] < _FAIR_COVERAGE:

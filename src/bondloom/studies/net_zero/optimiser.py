@@ -80,6 +80,8 @@ class Tracker:
         try:
             weights = self._solved(_FINE)
         except UndefinedError:
+            if not is_met:
+                self._limit.value = self._lowest + TOLERANCE / 4
             weights = self._solved(_USUAL)
         gaps = weights - self.problem.benchmark
         tracking_error = max(float(gaps @ self.problem.covariance @ gaps), 0.0) ** 0.5
