@@ -2,7 +2,8 @@
 
 python -m benchmarks.risk [--bonds N] [--runs N] [--only with-curves|without-curves]
 
-The checkout is timed beside a copy of it whose models have neither.
+The checkout is timed beside a copy of it whose models have neither. To save time, the builds
+without curves have only the last two years.
 """
 
 import os
@@ -10,6 +11,7 @@ import re
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -40,6 +42,7 @@ CUTS = {
         r"  @sum_if_whole\(\n.*\n.* AS excess_return,.*\n",
     ),
 }
+LATER_DAY = date(2022, 1, 31)
 TARGETS = {"with-curves": "at most 1.25", "without-curves": "1, but for noise"}
 
 
@@ -59,11 +62,11 @@ def main(
         list(warming)
         print(f"Synthetic: {len(tables['bonds']):,} bonds, {len(tables['prices']):,} prices")
         for case in [only] if only else TARGETS:
-            inputs = tables if case == "with-curves" else without_curves(tables)
+            inputs = (tables,) if case == "with-curves" else (without_curves(tables), LATER_DAY)
             ratios = []
             for run in range(runs):
                 turns = pair[:: -1 if run % 2 else 1]
-                costs = {each.name: _first_build(each, inputs) for each in turns}
+                costs = {each.name: _first_build(each, *inputs) for each in turns}
                 for copy, (seconds, cpu) in costs.items():
                     print(f"{case}, {copy}: {seconds:.1f} s, {cpu:.1f} s of CPU", flush=True)
                 ratios.append([a / b for a, b in zip(costs["whole"], costs["cut"], strict=True)])
@@ -92,10 +95,12 @@ def _cut(copy: Installation) -> Installation:
     return copy
 
 
-def _first_build(copy: Installation, tables: Tables) -> tuple[float, float]:
+def _first_build(
+    copy: Installation, tables: Tables, first_day: date = FIRST_DAY
+) -> tuple[float, float]:
     """Its seconds, and those of CPU."""
     with TemporaryDirectory() as folder:
-        write_workspace(Path(folder), tables, FIRST_DAY, EVE)
+        write_workspace(Path(folder), tables, first_day, EVE)
         before = _childrens_cpu()
         return copy.measure("build", folder).seconds, _childrens_cpu() - before
 

@@ -168,7 +168,7 @@ WITH_A_SPREAD = {
     "NEVER_REPAYS": Fixed(yearly(3, 20, 2024), **RISKY),
 }
 DEFAULT_DAY, DEFAULTED = date(2024, 3, 8), ("DEFAULTS", "NEVER_REPAYS")
-# USD has a swap curve too, GBP's curve starts late and has a gap, SEK's is below 0, CHF has none.
+# USD has a swap curve too, GBP's curve starts late and has a gap, SEK's falls low, CHF has none.
 ABROAD = {
     "USD": Fixed(yearly(2, 15, 2049), terms={"currency": "USD"}, **RISKY),
     "GBP": Fixed(yearly(2, 15, 2030), terms={"currency": "GBP"}),
@@ -199,7 +199,7 @@ def curve_rows():
         ("USD", "government"): CURVES_PCT,
         ("USD", "swap"): {day: rates + SWAP_PCT * TENORS**0.5 for day, rates in CURVES_PCT.items()},
         ("GBP", "government"): {day: CURVES_PCT[day] for day in GBP_DAYS},
-        ("SEK", "government"): {d: 0 * TENORS + (2 if d < DAYS[30] else -0.1) for d in DAYS},
+        ("SEK", "government"): {d: 0 * TENORS + (2 if d < DAYS[30] else 0.9) for d in DAYS},
         ("NOK", "government"): {
             d: 0 * TENORS + 100 * np.expm1(overnight_pct(d) / 100) for d in DAYS
         },

@@ -3,13 +3,16 @@
 The formulas are those of docs/method/risk.md.
 """
 
-from math import exp, log
+from math import exp, log, nan
 
 from bondloom.quant.compiling import inlined
 from bondloom.quant.flow_records import KEY_TENORS, Record, Records
 from bondloom.quant.spreads import read_curve, repeat_step
 from bondloom.quant.types import Floats
 from bondloom.quant.yields import NO_TIME, later_copies
+
+# Below this rate, payments for ever have a duration of over a century, and a worth that is noise.
+LOWEST_RATE_FOR_EVER = 0.01
 
 
 @inlined
@@ -45,6 +48,8 @@ def value_on_curve(
         worth += present
     last = payments[count - 1]
     step = repeat_step(last)
+    if step and zero < LOWEST_RATE_FOR_EVER:
+        return nan
     if step:
         worth += present * later_copies(zero * last.year_length * step)
     return worth

@@ -14,7 +14,7 @@ WITH suspects AS (
   FROM indices.selections AS chosen
   JOIN bonds.lifetimes AS lives ON lives.bond_id = chosen.bond_id
   LEFT JOIN bonds.latest_curves AS curves ON curves.currency = chosen.currency AND calendar_date = review_date
-  WHERE (government_value IS NULL OR final_date IS NULL) AND EXISTS (SELECT 1 FROM raw.curves WHERE curve = 'government')
+  WHERE government_value IS NULL OR final_date IS NULL
   WINDOW review AS (PARTITION BY index_id, review_date)
 ), examples AS (
   SELECT index_id, review_date, currency, cause, MIN(bond_id) AS bond_id
@@ -24,15 +24,15 @@ WITH suspects AS (
 ), occurrences AS (
   SELECT 'no_excess_return' AS check_name, days.index_id, days.level_date, currency, cause, bond_id,
     'has no excess return' AS finding
-  FROM examples
-  JOIN indices.index_days AS days ON days.index_id = examples.index_id AND rebalance_date = review_date
+  FROM indices.index_days AS days
   JOIN indices.daily_totals AS totals ON totals.index_id = days.index_id AND totals.level_date = days.level_date
-  WHERE excess_return IS NULL
+  LEFT JOIN examples ON examples.index_id = days.index_id AND review_date = rebalance_date
+  WHERE excess_return IS NULL AND EXISTS (SELECT 1 FROM raw.curves WHERE curve = 'government')
   UNION ALL
   SELECT 'odd_excess_return', days.index_id, level_date, currency, 'dear', bond_id, 'has a doubtful excess return'
   FROM suspects
   JOIN indices.index_days AS days ON days.index_id = suspects.index_id AND rebalance_date = review_date
-  WHERE government_value > 3 * dirty_price
+  WHERE government_value > 1.25 * dirty_price
   UNION ALL
   SELECT 'odd_excess_return', days.index_id, days.level_date, held.currency, 'stale', bond_id, 'has a doubtful excess return'
   FROM (
@@ -55,12 +55,13 @@ SELECT @warning(
   first_date := MIN(level_date),
   last_date := MAX(level_date),
   message := CONCAT(
-    'Index ', index_id, ' ', finding, ' ', @on_days(level_date), ': it holds ', currency, ' bonds, such as ', MIN(bond_id), ', that ',
+    'Index ', index_id, ' ', finding, ' ', @on_days(level_date), ': it holds ',
+    COALESCE(currency || ' bonds, such as ' || MIN(bond_id) || ',', 'bonds'), ' that ',
     CASE cause
       WHEN 'linked' THEN 'are linked to inflation'
       WHEN 'no_curve' THEN 'had no government curve when they were chosen'
-      WHEN 'perpetual' THEN 'are perpetual, and have no value on a government curve that ends at or below 0'
-      WHEN 'dear' THEN 'are perpetual, and worth over three times their price on the government curve'
+      WHEN 'perpetual' THEN 'are perpetual, and have no sound value on a government curve that ends below 1%'
+      WHEN 'dear' THEN 'are perpetual, and have a far longer duration on the government curve than at their price'
       WHEN 'stale' THEN 'are measured against a stale government curve'
       WHEN 'no_z_spread' THEN 'have no curve or no Z-spread'
       ELSE 'have no flows to value'
