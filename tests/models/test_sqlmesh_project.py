@@ -14,7 +14,7 @@ from bondloom.demo.market import Market, make_market
 from bondloom.pipeline.catalogue import published_tables
 from bondloom.pipeline.publish import write_tables
 from bondloom.workspace.database import attach
-from support.workspaces import assert_same_tables, built, copy_checkout, write
+from support.workspaces import PROVIDERS_RULES, assert_same_tables, built, copy_checkout, write
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,7 @@ def test_plain_sqlmesh_gives_a_builds_figures_on_a_copy_of_its_database(checkout
     top = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
     # Were the two nearly one index, their information ratio would magnify a level's last bit.
     short = "[eligibility]\nmin_amount = 4e8\nmax_months_to_maturity = 36"
-    indices = {"a": top + short, "b": top + 'breakdowns = ["label"]'}
+    indices = {"a": top + short, "b": top + 'breakdowns = ["label"]', "c": top + PROVIDERS_RULES}
     study = 'kind = "performance"\nindex = "a"\nbenchmarks = ["b"]\nmatch_by = "sector"'
     factors = 'kind = "factors"\nuniverse = "b"\nlookback_weeks = 4\nholding_weeks = 2'
     studies = {"s": study, "f": factors, "g": 'kind = "green"'}
