@@ -311,6 +311,8 @@ def warehouse(root):
         ("hedged", "DOLLARS", "2024-05-15", "closed_hedges + hedge_size"),
         ("quarterly", "ENTERS", FEB, "OUT during 2024-02-29: not chosen on 2024-01-31"),
         ("every_key", "MATURES", JUN, "it LEAVES"),
+        ("every_key", "MATURES", APR, "It matures on 2024-04-05."),
+        ("every_key", "FAILS", FEB, "It defaulted on 2024-02-28."),
         ("every_key/currency/USD", "PAYS_DOLLARS", MAR, "From 2024-01-31 to 2024-03-29"),
         ("quarterly", "PLAIN", LAST, "Were the index to rebalance on 2024-07-31"),
     ],
@@ -318,7 +320,9 @@ def warehouse(root):
 def test_explain_redoes_the_arithmetic(warehouse, index, name, day, words):
     found = explain(warehouse, index, name, date.fromisoformat(day))
     assert words in "\n".join(explanation_lines(found))
-    assert bool(found.chosen) == (day in (MAR, JUN) or (day == FEB and index != "quarterly"))
+    assert bool(found.chosen) == (
+        day in (MAR, JUN) or (day == FEB and QUARTERLY not in INDICES[index])
+    )
 
 
 def test_a_quarterly_factsheet_has_quarters_rebalances_and_months_parts(root, warehouse):

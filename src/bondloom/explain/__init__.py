@@ -1,5 +1,6 @@
 """Why a bond is in or out of an index, and how its weight and return come about."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -95,10 +96,24 @@ def _projection(subject: Subject, day: date) -> Review:
 def _return(subject: Subject, held: Review, end: date) -> Return:
     (chosen,) = subject.own_rows("index_constituents", "rebalance_date", held.review_date)
     (earned,) = subject.own_rows("index_bond_returns", "level_date", end)
-    found = recorded_failures(subject, end, True) or recorded_failures(subject, end, False)
-    events = [reason.detail for reason in found if reason.rule in ("outstanding", "performing")]
     steps = return_sheet(subject, held.steps, chosen, earned).steps
-    return Return(held.review_date, end, events, steps)
+    return Return(held.review_date, end, list(_events(subject, earned)), steps)
+
+
+def _events(subject: Subject, earned: Row) -> Iterator[str]:
+    """The review that ends the holding records them. Within a quarter, some are still to come."""
+    ((review,),) = subject.connection.execute(
+        """SELECT max(level_date) FROM index_bond_returns
+           WHERE index_id = ? AND bond_id = ? AND rebalance_date = ?""",
+        [earned["index_id"], earned["bond_id"], earned["rebalance_date"]],
+    ).fetchall()
+    end = earned["level_date"]
+    found = recorded_failures(subject, review, True) or recorded_failures(subject, review, False)
+    for reason in found:
+        is_repaid = reason.rule == "outstanding" and (end == review or not earned["face"])
+        # A default's detail ends with its date.
+        if is_repaid or (reason.rule == "performing" and reason.detail.split()[-1] <= str(end)):
+            yield reason.detail
 
 
 def _differences(subject: Subject, dates: Dates) -> list[Row]:
