@@ -97,7 +97,7 @@ def test_a_change_that_leaves_the_staged_rulebooks_and_bonds_as_they_were(root, 
 
 def test_a_new_day_solves_no_study_whose_inputs_are_the_same(root):
     study = (CHECKOUT / "src/bondloom/demo/workspace/studies/net_zero.toml").read_text()
-    write(root, studies={"z": study}, **sovereign_tables(1))
+    write(root, studies={"z": study.replace("portfolio =", "#")}, **sovereign_tables(1))
     assert "studies.net_zero_solutions" in models_run(root)
     ran = models_run(root, as_of=date(2020, 6, 11))
     assert "indices.index_levels" in ran and "studies.net_zero_solutions" not in ran

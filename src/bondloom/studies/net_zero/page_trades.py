@@ -48,7 +48,7 @@ def _by_country(rows: list[Row]) -> Iterator[Block]:
         return
     cells = {}
     countries = grouped(rows, "country").values()
-    for own in sorted(countries, key=lambda own: -sum(row["trade"] for row in own)):
+    for own in sorted(countries, key=lambda own: -sum(row["trade"] or 0 for row in own)):
         country = own[0]["country"]
         cells[country, "Benchmark"] = Cell(_POINTS(own[0]["benchmark_weight"]))
         cells[country, "Before"] = Cell(_POINTS(own[0]["weight_before"]))
