@@ -9,6 +9,6 @@ MODEL (
 
 SELECT
   study_id::TEXT, -- The study's file name.
-  kind::TEXT, -- performance, net_zero, carbon_returns, factors, green or wealth.
+  kind::TEXT, -- performance, net_zero, carbon_returns, factors, green, wealth or tracking.
   settings::TEXT -- JSON: its keys as built, with their defaults filled in.
 FROM raw.studies

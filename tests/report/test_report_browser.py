@@ -20,7 +20,16 @@ PAGES = [
     index_path("broad_hy"),
     index_path(f"broad_hy/sector/{NAME}"),
     *map(
-        study_path, ("green_vs_broad", "net_zero", "carbon_risk_parity", "factors", NAME, "wealth")
+        study_path,
+        (
+            "green_vs_broad",
+            "net_zero",
+            "carbon_risk_parity",
+            "factors",
+            NAME,
+            "wealth",
+            "low_carbon_fund",
+        ),
     ),
 ]
 

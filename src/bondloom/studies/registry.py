@@ -13,6 +13,7 @@ _OURS = (
     "factors",
     "green",
     "wealth",
+    "tracking",
 )
 PACKAGES = {name: f"bondloom.studies.{name}" for name in _OURS} | outside_studies()
 
