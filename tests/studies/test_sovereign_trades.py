@@ -31,6 +31,7 @@ STUDIES = {
     "tight": study('portfolio = "fund"\nmax_turnover_pct = 6\nrating = "free"'),
     "conflict": study('portfolio = "fund"\nmax_turnover_pct = 4\nrating = "free"'),
     "drifted": study('portfolio = "old"'),
+    "green": study('portfolio = "green"'),
     "past": study('portfolio = "old"', end=2021),
     "ended": study('portfolio = "fund"', end=2021),
 }
@@ -40,6 +41,7 @@ def write_holdings(root, fund=FUND):
     statements = [
         ("fund", "2021-06-30", pd.Series({"AUS": 1.0})),
         ("fund", "2021-12-03", fund),
+        ("green", "2021-11-30", pd.Series({"IND": 0.5, "IDN": 0.5})),
         ("old", "2020-12-15", FUND),
         ("old", "2021-08-31", 100 * pd.Series({"USA": 0.5, "JPN": 0.4, "NOR": 0.1})),
     ]
@@ -147,6 +149,13 @@ def test_a_tight_limit_gives_the_lowest_intensity_within_it(root, afresh):
     assert (row.status, row.turnover) == ("out_of_reach", approx(0.06, abs=1e-6))
     assert row.intensity_after == approx(afresh.solve(0.06, is_lowest=True) @ afresh.intensity)
     assert "max_turnover_pct = 6 puts the target out of reach" in said(root, "tight")
+
+
+def test_trades_that_add_carbon_get_a_warning(root):
+    row = summary(root, "green")
+    assert row.intensity_before < row.intensity_after
+    assert "raise the fund's intensity" in said(root, "green")
+    assert "raise the fund's" not in said(root, "free")
 
 
 def test_limits_that_conflict_are_named_and_give_no_trades(root):

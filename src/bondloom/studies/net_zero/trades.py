@@ -106,6 +106,9 @@ class _Trader:
                 notes.append(f"{self._limit} puts the target out of reach; {needed}")
         if not solution.is_met and notes == self._notes:
             notes.append("the target is out of reach, so it takes the lowest intensity that it can")
+        carbon = solution.weights @ self._tracker.problem.intensity
+        if carbon > (self.before["intensity_before"] or carbon) * (1 + 1e-4):
+            notes.append("the trades raise the fund's intensity as they near the benchmark")
         figures = self._rebalance.figures(solution, target)
         traded = turnover(self._held, solution.weights)
         is_limited = most is not None and traded > most - TOLERANCE
