@@ -1,5 +1,7 @@
 """What government rates do to an index: its key-rate durations, and its return without them."""
 
+from typing import Any
+
 import numpy as np
 
 from bondloom.report.factsheet.index import Index
@@ -28,14 +30,14 @@ def _key_rates(index: Index, rows: list[Row]) -> list[Block]:
     shown = {day(when): by_day[when] for when in index.calendar.landmarks if when in by_day}
     if not shown:
         return []
-    cells = {}
+    cells: dict[tuple[str, str], Cell] = {}
     for when, own in shown.items():
         cells |= {(_term(row), when): Cell(number(row["duration"])) for row in own}
         cells["Parallel shift", when] = Cell(number(sum(row["duration"] for row in own)))
         cells["Weight covered", when] = Cell(percent(own[0]["covered_weight"]))
     when, own = next(iter(shown.items()))
     profile = Series(when, [*map(_term, own)], [row["duration"] for row in own])
-    about = {"source": SOURCE, "is_half": True}
+    about: dict[str, Any] = {"source": SOURCE, "is_half": True}
     return [
         bars("Key-rate profile", [profile], unit=f"years of duration, {when}", **about),
         grid("Key-rate durations", "", cells, unit="years", notes=[_KEY_RATES], **about),
