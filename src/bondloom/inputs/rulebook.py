@@ -149,10 +149,11 @@ class Rulebook(Section):
         description="With ask, a bond that enters after the base date is bought at its ask.",
         examples=["ask"],
     )
-    cash_rate: str | None = Field(
+    cash_rate: Annotated[str | None, AfterValidator(lambda name: name or None)] = Field(
         None,
-        description="The rate_name in rates that cash in the base currency earns.",
-        examples=["ESTR"],
+        description="The rate_name in rates, such as ESTR, that cash in the base currency earns. "
+        "If empty, it earns nothing.",
+        examples=[""],
     )
     breakdowns: list[ColumnName] = Field(
         [],
