@@ -169,6 +169,7 @@ def doubts(tmp_path_factory):
         "row 2.*f holds 2,000,000,000 of A, of which no more than 1,000,000,000",
         "row 3.*f holds OLD on 2024-01-31, though it matured",
         "row 4.*its bond is not in bonds, so the fund is taken not to own it",
+        "/holdings.*no study starts from 'f'.*a tracking study",
         "country_holdings.*no study starts from 'whole'.*a net_zero study",
         "per_cent on 2024-01-31 sum to 100, so they were taken as percentages",
         "short on 2024-01-31 sum to 0.9, and were rescaled",

@@ -31,3 +31,11 @@ def test_the_figures_are_those_on_the_page(root):
     assert values(root, sql) == approx([800, 10, 120])
     (found,) = query(root, re.search(r"```sql\n(.*?)```", PAGE, re.DOTALL)[1]).to_numpy()
     assert found == approx([211 / 0.9, 0.9]) and f"= {found[0]:.1f}, and 0.9." in PAGE
+
+
+def test_the_study_starts_from_the_download_and_halves_the_indexs_carbon(root):
+    held = values(root, "SELECT face_before FROM tracking_trades WHERE face_before > 0")
+    assert sorted(held) == [1.98e6, 3e6, 5e6]
+    sql = "SELECT index_value, after FROM tracking_exposures WHERE measure = 'carbon_intensity'"
+    ((index, after),) = query(root, sql).to_numpy()
+    assert 0 < after <= index / 2

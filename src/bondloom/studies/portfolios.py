@@ -9,7 +9,7 @@ from bondloom.workspace.database import Connection
 from bondloom.workspace.findings import Findings
 
 # The kind of study that reads each table of holdings.
-_READERS = {"country_holdings": "net_zero"}
+_READERS = {"holdings": "tracking", "country_holdings": "net_zero"}
 
 
 def check_portfolio(links: Links[Any], name: str, table: str) -> None:
