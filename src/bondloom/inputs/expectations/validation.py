@@ -65,8 +65,9 @@ def _unused_columns(table: Table, frame: pd.DataFrame) -> set[str]:
 def _can_fail(check: Check, batch: pa.Table) -> bool:
     """Some only list the rows that reading or SQL has flagged, and cost as much with none."""
     expectation = check.expectation
-    is_flag = isinstance(expectation, gxe.ExpectColumnValuesToBeNull)
-    return not is_flag or batch[expectation.column].null_count < len(batch)
+    if isinstance(expectation, gxe.ExpectColumnValuesToBeNull):
+        return bool(batch[expectation.column].null_count < len(batch))
+    return True
 
 
 def serve() -> None:
