@@ -29,7 +29,7 @@ STARTS = {
 
 def write_market(folder: Path) -> None:
     """The last month of the benchmark's market, with an index of exactly that many bonds."""
-    tables = make_tables(with_curves=True)
+    tables = make_tables(with_curves=True, bond_count=9200)
     bonds, prices = tables["bonds"], tables["prices"]
     is_live = bonds["bond_id"].isin(prices["bond_id"][prices["price_date"] == str(LAST_DAY)])
     is_live &= ~bonds["bond_id"].isin(tables["events"]["bond_id"])

@@ -80,9 +80,7 @@ def main(folder: Path) -> None:
         held = read(folder, "FROM tracking_trades WHERE face_after > 0").set_index("bond_id")
         summary = read(folder, "FROM tracking_summary").iloc[0]
         chosen.append(month["bond_id"].map(held["weight"]).fillna(0))
-        print(
-            f"{day.date()}: {summary.status}, gap {summary.gap:.1%}, turnover {summary.turnover:.1%}"
-        )
+        print(f"{day.date()}: {summary.status}, gap {summary.gap:.1%}, sold {summary.turnover:.1%}")
         holdings = held.assign(portfolio_id="fund", holding_date=day, face=held["face_after"])
         holdings[["portfolio_id", "holding_date", "face"]].to_csv(folder / "inputs/holdings.csv")
         start = f'portfolio = "fund"\nvalue = {summary.cash_left}'

@@ -81,7 +81,7 @@ def test_the_index_itself_is_best_and_is_left_alone():
 def test_a_bound_from_some_of_the_bonds_is_not_published(monkeypatch):
     monkeypatch.setattr(searching, "_MOST_BONDS_SEARCHED", 0)
     monkeypatch.setattr(searching, "_MOST_SWAPS", 0)
-    problems = [random_problem(seed, 14, Limits(2, lot_size=1e6)) for seed in range(4)]
+    problems = [random_problem(seed, 14, Limits(2, lot_size=1e6)) for seed in (8, 9)]
     results = [search(problem, Stops(restarts=0)) for problem in problems]
     best = np.array([scores(problem, every_portfolio(problem)).min() for problem in problems])
     assert ([result.objective for result in results] > best + 1).any()

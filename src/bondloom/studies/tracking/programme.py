@@ -22,7 +22,11 @@ from bondloom.studies.tracking.problem import (
 )
 
 _BP = 1e4
-_OPTIONS = {"mip_feasibility_tolerance": 1e-7, "primal_feasibility_tolerance": 1e-7}
+_OPTIONS = {
+    "mip_feasibility_tolerance": 1e-7,
+    "primal_feasibility_tolerance": 1e-7,
+    "parallel": "off",
+}
 
 
 @dataclass(frozen=True)

@@ -28,9 +28,12 @@ OPTIMAL_GAP = 1e-4
 # A search with no portfolio yet may run this long, whatever the time limit.
 LEAST_SECONDS = 30
 _MOST_BONDS_SEARCHED = 300
-_MOST_SWAPS = 1_000_000
+# Bonds held, times bonds, times risks. Past this, only bonds met on the way are swapped in.
+_MOST_SWAPS = 5e7
 # Over the square of the number of bonds, this is a count of nodes that takes some seconds.
 _EFFORT = 4e6
+# A restart needs the last one to have gained this share, and as much to be left to gain.
+_WORTH_A_RESTART = 0.01
 _RESCUE_NODES = 100_000
 
 
@@ -104,12 +107,12 @@ class _Search:
     def _take_steps(self) -> None:
         everything = np.ones(len(self._is_held), bool)
         relaxation = self._programme(everything, is_whole=False)
-        relaxed = self._solve(relaxation)
-        self._bound = max(relaxed.bound, 0.0)
+        relaxed = self._solve(relaxation, bounds_all=True)
         if relaxed.faces is None or self._is_done():
             return
         self._swap(self._thinned(relaxation, relaxed.faces))
         if self._is_held.any() and not self._is_done():
+            self._check_time()
             self._swap(self._problem.bonds.held)
         self._restart()
         if not self._is_done():
@@ -144,19 +147,21 @@ class _Search:
         return faces
 
     def _swap(self, faces: Floats) -> None:
-        is_cheap = np.count_nonzero(faces) * len(faces) <= _MOST_SWAPS
+        is_cheap = np.count_nonzero(faces) * self._problem.bonds.risks.size <= _MOST_SWAPS
         pool = np.flatnonzero((self._problem.most_steps > 0) & (self._was_met | is_cheap))
         for better in swapped(self._problem, faces, pool):
-            self._offer(better)
-            self._was_met |= better > 0
-            self._has_first = self._faces is not None
+            if better is not faces:
+                self._offer(faces := better)
             self._check_time()
+        self._was_met |= faces > 0
+        self._has_first = self._faces is not None
 
     def _restart(self) -> None:
         """Looks for what would be traded next, if the fund held the best portfolio so far."""
         problem, before = self._problem, np.inf
         for _ in range(self._stops.restarts):
-            if self._faces is None or self._is_done() or self._objective == before:
+            gain = min(_gap(before, self._objective), _gap(self._objective, self._bound))
+            if self._faces is None or self._is_done() or gain < _WORTH_A_RESTART:
                 return
             self._check_time()
             before, bonds = self._objective, replace(problem.bonds, held=self._faces)
@@ -188,7 +193,8 @@ class _Search:
         outcome = programme.solve(self._seconds_left(), **options)
         if outcome.faces is not None:
             self._offer(outcome.faces)
-        if bounds_all:
+        # A portfolio that has passed our own check outweighs a claim that there is none.
+        if bounds_all and (self._faces is None or outcome.end != "infeasible"):
             self._bound = max(self._bound, outcome.bound)
         if outcome.end == "stopped":
             self._check_time()

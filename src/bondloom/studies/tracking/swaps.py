@@ -18,7 +18,7 @@ _LEAST_GAIN_BP = 1e-4
 
 
 def swapped(problem: Problem, faces: Floats, pool: Places) -> Iterator[Floats]:
-    """The holdings after each round over all that are held. Only bonds of the pool are bought."""
+    """The holdings after each try of a bond that is held. Only bonds of the pool are bought."""
     held, step = problem.bonds.held, problem.step
     whole = np.minimum(np.round(faces / step), problem.most_steps) * step
     faces = np.where(problem.is_odd & (abs(faces - held) <= abs(faces - whole)), held, whole)
@@ -26,7 +26,7 @@ def swapped(problem: Problem, faces: Floats, pool: Places) -> Iterator[Floats]:
         before = faces
         for bond in np.flatnonzero(faces) if faces.any() else pool[:1]:
             faces = _best_swap(problem, faces, bond, pool[pool != bond])
-        yield faces
+            yield faces
         if faces is before:
             return
 
