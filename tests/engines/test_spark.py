@@ -2,6 +2,7 @@
 
 With BONDLOOM_SPARK_CASES="gilts mixed", the reference cases are run as well.
 With BONDLOOM_SPARK_CLUSTER=1, so is `mixed` on two executors.
+With BONDLOOM_SPARK_STUDIES=1, so are a provider's rulebook, carbon figures and more studies.
 """
 
 import json
@@ -13,13 +14,15 @@ import pandas as pd
 import pytest
 from sqlglot import exp, parse_one
 
+from bondloom.demo.funds import country_holdings, fund_holdings, issuer_facts
 from bondloom.demo.market import Market, make_market
+from bondloom.demo.sovereigns import planted_tables
 from bondloom.pipeline.catalogue import model_names
 from bondloom.pipeline.project import read_sql
 from bondloom.pipeline.rendering import render_steps
 from support.processes import fresh_command
 from support.spark_cluster import two_workers
-from support.workspaces import built, copy_case, faults, query, values, write
+from support.workspaces import PROVIDERS_RULES, built, copy_case, faults, query, values, write
 
 TOP = 'base_currency = "NOK"\nbase_date = 2020-01-31\n'
 INDICES = {
@@ -33,7 +36,7 @@ NAMED = exp.Alias | exp.Column | exp.Star | exp.Cast
 DUCKDB_ONLY = ("LIST_", "HASH(", "QUANTILE_CONT", "EXCLUDE", "MATERIALIZED", "disabled_optimizers")
 
 
-def build_both(root, *options, settings='[engine]\nname = "spark"'):
+def build_both(root, *options, settings='[engine]\nname = "spark"', rtol=1e-10):
     """Builds on DuckDB, and a copy of the inputs on Spark in a new process."""
     twin = root.with_name("on spark")
     for name in ("inputs", "indices", "studies", "models"):
@@ -52,7 +55,7 @@ def build_both(root, *options, settings='[engine]\nname = "spark"'):
         frames = [query(each, f"FROM {table} ORDER BY ALL") for each in (twin, root)]
         for frame in frames:
             frame[[column for column in frame if column.endswith("_bp")]] /= 1e4
-        pd.testing.assert_frame_equal(*frames, rtol=1e-10, atol=1e-11, obj=table)
+        pd.testing.assert_frame_equal(*frames, rtol=rtol, atol=rtol / 10, obj=table)
     return twin
 
 
@@ -121,6 +124,33 @@ if CASES := os.environ.get("BONDLOOM_SPARK_CASES", "").split():
         prices.to_csv(path, index=False)
         twin = build_both(root)
         assert values(twin, "SELECT days_rebuilt FROM builds WHERE build_id > 1") == [1, 40]
+
+
+if os.environ.get("BONDLOOM_SPARK_STUDIES"):
+
+    @pytest.mark.slow
+    def test_a_providers_rules_and_the_studies(tmp_path):
+        """Optimisers stop near their answer, so these agree less closely than sums do."""
+        market = Market(3, date(2019, 12, 23), date(2020, 6, 12), 60, has_twins=True)
+        tables = make_market(market) | planted_tables(market.seed, date(2021, 4, 30))
+        tables["rates"] = tables["rates"].query("rate_date >= '2019-09-01'")
+        tables["issuer_facts"] = issuer_facts(tables["bonds"], market.seed)
+        tables["holdings"] = fund_holdings(tables, market.last_day, count=8)
+        tables["country_holdings"] = country_holdings(tables["country_weights"], market.seed)
+        years = 'base_currency = "USD"\nstart_year = 2019\nend_year = 2022\ndata_lag_years = 1'
+        weeks = "lookback_weeks = 4\nholding_weeks = 2\nblend_weeks = 12"
+        keys = {
+            "factors": f'universe = "plain"\nrisk_free_rate = "NOK_3M"\n{weeks}',
+            "green": "",
+            "net_zero": f'portfolio = "my_sovereigns"\n{years}',
+            "carbon_returns": f"scenarios = 2000\n{years}",
+            "tracking": 'index = "ruled"\nportfolio = "my_fund"\nlot_size = 1e6\nmax_bonds = 9',
+        }
+        studies = {kind: f'kind = "{kind}"\n{text}' for kind, text in keys.items()}
+        indices = {"plain": TOP, "ruled": TOP + PROVIDERS_RULES}
+        twin = build_both(write(tmp_path / "on duckdb", indices, studies, **tables), rtol=1e-6)
+        assert values(twin, "SELECT bond_count > 0 FROM tracking_summary") == [True]
+        assert values(twin, "SELECT max(cash_interest) > 0 FROM index_bond_returns") == [True]
 
 
 if os.environ.get("BONDLOOM_SPARK_CLUSTER"):
