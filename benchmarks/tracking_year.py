@@ -17,7 +17,12 @@ from bondloom.pipeline.build import build
 from bondloom.workspace import Workspace
 
 COUNT, DRAWS = 40, 500
-STUDY = f'kind = "tracking"\nindex = "broad_hy"\nmax_bonds = {COUNT}\nlot_size = 100e3\n'
+STUDY = f"""kind = "tracking"
+index = "broad_hy"
+max_bonds = {COUNT}
+lot_size = 100e3
+max_nodes = 0
+"""
 # A row for each bond that the index chose at a month end, with its return over the next month.
 MONTHS = """
     SELECT chosen.rebalance_date AS day, bond_id, sector, chosen.weight, hedged_return

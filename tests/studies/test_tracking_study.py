@@ -203,6 +203,10 @@ def test_the_objective_follows_from_the_tables_as_the_manual_states_it(root):
     rest = (
         1500 * square(issuers.to_numpy()).sum() + 1000 * (1 - invested) + 1e4 * found.cost / value
     )
+    scale = (trades["modified_duration"] * trades["spread_bp"] / 1000).clip(0.1, 5)
+    risk += (
+        1500 * scale**2 @ square((invested * trades["weight"] - trades["index_weight"]).to_numpy())
+    )
     assert found.objective == pytest.approx(risk + rest, rel=1e-6)
     assert found.objective < found.objective_before
     assert "max_turnover_pct" in found.binding_constraints

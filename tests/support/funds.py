@@ -25,7 +25,8 @@ def random_problem(seed, count, limits, value=1e7, held=0, cash=None, is_odd=Fal
     faces[own[::2]] += is_odd * 0.37 * limits.lot_size
     carbon = rng.lognormal(4, 1, count)[issuer]
     bid, ask = mid * (1 - spread), mid * (1 + spread)
-    bonds = Bonds(faces, outstanding, weight, bid, mid, ask, issuer, carbon, weight @ carbon, risks)
+    facts = (issuer, carbon, weight @ carbon, risks, 1500 * (dts / 1000) ** 2)
+    bonds = Bonds(faces, outstanding, weight, bid, mid, ask, *facts)
     return Problem(bonds, (0 if held else value) if cash is None else cash, limits, 1500, 1)
 
 
@@ -44,7 +45,7 @@ def scores(problem, faces):
     cost = abs(faces - bonds.held) @ (bonds.ask - bonds.bid) / 2 / value
     apart = gaps - gaps.sum(axis=-1, keepdims=True) * bonds.index_weight
     risk = abs(apart @ bonds.risks.T).sum(axis=-1) + 1500 * square(issuers).sum(axis=-1)
-    return risk - 1000 * gaps.sum(axis=-1) + 1e4 * cost
+    return risk + square(gaps) @ bonds.own_risk - 1000 * gaps.sum(axis=-1) + 1e4 * cost
 
 
 def kept(problem, faces):

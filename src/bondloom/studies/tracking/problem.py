@@ -15,9 +15,9 @@ from bondloom.quant.types import Floats
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-# An issuer's gap from the index is squared at these gaps, with straight lines between them.
+# A weight's gap from the index is squared at these gaps, with straight lines between them.
 _GAPS = 0.00125 * 2.0 ** np.arange(11)
-ISSUER_GAPS = np.r_[-_GAPS[::-1], 0, _GAPS]
+CORNERS = np.r_[-_GAPS[::-1], 0, _GAPS]
 # The objective's basis points for a fund that holds no bonds at all.
 UNINVESTED_BP = 1000
 MOST_CASH = 0.01
@@ -44,6 +44,8 @@ class Bonds:
     index_carbon: float
     # A row for each risk: the objective's basis points for a weight of 1 in the bond.
     risks: Floats
+    # Its basis points for the square of the bond's own gap from the index.
+    own_risk: Floats
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,7 @@ class Problem:
         return float(
             np.abs(self.risk_gaps @ weights).sum()
             + self.issuer_risk_bp * squared(gaps).sum()
+            + bonds.own_risk @ squared(weights - bonds.index_weight)
             + UNINVESTED_BP * (1 - weights.sum())
             + self.cost_weight * 1e4 * self.costs(faces).sum() / self.value
         )
@@ -185,4 +188,4 @@ class Problem:
 
 
 def squared(gaps: Floats) -> Floats:
-    return np.asarray(np.interp(gaps, ISSUER_GAPS, ISSUER_GAPS**2))
+    return np.asarray(np.interp(gaps, CORNERS, CORNERS**2))

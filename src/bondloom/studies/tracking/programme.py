@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.tracking.problem import (
-    ISSUER_GAPS,
+    CORNERS,
     UNINVESTED_BP,
     Flags,
     Places,
@@ -22,6 +22,8 @@ from bondloom.studies.tracking.problem import (
 )
 
 _BP = 1e4
+# With more bonds, the interior-point method is several times as quick.
+_MOST_FOR_SIMPLEX = 1000
 _OPTIONS = {
     "mip_feasibility_tolerance": 1e-7,
     "primal_feasibility_tolerance": 1e-7,
@@ -72,9 +74,11 @@ class Programme:
         gaps -= bonds.risks @ bonds.index_weight * invested
         # A variable, since HiGHS is not told of a constant, and would take its gap without one.
         objective = cp.Variable()
+        issuer_sizes = np.full(len(problem.issuer_weights), problem.issuer_risk_bp)
         total = (
             cp.sum(over + under)
-            + problem.issuer_risk_bp * self._concentration(weights)
+            + self._squares(weights, bonds.issuer, issuer_sizes)
+            + self._squares(weights, np.arange(len(bonds.issuer)), bonds.own_risk)
             + UNINVESTED_BP * (1 - invested)
             + problem.cost_weight * self._cost(weights, held, step * most)
         )
@@ -104,6 +108,8 @@ class Programme:
     ) -> Outcome:
         for parameter, values in zip(self._ranges, ranges, strict=True):
             parameter.value = np.asarray(values[self._pool], float)
+        if not self._is_whole and len(self._pool) > _MOST_FOR_SIMPLEX:
+            options["solver"] = "ipm"
         options |= _OPTIONS | {"time_limit": max(seconds, 0.0)}
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -133,25 +139,25 @@ class Programme:
         bounds = [np.zeros(len(most)), np.asarray(most, float)]
         return cp.Variable(len(most), integer=self._is_whole, bounds=bounds)
 
-    def _concentration(self, weights: cp.Variable) -> Any:
-        """The issuers' squared gaps.
+    def _squares(self, weights: cp.Variable, group: Places, sizes: Floats) -> Any:
+        """Each group's squared gap from the index, times its size. Every bond has a group.
 
-        Each issuer's weight is a mix of the corners of that curve. The mix sums to no more than
-        its bonds are chosen, which keeps the bound tight when bonds can be chosen in part.
+        A group's weight is a mix of the corners of that curve. The mix sums to no more than its
+        bonds are chosen, which keeps the bound tight when bonds can be chosen in part.
         """
-        everyone = self._problem.issuer_weights
-        issuers, of_bond = np.unique(self._problem.bonds.issuer[self._pool], return_inverse=True)
-        corners = everyone[issuers, None] + ISSUER_GAPS
+        index_weights = np.bincount(group, self._problem.bonds.index_weight)
+        groups, of_bond = np.unique(group[self._pool], return_inverse=True)
+        corners = index_weights[groups, None] + CORNERS
         owner, corner = np.nonzero(corners > 0)
         mix = cp.Variable(len(owner), nonneg=True)
-        mixed, owned = (_sums(places, len(issuers)) for places in (owner, of_bond))
+        mixed, owned = (_sums(places, len(groups)) for places in (owner, of_bond))
         self._rules += [
             mixed @ cp.multiply(_BP * corners[owner, corner], mix) == owned @ weights,
             mixed @ mix <= owned @ self._is_chosen,
             mixed @ mix <= 1,
         ]
-        unheld = squared(everyone)
-        return unheld.sum() + (ISSUER_GAPS[corner] ** 2 - unheld[issuers[owner]]) @ mix
+        unheld, whose = squared(np.asarray(index_weights, float)), groups[owner]
+        return sizes @ unheld + (sizes[whose] * (CORNERS[corner] ** 2 - unheld[whose])) @ mix
 
     def _cost(self, weights: cp.Variable, held: Floats, most: Floats) -> Any:
         """The cost of crossing bid and ask, with the limits on cash and turnover."""

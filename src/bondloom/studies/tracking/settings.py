@@ -85,4 +85,5 @@ class TrackingStudy(StudySettings):
         200, description="Its return of one neutral group against the rest."
     )
     issuer_risk_bp: Risk = Field(1500, description="Its charge on the issuers' squared gaps.")
+    bond_risk_bp: Risk = Field(1500, description="Its charge on the bonds' own squared gaps.")
     cost_weight: float = Field(1, ge=0, le=1000, description="How many times it counts the cost.")

@@ -57,6 +57,7 @@ def problem_of(study: TrackingStudy, listed_bonds: pd.DataFrame, groups: pd.Data
         carbon=_settled(carbon, 12),
         index_carbon=float(_settled(weights.to_numpy() @ carbon, 12)),
         risks=risks[risks.any(axis=1)].round(6),
+        own_risk=study.bond_risk_bp * (figures["dts"].to_numpy() / 1000).clip(0.1, 5).round(6) ** 2,
     )
     most = study.max_bonds and study.max_bonds - stuck
     limits = Limits(most, study.max_turnover_pct, study.carbon_cut_pct, study.lot_size)

@@ -54,6 +54,9 @@ def _best_swap(problem: Problem, faces: Floats, bond: int, others: Places) -> Fl
     own = bonds.issuer[bond]
     theirs = gaps[bonds.issuer[others]] + less * (bonds.issuer[others] == own)
     issuers = squared(gaps[own] + less) + squared(theirs + more) - squared(theirs)
+    apart = weights - bonds.index_weight
+    risk += bonds.own_risk[bond] * (squared(apart[bond] + less) - squared(apart[bond]))
+    risk += bonds.own_risk[others] * (squared(apart[others] + more) - squared(apart[others]))
     scores = risk + problem.issuer_risk_bp * issuers + _rest(problem, totals)
     # Selling nothing and buying nothing is not always in the table.
     now = np.abs(risks[-1]).sum() + problem.issuer_risk_bp * squared(gaps[own])
