@@ -254,3 +254,30 @@ def test_a_later_file_can_replace_all_of_a_date(tmp_path):
 )
 def test_an_issuer_is_its_country_under_its_usual_names(issuer, country, expected):
     assert sovereign_of(issuer, country) == expected
+
+
+OWN_FILE = "Date,ISIN,Nominal\n2024-01-31,X,5\n"
+
+
+def test_own_files_with_the_new_tables_names_are_passed_over(tmp_path):
+    write(tmp_path, **MARKET, issuer_facts="issuer,auditor\nTest,None\n")
+    in_folder(tmp_path, "holdings", january=OWN_FILE)
+    (tmp_path / "inputs/holdings/notes.pdf").write_bytes(b"%PDF")
+    found = warnings(tmp_path)
+    assert "inputs/holdings: does not have the columns of holdings" in found
+    assert "inputs/issuer_facts.csv: does not have the columns of issuer_facts" in found
+
+
+@pytest.mark.parametrize("sign", ["a study", "a good file", "our names"])
+def test_a_file_that_is_meant_as_holdings_is_not_passed_over(tmp_path, sign):
+    write(tmp_path, **MARKET, indices={"all": 'base_currency = "EUR"\nbase_date = 2024-01-31'})
+    files = {"a": "holding_date,bond_id,face\n2024-01-31,A,5" if sign == "our names" else OWN_FILE}
+    if sign == "a good file":
+        files["b"] = HELD + "f,2024-01-30,A,5\n"
+    if sign == "a study":
+        (tmp_path / "studies").mkdir(exist_ok=True)
+        (tmp_path / "studies/t.toml").write_text(
+            'kind = "tracking"\nindex = "all"\nportfolio = "f"'
+        )
+    found = faults(in_folder(tmp_path, "holdings", **files))
+    assert ("inputs/holdings/a.csv", "portfolio_id") in {(f.file, f.column) for f in found}

@@ -4,13 +4,18 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from bondloom.inputs.namesakes import pass_over_namesake
 from bondloom.inputs.tables import TABLES
+from bondloom.inputs.tables.funds import COUNTRY_HOLDINGS, HOLDINGS, ISSUER_FACTS
 from bondloom.reading.formats import SUFFIXES, suffix_of
 from bondloom.reading.names import backup_mark, natural_order, words_of
 from bondloom.workspace import Workspace, files_under, visible_entries
 from bondloom.workspace.errors import Fault, did_you_mean, nearest
 from bondloom.workspace.findings import Findings
 from bondloom.workspace.settings import Settings
+
+# Release 0.1.0 left files of these names alone, so a workspace may have some of its own.
+_LATER_TABLES = {table.name: table for table in (HOLDINGS, COUNTRY_HOLDINGS, ISSUER_FACTS)}
 
 
 def find_files(
@@ -28,6 +33,9 @@ def find_files(
         if name not in files and not any(map(tables_of, files_under(entry))):
             cause = "is not the name of an input table, so it was not read"
             findings.warnings.append(Fault(workspace.label(entry), cause, _place_for(entry)))
+            continue
+        later = _LATER_TABLES.get(name)
+        if later and pass_over_namesake(later, entry, workspace, settings, findings):
             continue
         for path in _files(workspace, entry, findings):
             label, tables = workspace.label(path), set(tables_of(path) or {name} & files.keys())

@@ -16,6 +16,7 @@ def check_portfolio(links: Links[Any], name: str, table: str) -> None:
     """Refuses a study's `portfolio` that the table lacks."""
     known = links.delivered(table, "portfolio_id")
     if name not in known and table not in links.findings.incomplete:
+        links.findings.faults += links.findings.passed_over.get(table, [])
         links.unknown("portfolio", name, known, f"a portfolio_id in {table}")
 
 

@@ -40,6 +40,8 @@ class Findings:
     reported: dict[tuple[str, str], set[str]] = field(default_factory=dict)
     # Tables with a file that could not be read, against which nothing else can be checked.
     incomplete: set[str] = field(default_factory=set)
+    # For a table whose files were taken for the user's own, their faults if a study needs it.
+    passed_over: dict[str, list[Fault]] = field(default_factory=dict)
     # Whether SQL has found a row that Great Expectations is likely to refuse.
     has_suspects: bool = False
     # Great Expectations' results, a batch to each.
