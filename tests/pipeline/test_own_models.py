@@ -50,6 +50,8 @@ def first(tmp_path_factory):
         north="WITH bonds AS (FROM bonds WHERE desk = 'north') SELECT bond_id FROM bonds",
         unused="MODEL (name own.unused, enabled FALSE); SELECT 1 AS n",
         no_study="SELECT study_id, intensity FROM net_zero_path;\n",
+        index_key_rates="SELECT 7 AS duration",
+        tracking_trades="FROM index_key_rates WHERE duration < 0",
         **examples,
     )
     return built(root)
@@ -76,6 +78,11 @@ def test_they_read_published_tables_and_each_other_and_use_our_macros(first):
     assert query(first, "FROM no_study").shape == (0, 2)
 
 
+def test_one_keeps_a_name_that_a_later_table_took_while_that_is_not_built(first):
+    assert values(first, "FROM index_key_rates") == [7]
+    assert list(query(first, "FROM tracking_trades")) == ["duration"]
+
+
 def test_they_are_published_with_their_comments_and_keys(first):
     comments = "SELECT comment FROM duckdb_{}() WHERE table_name = 'entry_yields'"
     assert values(first, comments.format("tables"))[0].startswith("One row for each index")
@@ -89,11 +96,13 @@ def test_they_follow_new_days_corrections_edits_and_removals(root):
     built(add_models(inputs(root, price=90.0, last="2024-03-28"), daily=f"-- Totals.\n{DAILY}"))
     assert values(root, "SELECT total FROM daily_counts") == [180.0] * 42
     (root / "models" / "desks.sql").unlink()
+    (root / "models" / "tracking_trades.sql").unlink()
     steps = []
     built(add_models(root, daily=DAILY.replace("SUM", "MAX")), progress=steps.append)
     assert "bonds.bond_analytics" not in str(steps)
     assert values(root, "SELECT total FROM daily_counts") == [90.0] * 42
     assert "desks" not in values(root, "SHOW TABLES")
+    assert "face_after" in query(root, "FROM tracking_trades")
     # The first version of the model comes back, and must not find its rows of before this change.
     built(add_models(inputs(root, price=80.0, last="2024-03-28"), daily=DAILY))
     assert values(root, "SELECT total FROM daily_counts") == [160.0] * 42

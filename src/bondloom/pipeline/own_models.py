@@ -26,6 +26,8 @@ from bondloom.workspace.toml_files import read_text
 
 OWN_SCHEMA = "own"
 _NAME = re.compile("[a-z_][a-z0-9_]*")
+# Release 0.1.0 left these names free. A user's model keeps one while ours would be empty.
+_LATER_TABLES = re.compile("bond_carbon|index_key_rates|net_zero_trade.*|tracking_.*")
 
 
 @dataclass
@@ -65,10 +67,12 @@ def read_own_models(
         except InputError as error:
             faults += error.faults
     own = OwnModels()
-    ours = {table.name: table for table in published_tables()}
+    names = {source.name.partition(".")[2] for source in sources}
+    ceded = {table.name for table in published_tables() if _is_ceded(table, names, parts)}
+    ours = {table.name: table for table in published_tables() if table.name not in ceded}
     targets = {name: f"published.{name}" for name in ours}
     for source in sources:
-        faults += _name_faults(source, own.labels)
+        faults += _name_faults(source, own.labels, ceded)
         own.labels[source.name] = source.label
         targets.setdefault(source.name.partition(".")[2], source.name)
     for source in sources:
@@ -127,7 +131,12 @@ def _read(path: Path, label: str) -> _Source:
     return _Source(label, text, statements, name.lower())
 
 
-def _name_faults(source: _Source, taken: dict[str, str]) -> Iterator[Fault]:
+def _is_ceded(table: PublishedTable, own_names: set[str], parts: Collection[str]) -> bool:
+    is_wanted = table.name in own_names and _LATER_TABLES.fullmatch(table.name)
+    return bool(is_wanted) and not is_in_use(folder_of(table.model), parts)
+
+
+def _name_faults(source: _Source, taken: dict[str, str], ceded: set[str]) -> Iterator[Fault]:
     schema, _, table = source.name.partition(".")
     twin = next((label for name, label in taken.items() if name.endswith(f".{table}")), None)
     reserved = {name.partition(".")[0] for name in model_names()} | {
@@ -142,7 +151,7 @@ def _name_faults(source: _Source, taken: dict[str, str]) -> Iterator[Fault]:
         remedy = "Use letters, digits and underscores: my_table.sql, or own.my_table in MODEL."
     elif schema in reserved:
         cause, remedy = f"the schema {schema} is bondloom's", f"Name it {OWN_SCHEMA}.{table}."
-    elif twin or table in {each.name for each in warehouse_tables()}:
+    elif twin or table in {each.name for each in warehouse_tables()} - ceded:
         cause, remedy = (
             f"{twin or 'bondloom'} publishes a table called {table} already",
             "Rename it.",

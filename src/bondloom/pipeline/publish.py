@@ -36,9 +36,11 @@ def write_tables(
         connection.execute(f"DROP TABLE {identifier(name)}")
     for name, table in tables.items():
         comment, size = found.get(name, (None, None))
+        # A user's model may have had the name.
+        is_another = (size or comment != table.description) and table not in HISTORY_TABLES
         if table.model in copies:
             _copy(connection, table, copies[table.model])
-        elif table not in built and (size is None or (size and table not in HISTORY_TABLES)):
+        elif table not in built and (size is None or is_another):
             columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
             connection.execute(f"CREATE OR REPLACE TABLE {identifier(name)} ({columns})")
             _comment(connection, table)

@@ -209,7 +209,9 @@ def read_details(warehouse: Warehouse, indices: Sequence[Index]) -> dict[str, De
     letters = [name.rstrip("+-") for _, name in sorted(rating_names().items())]
     # A warehouse of 0.1.0 has no such terms.
     has_terms = warehouse.rows("FROM (DESCRIBE bond_analytics) WHERE column_name = 'index_ratio'")
-    has_key_rates = ("index_key_rates", "duration") in warehouse.columns
+    # Nor has it key rates, though a user's model may have their table's name.
+    names = ("index_id", "level_date", "tenor_years", "duration")
+    has_key_rates = all(("index_key_rates", name) in warehouse.columns for name in names)
     found = {
         "linked": warehouse.rows(_LINKED) if has_terms else [],
         "breakdowns": warehouse.rows(_BREAKDOWNS, letters=letters),
