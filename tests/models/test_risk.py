@@ -82,7 +82,9 @@ class Fixed:
 
     def twin_growth(self, start, day):
         cash = sum(amount for due, amount, _ in self.flows(day) if start < due <= day)
-        return (cash + self.worth(day, day)) / self.worth(start, day)
+        paid = self.worth(start, start, self.spread)
+        first = np.median([self.worth(start, start), self.worth(start, day), paid])
+        return (cash + self.worth(day, day)) / first
 
 
 @dataclass
@@ -116,6 +118,7 @@ class Perpetual(Fixed):
 
 FLOATS = {"reference_rate": "IBOR", "margin_pct": 1.5, "fixing_lag_days": 0}
 UNROLLED = {"business_day_convention": "none"}
+SURPRISE = {"repayment": (date(2024, 3, 12), 0.4, 101), "known_from": date(2024, 3, 12)}
 ON_THE_CURVE = {
     "FIXED": Fixed(yearly(2, 15, 2036)),
     "LONG": Fixed(yearly(3, 12, 2070), 2),
@@ -129,6 +132,8 @@ ON_THE_CURVE = {
     "MATURES": Fixed(yearly(3, 15, 2024)),
     "CALLABLE": Fixed(yearly(4, 10, 2034)),
     "LONG_CALLED": Fixed(yearly(4, 10, 2034), repayment=(date(2024, 3, 12), 1, 101)),
+    "SURPRISED": Fixed(yearly(4, 10, 2034), **SURPRISE),
+    "CHEAP_SURPRISED": Fixed(yearly(4, 10, 2034), 1, **SURPRISE),
     "PERPETUAL": Perpetual(
         yearly(2, 20, 2070), 4, {"maturity_date": None, "first_coupon_date": "2024-02-20"}
     ),
@@ -164,6 +169,8 @@ WITH_A_SPREAD = {
         known_from=date(2024, 4, 24),
         **RISKY,
     ),
+    "PREMIUM": Fixed(yearly(4, 10, 2034), spread=0.005, **SURPRISE),
+    "DISCOUNT": Fixed(yearly(4, 10, 2034), 1, **SURPRISE, **RISKY),
     "DEFAULTS": Fixed(yearly(3, 20, 2030), **RISKY),
     "NEVER_REPAYS": Fixed(yearly(3, 20, 2024), **RISKY),
 }
@@ -262,6 +269,7 @@ def write_market(root, **more):
             "mixed": holding("FIXED", "CHF"),
             "late": holding("GBP"),
             "negative": holding("SEK"),
+            "linked": holding("LINKED"),
         },
         bonds=[bond(name, issuer=name, **row) for name, row in rows.items()],
         prices=prices.dropna(subset=["price", "bid"], how="all"),
@@ -340,7 +348,7 @@ def test_a_planted_spread_earns_itself(root):
 
 
 @pytest.mark.parametrize("name", [*WITH_A_SPREAD, "USD"])
-def test_a_twin_has_the_same_flows_at_both_ends_and_does_not_default(root, name):
+def test_a_twin_shares_a_repayment_and_does_not_default(root, name):
     np.testing.assert_allclose(levels_of(root, name), chained(excess_of(root, name)), rtol=1e-11)
 
 
@@ -440,7 +448,7 @@ def test_an_indexs_key_rates_are_means_by_drifted_weight_at_month_ends_and_the_l
     sql = "SELECT DISTINCT level_date FROM index_key_rates WHERE index_id = ? ORDER BY 1"
     for index_id in ("risky", "quarterly"):
         assert [day.date() for day in values(root, sql, index_id)] == [*MONTH_ENDS, DAYS[-1]]
-    day, names = DAYS[-1], ("PLANTED", "WIDE", "PAID_DOWN")
+    day, names = DAYS[-1], ("PLANTED", "WIDE", "PAID_DOWN", "PREMIUM", "DISCOUNT")
     sizes = [BONDS[n].worth(day, day, BONDS[n].spread) for n in names]
     expected = np.average([bumped_in_quantlib(n, day, np.eye(6)) for n in names], 0, sizes)
     assert key_rates(root, "risky") == pytest.approx(expected, abs=1e-7)
@@ -469,6 +477,9 @@ def test_a_linked_bond_is_refused_by_name(root):
     assert levels_of(root, "all").isna().all()
     for check_name in ("no_excess_return", "partial_key_rates"):
         assert warning(root, check_name, "all", "such as LINKED, that are linked to inflation")
+    assert warning(root, "no_excess_return", "linked", "such as LINKED")
+    sql = "SELECT check_name FROM data_quality WHERE index_id = 'linked'"
+    assert "partial_key_rates" not in values(root, sql)
 
 
 def test_a_late_curve_starts_the_level_at_a_rebalance_and_an_old_one_is_warned_of(root):

@@ -1,5 +1,5 @@
 -- One row for each holding and day with news since the rebalance, with the columns of twins. A new call or
--- paydown is in the twin's flows at both ends, and a default is at neither.
+-- paydown moves the twin's first value towards the bond's own price, and a default changes nothing.
 MODEL (
   name indices.eventful_twins,
   kind INCREMENTAL_BY_TIME_RANGE (time_column valid_from),
@@ -9,6 +9,7 @@ MODEL (
 
 WITH news AS (
   SELECT days.index_id, level_date, rebalance_date, days.settlement_date, chosen.bond_id, chosen.settlement_date AS bought_date,
+    MIN(government_value) AS old_value,
     MAX(known_date) FILTER (WHERE event_type <> 'default') AS news_date,
     MIN(event_date) FILTER (WHERE event_type = 'default') AS default_date
   FROM staging.events AS events
@@ -29,10 +30,10 @@ WITH news AS (
   WHERE default_date IS NOT NULL
   GROUP BY index_id, level_date, news.bond_id
 ), in_hindsight AS (
-  SELECT index_id, level_date, bond_id, rebalance_date, missed_cash, owed_face, news_date, quote
+  SELECT index_id, level_date, bond_id, rebalance_date, missed_cash, owed_face, news_date, old_value, dirty_price, quote
   FROM news
   JOIN (
-    SELECT index_id, review_date AS rebalance_date, bond_id, quote FROM indices.candidates
+    SELECT index_id, review_date AS rebalance_date, bond_id, dirty_price, quote FROM indices.candidates
     WHERE review_date BETWEEN @start_date - @longest_holding() AND @end_date
   ) AS bought USING (index_id, rebalance_date, bond_id)
   LEFT JOIN owed USING (index_id, level_date, bond_id)
@@ -43,7 +44,10 @@ SELECT
   bond_id::TEXT, -- The bond.
   (level_date + 1)::DATE AS valid_until, -- The day after.
   rebalance_date::DATE, -- The day on which the bond was chosen.
-  government_value::DOUBLE AS start_value, -- The value on that day's government curve of its flows, as they are known now.
+  CASE
+    WHEN government_value IS NOT NULL
+    THEN GREATEST(LEAST(old_value, government_value), LEAST(GREATEST(old_value, government_value), dirty_price))
+  END::DOUBLE AS start_value, -- The middle one of its price then, and of its flows' values on that day's government curve with and without the news.
   COALESCE(missed_cash, 0)::DOUBLE AS missed_cash, -- What it has failed to pay since then, per 100 of face.
   owed_face::DOUBLE -- The face that would be left if it had paid.
 FROM @valued(in_hindsight, government_value) AS figures

@@ -46,9 +46,12 @@ WITH suspects AS (
   WHERE curve_date < level_date - stale_price_days
   UNION ALL
   SELECT 'partial_key_rates', index_id, review_date, currency, status, bond_id, 'leaves bonds out of its key rates'
-  FROM indices.key_rate_totals
+  FROM (
+    SELECT *, BOOL_AND(status = 'linked') OVER (PARTITION BY index_id, review_date) AS is_all_linked FROM indices.key_rate_totals
+  ) AS totals
   JOIN (SELECT index_id FROM staging.rulebooks) AS parents USING (index_id)
-  WHERE status IN ('linked', 'no_z_spread')
+  -- An index of linked bonds alone has no key rates to mislead with.
+  WHERE status IN ('linked', 'no_z_spread') AND NOT is_all_linked
 )
 SELECT @warning(
   check_name, index_id,
