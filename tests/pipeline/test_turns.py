@@ -1,11 +1,13 @@
 """Python models run beside the SQL, and no model before its sources."""
 
 import random
+import signal
 from concurrent.futures import Future
 from threading import Event
 
 import pytest
 
+from bondloom.cli.terminal import progress_display
 from bondloom.pipeline.background import Background
 from bondloom.pipeline.calculation import Calculation
 from bondloom.pipeline.plan import Step
@@ -57,11 +59,21 @@ def test_a_failure_reaches_its_caller_and_spares_later_tasks():
         assert isinstance(failed.exception(), ValueError) and later.result() == 7
 
 
-def test_an_interruption_waits_for_no_task():
+@pytest.mark.parametrize("fate", ["raised", "disguised", "swallowed"])
+def test_ctrl_c_waits_for_no_task_whatever_a_library_makes_of_it(fate, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     has_begun, may_end = Event(), Event()
-    with pytest.raises(KeyboardInterrupt), Background() as background:
-        running = background.submit(lambda: (has_begun.set(), may_end.wait(60)))
+    with pytest.raises(KeyboardInterrupt), progress_display() as progress, Background() as thread:
+        running = thread.submit(lambda: (has_begun.set(), may_end.wait(10)))
         has_begun.wait()
-        raise KeyboardInterrupt
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as error:
+            if fate != "swallowed":
+                raise error if fate == "raised" else RuntimeError("Query interrupted") from None
+        progress("The next step")
     assert not running.done()
     may_end.set()
+    with pytest.raises(ValueError), progress_display():
+        int("a later failure is no interruption")

@@ -12,6 +12,7 @@ from itertools import groupby
 from typing import Any
 
 from bondloom.workspace.errors import BuildError, Fault, InputError
+from bondloom.workspace.interruptions import heeding_ctrl_c, stop_if_interrupted
 from bondloom.workspace.words import Progress, counted, printable
 
 
@@ -32,6 +33,18 @@ def show(summary: dict[str, Any], lines: Iterable[str], as_json: bool) -> None:
 
 @contextmanager
 def progress_display() -> Iterator[Progress]:
+    """For long work, which Ctrl-C stops by its next step at the latest."""
+    with heeding_ctrl_c(), _display() as display:
+
+        def progress(message: str) -> None:
+            stop_if_interrupted()
+            display(message)
+
+        yield progress
+
+
+@contextmanager
+def _display() -> Iterator[Progress]:
     """A spinner in a terminal; elsewhere, a line for each stage."""
     if not sys.stderr.isatty():
         stages: set[str] = set()

@@ -7,6 +7,8 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, Self, TypeVar
 
+from bondloom.workspace.interruptions import is_interrupted
+
 Result = TypeVar("Result")
 
 
@@ -29,7 +31,7 @@ class Background:
         """Tasks that have not started never do."""
         self._is_wanted = False
         self._tasks.put(None)
-        if kind is not KeyboardInterrupt:
+        if kind is not KeyboardInterrupt and not is_interrupted():
             self._thread.join()
 
     def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
