@@ -3,7 +3,7 @@
 1. The relaxation, in which lots and the choice of a bond can be fractions, gives the bound.
 2. Its smallest holdings are barred, a few at a time, until `max_bonds` are left.
 3. Those are rounded to lots, and improved by swaps. So are the fund's own holdings.
-4. All that is done again from the best so far, as if the fund held it.
+4. Unless there are many bonds, all that is done again from the best so far.
 5. Branch and bound improves on it: among all bonds, or if there are many, those met on the way.
 
 Only the time limit depends on the machine.
@@ -28,8 +28,9 @@ OPTIMAL_GAP = 1e-4
 # A search with no portfolio yet may run this long, whatever the time limit.
 LEAST_SECONDS = 30
 _MOST_BONDS_SEARCHED = 300
+_MOST_BONDS_RESTARTED = 1000
 # Bonds held, times bonds, times risks. Past this, only bonds met on the way are swapped in.
-_MOST_SWAPS = 5e7
+_MOST_SWAPS = 1e7
 # Over the square of the number of bonds, this is a count of nodes that takes some seconds.
 _EFFORT = 4e6
 # A restart needs the last one to have gained this share, and as much to be left to gain.
@@ -114,7 +115,8 @@ class _Search:
         if self._is_held.any() and not self._is_done():
             self._check_time()
             self._swap(self._problem.bonds.held)
-        self._restart()
+        if len(everything) <= _MOST_BONDS_RESTARTED:
+            self._restart()
         if not self._is_done():
             self._improve()
         if self._faces is None and self._bound < np.inf:
