@@ -47,7 +47,8 @@ FUNDS = {
 }
 START = 'kind = "tracking"\nindex = "all"\nlot_size = 100e3\nmax_nodes = 20\n'
 STUDIES = {
-    "cash": START + "value = 10e6\nmax_bonds = 4\ncarbon_cut_pct = 50",
+    "cash": START.replace("max_nodes = 20", "")
+    + "value = 10e6\nmax_bonds = 4\ncarbon_cut_pct = 50",
     "fund": START + 'portfolio = "plain"\nvalue = 3e6\nmax_turnover_pct = 10',
     "inflow": START + 'portfolio = "plain"\nvalue = 3e6\nmax_turnover_pct = 0',
     "outflow": START + 'portfolio = "plain"\nvalue = -3e6\nmax_turnover_pct = 0',
@@ -280,6 +281,7 @@ def test_a_result_fed_back_gets_no_trades_and_nights_give_what_a_full_build_does
     again = STUDIES["cash"].replace("value = 10e6", 'portfolio = "again"')
     funds = holdings({"awkward": {"A": 1e6, "B": 3e6}}) + holdings({"again": chosen}, "2024-02-14")
     built(write(night, studies={"again": again}, holdings=funds))
+    assert summary(root, "cash").status == "optimal"
     assert summary(night, "again").trade_count == 0
     assert table(night, "trades", "again", "bond_id")["face_after"].to_dict() == chosen.to_dict()
     prices = pd.read_csv(night / "inputs/prices.csv")
@@ -313,4 +315,4 @@ def test_the_demo_halves_its_funds_carbon(demo_workspace):
         "carbon_intensity"
     ]
     assert carbon.after <= min(carbon.index_value, carbon.before) / 2
-    assert summary(demo_workspace, "low_carbon_fund").status == "node_limit"
+    assert summary(demo_workspace, "low_carbon_fund").status == "within_gap"

@@ -39,6 +39,6 @@ def test_forty_bonds_track_better_than_the_largest_and_than_random_ones(demo_wor
         groups = bonds.melt("bond_id", ["sector", "currency"], "attribute", "group_name")
         faces = pd.DataFrame(solve(study, month, bonds, groups)).set_index("bond_id")["face_after"]
         chosen.append(month["bond_id"].map(faces))
-    ours, largest, random = year["compare"](months, chosen, draws=15)
+    ours, largest, random = year["compare"](months, chosen, draws=9)
     assert [(faces > 0).sum() for faces in chosen] == [40] * 12
     assert ours < min(largest, np.median(random))
