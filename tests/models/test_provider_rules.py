@@ -389,6 +389,39 @@ def test_a_cut_off_before_the_calendars_first_year_is_refused(tmp_path):
     assert "cutoff_days" in str(fault) and "does not cover 2023" in fault.cause
 
 
+def test_a_monthly_benchmark_is_matched_on_the_groups_that_start_the_quarter(tmp_path):
+    """In February one issuer loses 60%. It then leaves the benchmark, and another enters."""
+    prices = "price_date,bond_id,price\n" + "".join(
+        f"{day:%F},{name},{40 if name == 'FAILS' and day >= pd.Timestamp('2024-02-15') else 100}\n"
+        for day in pd.bdate_range(JAN, MAR)
+        for name in ("PLAIN", "FAILS", "GROWS")
+    )
+    indices = {
+        "held": RULEBOOK + QUARTERLY,
+        "large": rulebook("", "PLAIN FAILS GROWS", "min_amount = 5e8"),
+        "emptied": rulebook("", "FAILS"),
+    }
+    study = 'index = "held"\nbenchmarks = ["large", "emptied"]\nmatch_by = "issuer"'
+    write(
+        tmp_path,
+        indices,
+        studies={"s": f'kind = "performance"\n{study}'},
+        bonds=[bond(name, issuer=name, coupon_pct=0) for name in ("PLAIN", "FAILS", "GROWS")],
+        prices=prices,
+        events="bond_id,event_date,event_type\nFAILS,2024-02-15,default",
+        amounts="bond_id,effective_date,amount_outstanding\nGROWS,2024-01-02,1e8\n"
+        "GROWS,2024-02-20,1e9",
+    )
+    sql = "SELECT DISTINCT level FROM matched_levels WHERE level_date >= ? AND benchmark = ?"
+    assert values(built(tmp_path), sql, FEB, "large/matched") == approx([70])
+    assert values(tmp_path, sql, FEB, "emptied/matched") == approx([40])
+    sql = """SELECT benchmark_weight FROM performance_attribution
+             WHERE benchmark = 'large' AND period = 'all' ORDER BY group_name"""
+    assert values(tmp_path, sql) == approx([0.5, 0, 0.5])
+    found = " ".join(values(tmp_path, "SELECT message FROM data_quality"))
+    assert "large no longer has FAILS bonds on 21 days from 2024-03-01" in found
+
+
 def test_a_net_zero_study_refuses_a_quarterly_benchmark(tmp_path):
     study = 'kind = "net_zero"\nbase_currency = "EUR"\nstart_year = 2023\nend_year = 2025\n'
     studies = {"s": f'{study}annual_cut_pct = [5]\nbenchmark = "quarterly"'}

@@ -43,6 +43,7 @@ SELECT
   level_date::DATE AS valid_from, -- The day.
   @valid_until(level_date, series_key)::DATE AS valid_until, -- The benchmark's next day.
   weight::DOUBLE, -- The group's weight at the benchmark's last rebalance; 0 if it holds none.
+  COALESCE(LEAD(weight) OVER (PARTITION BY series_key ORDER BY level_date), weight)::DOUBLE AS next_weight, -- The same on the benchmark's next day.
   @chained(growth, series_key)::DOUBLE AS level, -- The group's own level, from 1.
   (start_level * weight * (growth - 1) + COALESCE(
     SUM(IF(is_rebalance, start_level * weight * (growth - 1), 0)) OVER (

@@ -9,21 +9,22 @@ MODEL (
 
 WITH shared_days AS (
   SELECT study_id, benchmark, source_id, comparisons.index_id, level_date, rebalance_date,
-    is_rebalance, is_last_day
+    is_rebalance, is_last_day, is_quarterly
   FROM studies.comparisons AS comparisons
   JOIN indices.indices AS own ON own.index_id = comparisons.index_id
   JOIN indices.indices AS other ON other.index_id = comparisons.source_id
   JOIN indices.index_days AS days ON days.index_id = own.parent_id
+  JOIN staging.rulebooks AS rulebooks ON rulebooks.index_id = own.parent_id
   WHERE origin = 'matched' AND days.level_date >= other.base_date
     AND (days.rebalance_date >= other.base_date OR days.is_rebalance)
 ), with_starts AS (
   -- The first shared rebalance is a base date: nothing has been held yet.
-  SELECT study_id, benchmark, source_id, index_id, level_date, is_rebalance, is_last_day,
+  SELECT study_id, benchmark, source_id, index_id, level_date, is_rebalance, is_last_day, is_quarterly,
     GREATEST(rebalance_date, MIN(level_date) OVER (PARTITION BY study_id, benchmark)) AS start_date
   FROM shared_days
 ), both_sides AS (
   SELECT days.*, totals.group_name, totals.weight AS index_weight, totals.group_return AS index_return,
-    0 AS benchmark_weight, NULL AS benchmark_return, 0 AS contribution, NULL AS source_date
+    0 AS benchmark_weight, NULL AS benchmark_return, 0 AS contribution, NULL AS source_date, FALSE AS is_dropped
   FROM with_starts AS days
   JOIN studies.group_totals AS totals
     ON totals.study_id = days.study_id
@@ -31,9 +32,11 @@ WITH shared_days AS (
     AND totals.level_date = days.level_date
   WHERE totals.group_name IS NOT NULL
   UNION ALL
-  SELECT days.*, at_end.group_name, 0, NULL, at_end.weight,
-    CASE WHEN at_end.weight > 0 THEN at_end.level / at_start.level - 1 END,
-    (at_end.points - at_start.points) / at_start.index_level, at_end.valid_from
+  -- A benchmark can gain or lose a group within a quarter, which must not rewrite its earlier months.
+  SELECT days.*, at_end.group_name, 0, NULL, IF(is_quarterly, at_start.next_weight, at_end.weight),
+    CASE WHEN IF(is_quarterly, at_start.next_weight, at_end.weight) > 0 THEN at_end.level / at_start.level - 1 END,
+    (at_end.points - at_start.points) / at_start.index_level, at_end.valid_from,
+    is_quarterly AND days.level_date > days.start_date AND at_start.next_weight > 0 AND at_end.weight = 0
   FROM with_starts AS days
   JOIN studies.group_levels AS at_end
     ON at_end.study_id = days.study_id
@@ -59,6 +62,7 @@ SELECT
   IF(level_date > start_date, MAX(index_return), 0)::DOUBLE AS index_return, -- Its return there.
   SUM(benchmark_weight)::DOUBLE AS benchmark_weight, -- Its weight in the benchmark.
   MAX(benchmark_return)::DOUBLE AS benchmark_return, -- Its return there; NULL if the benchmark lacks it.
+  BOOL_OR(is_dropped)::BOOLEAN AS is_dropped, -- Whether the benchmark has lost it since the quarter began.
   SUM(contribution)::DOUBLE AS contribution -- Its part of the benchmark's return.
 FROM both_sides
 GROUP BY study_id, benchmark, level_date, group_name, source_id, start_date, is_rebalance, is_last_day

@@ -11,8 +11,9 @@ MODEL (
 WITH months AS (
   SELECT
     matched.*,
-    SUM(index_weight) OVER same_day AS invested,
     COALESCE(SUM(index_weight * index_return) OVER same_day, 0) AS own_total,
+    -- A benchmark that was empty for part of the period can have a return and no weights.
+    IF(SUM(benchmark_weight) OVER same_day > 0, SUM(index_weight) OVER same_day * benchmark_weight, index_weight) AS neutral_weight,
     SUM(contribution) OVER same_day AS other_total,
     -- A group that the benchmark lacks is judged against the matched benchmark as a whole.
     COALESCE(
@@ -50,7 +51,7 @@ SELECT
   (SUM(index_weight) / month_count)::DOUBLE AS index_weight, -- The group's mean weight in the index.
   (SUM(benchmark_weight) / month_count)::DOUBLE AS benchmark_weight, -- Its mean weight in the benchmark.
   SUM(link * (
-    index_weight * (yardstick - other_total) - contribution + invested * benchmark_weight * other_total
+    index_weight * (yardstick - other_total) - contribution + neutral_weight * other_total
   ))::DOUBLE AS allocation, -- The gain from holding more or less of the group than the benchmark does.
   SUM(link * index_weight * COALESCE(index_return - yardstick, 0))::DOUBLE AS selection, -- The gain from which of its bonds the index holds.
   MAX(return_gap)::DOUBLE AS return_gap -- The index's return over the period less the benchmark's; the same for each group.

@@ -11,6 +11,15 @@ WITH warnings AS (
   WHERE index_weight > 0 AND benchmark_return IS NULL
   GROUP BY study_id, source_id, benchmark, group_name
   UNION ALL
+  SELECT 'unmatched_group', MIN(level_date), MAX(level_date),
+    CONCAT(
+      'Study ', study_id, ': ', source_id, ' no longer has ', group_name, ' bonds ', @on_days(level_date),
+      ', so ', benchmark, ' holds their value as cash.'
+    )
+  FROM studies.matched_groups
+  WHERE index_weight > 0 AND is_dropped
+  GROUP BY study_id, source_id, benchmark, group_name
+  UNION ALL
   SELECT 'study_incomplete', start_date, end_date,
     CONCAT('Study ', study_id, ', against ', benchmark, ': ', reason, '.')
   FROM studies.performance_summary
