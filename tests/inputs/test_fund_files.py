@@ -100,6 +100,11 @@ def test_the_guessed_block_finds_the_title_and_asks_for_the_fund(tmp_path):
     assert '# values = { portfolio_id = "..." }' in remedy
 
 
+def test_a_bonds_value_is_never_guessed_to_be_its_face(tmp_path):
+    text = "Fund,Date,ISIN,Market Value,Fair Value,Notional Value,Units\nf,2024-03-04,A,4,4,4,5\n"
+    assert 'face = "ITS HEADING"' in read(tmp_path, text)[1].faults[-1].remedy
+
+
 def test_lines_that_the_file_tells_apart_are_added_up(tmp_path):
     lines = ["A,5,1", "B,2,1", "A,5,2", "A,1,3", "C,4,1", "C,-1,2", "D,3,1", "D,3,1"]
     text = "fund,date,ISIN,Par,Lot\n" + "".join(f"f,2024-03-04,{line}\n" for line in lines)
@@ -169,7 +174,7 @@ def doubts(tmp_path_factory):
         "row 2.*f holds 2,000,000,000 of A, of which no more than 1,000,000,000",
         "row 3.*f holds OLD on 2024-01-31, though it matured",
         "row 4.*its bond is not in bonds, so the fund is taken not to own it",
-        "/holdings.*no study starts from 'f'.*a tracking study",
+        "/holdings.*no study starts from 'f' in holdings.*a tracking study",
         "country_holdings.*no study starts from 'whole'.*a net_zero study",
         "per_cent on 2024-01-31 sum to 100, so they were taken as percentages",
         "short on 2024-01-31 sum to 0.9, and were rescaled",

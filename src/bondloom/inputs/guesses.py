@@ -20,8 +20,9 @@ _IN_FULL = {
 _OTHER_FIGURES = {
     *("dirty", "yield", "prev", "previous", "change", "next", "settlement", "source", "accrued"),
     *("issue", "maturity", "accrual", "effective", "dated", "call", "redemption", "offering"),
+    "fair",
 }
-_VAGUE = {"date", "pct", "type", "id", "of", "as", "name", "rate", "code", "first"}
+_VAGUE = {"date", "pct", "type", "id", "of", "as", "name", "rate", "code", "first", "value"}
 
 
 def guessed_block(

@@ -29,7 +29,7 @@ def warn_of_unused_portfolios(connection: Connection, findings: Findings) -> Non
                     SELECT coalesce(settings ->> 'portfolio', '') FROM raw.studies
                     WHERE kind = '{kind}')
                 QUALIFY row_number() OVER (PARTITION BY portfolio_id ORDER BY "{POSITION}") = 1""",
-            "no study starts from {!r}, so its holdings were not used",
+            f"no study starts from {{!r}} in {table}, so those rows were not used",
             f"Name it as the portfolio of a {kind} study.",
             is_warning=True,
         ).run(connection, findings)
