@@ -35,7 +35,7 @@ def test_the_command_says_where_the_page_is_and_leaves_the_warehouse_alone(
     done = command("report", root)
     assert (done.returncode, done.stderr) == (0, "")
     assert (root / "reports" / "index.html").as_uri() in done.stdout
-    assert len(list((root / "reports").rglob("*.html"))) == 21
+    assert len(list((root / "reports").rglob("*.html"))) == 22
     assert (root / "warehouse.duckdb").read_bytes() == before
     assert sorted(path.name for path in root.iterdir()) == ["reports", "warehouse.duckdb"]
 

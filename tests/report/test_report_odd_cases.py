@@ -218,9 +218,10 @@ def test_studies_whose_every_figure_is_missing(demo_workspace, tmp_path):
                 f"UPDATE {table} SET status = 'no_data', reason = 'nothing to go on'"
             )
 
-    site = report_of(demo_workspace, tmp_path, fail, emptying("column_name = 'index_id'"))
+    indices = emptying("column_name = 'index_id' AND table_name <> 'tracking_summary'")
+    site = report_of(demo_workspace, tmp_path, fail, indices)
     pages = [Document(path) for path in (site / "studies").iterdir()]
-    assert len(pages) == 6
+    assert len(pages) == 7
     for page in pages:
         assert "nothing to go on" in page.text
         assert not {"None", "nan", "nan%"} & set(page.text.split())

@@ -31,7 +31,8 @@ _SIDES = {
 
 def page(study: Study) -> Page:
     (summary,) = study.table("tracking_summary")
-    bonds, rows = study.table("tracking_trades"), study.table("tracking_exposures")
+    bonds = [] if summary["objective"] is None else study.table("tracking_trades")
+    rows = study.table("tracking_exposures")
     exposures = {
         side: {row["measure"]: row[side] for row in rows}
         for side in _SIDES
