@@ -18,6 +18,12 @@ pytestmark = pytest.mark.slow
 RELEASED = releases()["0.1.0"]["tables"]
 HISTORY = ("builds", "build_files", "index_restatements")
 RESULTS = [name for name in RELEASED if " " not in name and name not in (*HISTORY, "table_keys")]
+LATER_DEFAULTS = (
+    '"perpetuals":false,',
+    '"rebalance":"monthly","cutoff_days":0,"entry_price":null,"cash_rate":null,',
+)
+# These are about figures that 0.1.0 lacked, and come because only one currency has a curve.
+LATER_CHECKS = ("no_excess_return", "partial_key_rates")
 
 
 def succeeded(*arguments):
@@ -38,7 +44,8 @@ def assert_rows_kept(stored, rebuilt, table, key, tolerance=0, where="true"):
     after = query(rebuilt, f"FROM {table} WHERE {where} ORDER BY {order}")[list(before)]
     if table == "indices":
         # A rulebook is published with every key, the later ones too.
-        after["rulebook"] = after["rulebook"].str.replace('"perpetuals":false,', "")
+        for defaults in LATER_DEFAULTS:
+            after["rulebook"] = after["rulebook"].str.replace(defaults, "")
     pd.testing.assert_frame_equal(
         after, before, check_exact=not tolerance, rtol=tolerance / 1e6, atol=tolerance, obj=table
     )
@@ -157,7 +164,8 @@ def test_no_level_moves(stored, rebuilt):
 
 @pytest.mark.parametrize("table", RESULTS)
 def test_every_released_column_agrees(stored, rebuilt, table):
-    assert_rows_kept(stored, rebuilt, table, RELEASED[table]["key"], 1e-6)
+    where = f"check_name NOT IN {LATER_CHECKS}" if table == "data_quality" else "true"
+    assert_rows_kept(stored, rebuilt, table, RELEASED[table]["key"], 1e-6, where)
 
 
 def test_every_table_keeps_its_key(stored, rebuilt):
