@@ -222,7 +222,7 @@ def test_the_overview_and_the_quality_page(site, demo_workspace):
              WHERE index_id = parent_id AND level_date = ? ORDER BY index_id"""
     since = [number(record["Since base"]) for record in overview["Latest figures"].records]
     assert since == shown((query(demo_workspace, sql, LAST)["hedged_level"] - 100).tolist())
-    assert len(overview["Main results"].records) == 6
+    assert len(overview["Main results"].records) == 7
     warnings = query(demo_workspace, "FROM data_quality")
     for kind, count in warnings["check_name"].value_counts().items():
         assert (
