@@ -30,7 +30,7 @@ WITH news AS (
   WHERE default_date IS NOT NULL
   GROUP BY index_id, level_date, news.bond_id
 ), in_hindsight AS (
-  SELECT index_id, level_date, bond_id, rebalance_date, missed_cash, owed_face, news_date, old_value, dirty_price, quote
+  SELECT index_id, level_date, bond_id, rebalance_date, missed_cash, old_value, dirty_price, owed_face, news_date, quote
   FROM news
   JOIN (
     SELECT index_id, review_date AS rebalance_date, bond_id, dirty_price, quote FROM indices.candidates
