@@ -14,7 +14,8 @@ from bondloom.workspace.settings import read_settings
         (
             '[files."us_*.csv"]\nzzz = 1',
             "The keys here are: date_order, decimal_mark, two_digit_years_from, encoding, sheet, "
-            "table, keep, drop, columns, values, date_from_name, scale, unknown_bonds, bad_rows.",
+            "table, keep, drop, columns, values, date_from_name, date_from_title, scale, "
+            "unknown_bonds, bad_rows.",
         ),
         ('[exports.lake]\nshema = "bonds"\nto = "out"', "Did you mean schema?"),
         (
