@@ -45,6 +45,7 @@ def scores(problem, faces):
     cost = abs(faces - bonds.held) @ (bonds.ask - bonds.bid) / 2 / value
     apart = gaps - gaps.sum(axis=-1, keepdims=True) * bonds.index_weight
     risk = abs(apart @ bonds.risks.T).sum(axis=-1) + 1500 * square(issuers).sum(axis=-1)
+    risk += 4000 * np.maximum(-gaps.sum(axis=-1) - cost - 0.01, 0)
     return risk + square(gaps) @ bonds.own_risk - 1000 * gaps.sum(axis=-1) + 1e4 * cost
 
 

@@ -21,6 +21,9 @@ CORNERS = np.r_[-_GAPS[::-1], 0, _GAPS]
 # The objective's basis points for a fund that holds no bonds at all.
 UNINVESTED_BP = 1000
 MOST_CASH = 0.01
+# Coarse lots may leave more cash. Unless that costs this much on top, a fund of few bonds would
+# sell some just to be less concentrated.
+IDLE_BP = 4000
 # A solver cannot count finer steps than this share of the fund.
 _FINEST_STEP = 1e-5
 # What a sum of floats can be out by.
@@ -153,6 +156,7 @@ class Problem:
             + self.issuer_risk_bp * squared(gaps).sum()
             + bonds.own_risk @ squared(weights - bonds.index_weight)
             + UNINVESTED_BP * (1 - weights.sum())
+            + IDLE_BP * max(self.cash_left(faces) / self.value - MOST_CASH, 0)
             + self.cost_weight * 1e4 * self.costs(faces).sum() / self.value
         )
 

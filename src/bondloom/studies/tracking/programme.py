@@ -14,6 +14,8 @@ from scipy.sparse import csr_array
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.tracking.problem import (
     CORNERS,
+    IDLE_BP,
+    MOST_CASH,
     UNINVESTED_BP,
     Flags,
     Places,
@@ -80,7 +82,7 @@ class Programme:
             + self._squares(weights, bonds.issuer, issuer_sizes)
             + self._squares(weights, np.arange(len(bonds.issuer)), bonds.own_risk)
             + UNINVESTED_BP * (1 - invested)
-            + problem.cost_weight * self._cost(weights, held, step * most)
+            + self._cost(weights, held, step * most)
         )
         self._rules += [_BP * invested == cp.sum(weights), gaps == over - under, objective == total]
         self._stated = cp.Problem(cp.Minimize(objective), self._rules)
@@ -160,7 +162,7 @@ class Programme:
         return sizes @ unheld + (sizes[whose] * (CORNERS[corner] ** 2 - unheld[whose])) @ mix
 
     def _cost(self, weights: cp.Variable, held: Floats, most: Floats) -> Any:
-        """The cost of crossing bid and ask, with the limits on cash and turnover."""
+        """The charges on crossing bid and ask and on idle cash. Limits cash and turnover too."""
         problem, bonds = self._problem, self._problem.bonds
         sold = cp.Variable(len(held), bounds=[np.zeros(len(held)), held])
         bought = weights - held + sold
@@ -182,7 +184,11 @@ class Programme:
             self._rules.append(
                 cp.sum(counted) <= problem.limits.max_turnover_pct / 100 * held.sum()
             )
-        return cost
+        if problem.most_cash <= MOST_CASH * problem.value:
+            return problem.cost_weight * cost
+        idle = cp.Variable(nonneg=True)
+        self._rules.append(idle >= cash - _BP * MOST_CASH)
+        return problem.cost_weight * cost + IDLE_BP / _BP * idle
 
 
 def _sums(groups: Places, count: int) -> Any:

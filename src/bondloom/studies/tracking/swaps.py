@@ -9,7 +9,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from bondloom.quant.types import Floats
-from bondloom.studies.tracking.problem import DUST, UNINVESTED_BP, Places, Problem, squared
+from bondloom.studies.tracking.problem import (
+    DUST,
+    IDLE_BP,
+    MOST_CASH,
+    UNINVESTED_BP,
+    Places,
+    Problem,
+    squared,
+)
 
 # For a limit that is broken by the fund's whole value, or by one bond.
 _BREACH_BP = 1e7
@@ -103,4 +111,5 @@ def _rest(problem: Problem, totals: Floats) -> Floats:
     # However small a breach is, it is worth the sale of a lot to mend.
     breaches = np.where(excess > DUST / 10, excess + 1e-5, 0).sum(axis=0)
     objective = UNINVESTED_BP * (1 - invested) + problem.cost_weight * 1e4 * cost
+    objective += IDLE_BP * np.maximum(cash - MOST_CASH, 0)
     return np.asarray(objective + _BREACH_BP * breaches)
