@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from bondloom.studies.tracking import search as searching
+from bondloom.studies.tracking import swaps
+from bondloom.studies.tracking.binding import binding
 from bondloom.studies.tracking.conflicts import conflict
 from bondloom.studies.tracking.problem import Limits
 from bondloom.studies.tracking.search import Stops, search
@@ -79,7 +81,7 @@ def test_the_index_itself_is_best_and_is_left_alone():
 
 def test_a_bound_from_some_of_the_bonds_is_not_published(monkeypatch):
     monkeypatch.setattr(searching, "_MOST_BONDS_SEARCHED", 0)
-    monkeypatch.setattr(searching, "_MOST_SWAPS", 0)
+    monkeypatch.setattr(swaps, "_MOST_SWAPS", 0)
     problems = [random_problem(seed, 14, Limits(2, lot_size=1e6)) for seed in (6, 9)]
     results = [search(problem, Stops(restarts=0)) for problem in problems]
     best = np.array([scores(problem, every_portfolio(problem)).min() for problem in problems])
@@ -129,7 +131,7 @@ def test_lots_of_one_unit_are_counted_in_a_large_fund():
 def test_the_time_limit_gives_the_best_so_far_and_never_optimal():
     problem = small(0)
     hurried, best = search(problem, Stops(seconds=1e-9)), search(problem, Stops())
-    assert hurried.status == "time_limit"
+    assert (hurried.status, hurried.is_late, best.is_late) == ("time_limit", True, False)
     assert all(kept(problem, hurried.faces).values())
     assert hurried.bound <= best.objective <= hurried.objective
     assert hurried.gap == pytest.approx(1 - hurried.bound / hurried.objective)
@@ -153,3 +155,14 @@ def test_a_fund_of_few_bonds_does_not_sell_just_to_hold_cash(seed, lot):
     best = search(problem, Stops()).faces
     assert problem.cash_left(best) < 0.02 * problem.value
     assert search(holding(problem, best, 0), Stops(least_gain=0.02)).faces.tolist() == best.tolist()
+
+
+@pytest.mark.parametrize(("seed", "cut"), [(5, 30), (8, 10), (9, 30), (18, 10)])
+def test_a_limit_with_room_left_binds_if_it_blocks_a_better_portfolio(seed, cut):
+    free = random_problem(seed, 8, Limits(3, lot_size=1e6))
+    problem = replace(free, limits=replace(free.limits, carbon_cut_pct=cut))
+    allowed = every_portfolio(problem)
+    best = allowed[scores(problem, allowed).argmin()]
+    is_blocked = scores(free, every_portfolio(free)).min() < 0.99 * scores(problem, best)
+    assert problem.carbon(best) < 0.8 * problem.carbon_limit
+    assert ("carbon_cut_pct" in binding(problem, best)) == is_blocked == (seed != 8)

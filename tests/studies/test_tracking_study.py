@@ -224,6 +224,8 @@ def test_awkward_holdings_are_sold_dropped_or_left_and_named(root):
         ["unpriced", 5e5, 5e5],
     ]
     assert trades["face_before"]["B"] == 3e6
+    # Their issuer has data, so the index's mean would be wrong.
+    assert trades.loc[["CALLED", "DARK"], "carbon_intensity"].isna().all()
     assert "DARK: no price to trade at" in warnings(root, "awkward")
     assert "B and 1 more: repaid in whole or part" in warnings(root, "awkward")
 
@@ -250,6 +252,7 @@ def test_a_study_with_no_portfolio_says_why_and_has_no_trades(root, study, statu
 def test_at_the_time_limit_the_gap_is_published(root):
     found = summary(root, "hurried")
     assert found.status == "time_limit"
+    assert "ran past its time limit" in found.reason
     assert found.gap == pytest.approx(1 - found.bound / found.objective)
     assert f"its gap to the bound is {found.gap:.2%}" in warnings(root, "hurried")
 
@@ -260,8 +263,9 @@ def test_the_page_and_the_workbook_have_the_trades(root, tmp_path):
     pages = {name: Document(copy / f"reports/studies/{name}.html").text for name in STUDIES}
     trades = table(root, "trades", "cash", "bond_id")
     assert all(f"{face:,.0f}" in pages["cash"] for face in trades["face_after"])
-    assert "at its limit on the number of bonds" in pages["cash"]
+    assert "held back by its limit on the number of bonds" in pages["cash"]
     assert "There are no trades: carbon_cut_pct" in pages["clash"]
+    assert "from plain, as held on 1 Feb 2024" in pages["fund"]
     assert "time limit" in pages["hurried"]
     assert "optimal" not in pages["hurried"]
     assert "=Silent<b>" in pages["power"]

@@ -78,8 +78,8 @@ SELECT
   key_rate_10::DOUBLE, -- At 10 years.
   key_rate_20::DOUBLE, -- At 20 years.
   key_rate_30::DOUBLE, -- At 30 years.
-  COALESCE(carbon_intensity, sector_intensity, SUM(index_weight * carbon_intensity) OVER study
-    / NULLIF(SUM(index_weight + 0 * carbon_intensity) OVER study, 0))::DOUBLE AS carbon_intensity, -- Its issuer's, else its sector's, else the index's.
+  CASE WHEN state = 'priced' THEN COALESCE(carbon_intensity, sector_intensity, SUM(index_weight * carbon_intensity) OVER study
+    / NULLIF(SUM(index_weight + 0 * carbon_intensity) OVER study, 0)) END::DOUBLE AS carbon_intensity, -- If it is priced: its issuer's, else its sector's, else the index's.
   CASE WHEN carbon_intensity IS NOT NULL THEN 'issuer' WHEN sector_intensity IS NOT NULL THEN 'sector' ELSE 'index' END::TEXT AS carbon_source -- Which of those.
 FROM with_state AS listed
 JOIN staging.bonds AS bonds ON bonds.bond_id = listed.bond_id

@@ -32,7 +32,7 @@ SELECT
   COALESCE(trade_count, 0)::INT AS trade_count, -- The bonds bought or sold.
   turnover::DOUBLE, -- Sales at mid over value_before; purchases instead, if cash is taken out.
   cash_left::DOUBLE, -- The cash after the trades.
-  binding_constraints::TEXT, -- The limits that have next to no room left, with semicolons between them.
+  binding_constraints::TEXT, -- The limits that hold the portfolio back, with semicolons between them.
   cash_added::DOUBLE, -- The study's value.
   value_before::DOUBLE, -- The fund's bonds before the trades, at mid with accrued interest.
   value_after::DOUBLE, -- The same after them.

@@ -41,7 +41,7 @@ SELECT
   COALESCE(face_after * face_value / NULLIF(SUM(face_after * face_value) OVER study, 0), 0)::DOUBLE AS weight, -- Its share of the fund's bonds after them. Cash has no share.
   index_weight::DOUBLE, -- Its weight in index_projected, or 0.
   amount::DOUBLE AS amount_outstanding, -- The most face that may be held.
-  carbon_intensity::DOUBLE, -- Tonnes CO2e for a million US dollars.
+  carbon_intensity::DOUBLE, -- Tonnes CO2e for a million US dollars; NULL if it is repaid or unpriced.
   CASE WHEN carbon_intensity IS NOT NULL THEN carbon_source END::TEXT AS carbon_source, -- issuer; or for one without data, the mean of its sector, or else of the index.
   modified_duration::DOUBLE, -- Its modified duration, at the index's price.
   spread_bp::DOUBLE, -- The spread in its duration times spread.

@@ -16,7 +16,7 @@ MODEL = python_model(
         "turnover": ("DOUBLE", "The share of the fund's bonds that is replaced."),
         "cash_added": ("DOUBLE", "The study's value."),
         "cash_left": ("DOUBLE", "The cash after the trades."),
-        "binding_constraints": ("TEXT", "The limits that have next to no room left."),
+        "binding_constraints": ("TEXT", "The limits that hold the portfolio back."),
         "carbon_limit": ("DOUBLE", "The highest intensity allowed."),
         "objective_before": ("DOUBLE", "The objective with no trades."),
         "objective": ("DOUBLE", "The objective with them."),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from bondloom.studies.pages.blocks import Finding
 from bondloom.studies.pages.formats import day, listed, money, rough_percent, sentence
+from bondloom.studies.tracking.problem import MOST_CASH
 from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
@@ -36,7 +37,7 @@ def finding(summary: Row, exposures: Exposures, bonds: list[Row]) -> Finding:
         side = "less" if cut >= 0 else "more"
         words += f" with {rough_percent(abs(cut))} {side} carbon intensity than the index"
     if binding := [_LIMITS[key] for key in summary["binding_constraints"].split("; ") if key]:
-        words += f", and is at its limit on {listed(binding)}"
+        words += f", and is held back by its limit on {listed(binding)}"
     return Finding(f"{words}.", list(_doubts(summary, exposures, bonds)))
 
 
@@ -50,6 +51,8 @@ def _doubts(summary: Row, exposures: Exposures, bonds: list[Row]) -> Iterator[st
             f"{rough_percent(index['carbon_estimated_weight'])} of the index, "
             "has no carbon data and takes its sector's mean."
         )
+    if (cash := summary["cash_left"] / (summary["cash_left"] + summary["value_after"])) > MOST_CASH:
+        yield f"Lots leave {rough_percent(cash)} of the fund in cash, which the exposures ignore."
     gaps = {name: after[name] - index[name] for name in index if name.startswith("weight/")}
     widest = max(gaps, key=lambda name: abs(gaps[name]), default=None)
     if widest and abs(gaps[widest]) >= _WIDE_GAP:

@@ -45,7 +45,8 @@ def page(study: Study) -> Page:
             *sections,
             Section("Trades", _trades(summary, bonds)),
         ]
-    start = summary["portfolio_id"] or "cash"
+    start, held_on = summary["portfolio_id"] or "cash", summary["holding_date"]
+    start += f", as held on {formats.day(held_on)}," if held_on else ""
     return study.page(
         "Tracking study",
         f"The trades from {start} to a few bonds in round lots that follow {summary['index_id']}.",
@@ -139,7 +140,8 @@ def _exposures(study: Study, exposures: Exposures) -> list[Block]:
         )
     ]
     tenors = {name: f"{years:g}y" for name, years in zip(KEY_RATES, KEY_TENORS, strict=True)}
-    blocks.append(_bars("Key-rate durations", exposures, tenors, Axis(digits=3)))
+    notes = ["A floater's run only to its next reset, and its modified duration to maturity."]
+    blocks.append(_bars("Key-rate durations", exposures, tenors, Axis(digits=3), notes=notes))
     index = exposures.get("index_value", {})
     for column in dict.fromkeys(study.settings["neutral"]):
         prefix = f"weight/{column}/"

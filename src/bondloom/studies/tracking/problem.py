@@ -172,24 +172,6 @@ class Problem:
             and (carbon is None or self.carbon(faces) <= carbon * (1 + 20 * DUST))
         )
 
-    def binding(self, faces: Floats) -> list[str]:
-        """The limits with under 1% of their room left, or under what one lot of a bond takes."""
-        limits, bonds, found = self.limits, self.bonds, []
-        lot = float(np.median((self.step * bonds.mid)[faces > 0]))
-        if np.count_nonzero(faces) == limits.max_bonds:
-            found.append("max_bonds")
-        if limits.max_turnover_pct is not None and self.held_value:
-            most = limits.max_turnover_pct / 100
-            if most - self.turnover(faces) < max(0.01 * most, lot / self.held_value):
-                found.append("max_turnover_pct")
-        if (most_carbon := self.carbon_limit) is not None:
-            swing = lot / self.value * bonds.index_carbon
-            if most_carbon - self.carbon(faces) <= max(0.01 * most_carbon, swing):
-                found.append("carbon_cut_pct")
-        if ((faces > 0) & (self.most_steps > 0) & (faces + self.step > bonds.outstanding)).any():
-            found.append("amount_outstanding")
-        return found
-
 
 def squared(gaps: Floats) -> Floats:
     return np.asarray(np.interp(gaps, CORNERS, CORNERS**2))

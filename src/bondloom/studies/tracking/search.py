@@ -20,7 +20,7 @@ import numpy as np
 from bondloom.quant.types import Floats
 from bondloom.studies.tracking.problem import Flags, Problem
 from bondloom.studies.tracking.programme import Outcome, Programme
-from bondloom.studies.tracking.swaps import swapped
+from bondloom.studies.tracking.swaps import can_try_all, swapped
 
 Status = Literal["optimal", "within_gap", "node_limit", "time_limit", "infeasible"]
 
@@ -29,8 +29,6 @@ OPTIMAL_GAP = 1e-4
 LEAST_SECONDS = 30
 _MOST_BONDS_SEARCHED = 300
 _MOST_BONDS_RESTARTED = 1000
-# Bonds held, times bonds, times risks. Past this, only bonds met on the way are swapped in.
-_MOST_SWAPS = 1e7
 # Over the square of the number of bonds, this is a count of nodes that takes some seconds.
 _EFFORT = 4e6
 # A restart needs the last one to have gained this share, and as much to be left to gain.
@@ -58,6 +56,8 @@ class Result:
     bound: float
     # The most that branch and bound was given.
     nodes: int
+    # Whether the first portfolio took longer than the time limit.
+    is_late: bool
 
     @property
     def gap(self) -> float:
@@ -85,7 +85,8 @@ class _Search:
         self._objective, self._bound, self._nodes = np.inf, 0.0, 0
         self._is_held = problem.bonds.held > 0
         self._was_met = self._is_held.copy()
-        self._has_first = False
+        # A search that ends with no first portfolio has used the longer time.
+        self._has_first, self._is_late = False, stops.seconds < stops.least_seconds
 
     def run(self) -> Result:
         problem, stops = self._problem, self._stops
@@ -103,7 +104,7 @@ class _Search:
             status = "infeasible"
         elif status != "time_limit" and is_near:
             status = "optimal" if _gap(self._objective, bound) <= OPTIMAL_GAP else "within_gap"
-        return Result(status, self._faces, self._objective, bound, self._nodes)
+        return Result(status, self._faces, self._objective, bound, self._nodes, self._is_late)
 
     def _take_steps(self) -> None:
         everything = np.ones(len(self._is_held), bool)
@@ -149,14 +150,18 @@ class _Search:
         return faces
 
     def _swap(self, faces: Floats) -> None:
-        is_cheap = np.count_nonzero(faces) * self._problem.bonds.risks.size <= _MOST_SWAPS
+        is_cheap = can_try_all(self._problem, faces)
         pool = np.flatnonzero((self._problem.most_steps > 0) & (self._was_met | is_cheap))
         for better in swapped(self._problem, faces, pool):
             if better is not faces:
                 self._offer(faces := better)
             self._check_time()
         self._was_met |= faces > 0
-        self._has_first = self._faces is not None
+        if self._faces is not None and not self._has_first:
+            self._has_first = True
+            self._is_late = self._seconds_left() <= 0
+            if self._is_late and not self._is_done():
+                raise _OutOfTimeError
 
     def _restart(self) -> None:
         """Looks for what would be traded next, if the fund held the best portfolio so far."""

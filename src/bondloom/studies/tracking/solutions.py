@@ -8,6 +8,7 @@ import pandas as pd
 from bondloom.quant.flow_records import KEY_RATES
 from bondloom.quant.types import Floats, UndefinedError
 from bondloom.studies.pages.formats import listed, money, percent, rough_percent
+from bondloom.studies.tracking.binding import binding
 from bondloom.studies.tracking.conflicts import conflict
 from bondloom.studies.tracking.exposures import mean, measures, priced, worth
 from bondloom.studies.tracking.problem import Bonds, Limits, Problem
@@ -105,7 +106,7 @@ def _solved(study: TrackingStudy, problem: Problem) -> tuple[Row, Floats | None]
         "reason": _shortfall(result, is_unchanged=bool((faces == held).all())),
         "turnover": problem.turnover(faces),
         "cash_left": max(problem.cash_left(faces), 0),
-        "binding_constraints": "; ".join(problem.binding(faces)),
+        "binding_constraints": "; ".join(binding(problem, faces)),
         "objective_before": problem.objective(held),
         "objective": result.objective,
         "bound": result.bound,
@@ -117,8 +118,9 @@ def _shortfall(result: Result, is_unchanged: bool) -> str | None:
     if result.status == "optimal":
         return None
     nodes = f"at most {counted(result.nodes, 'node')} of" if result.nodes else "no"
+    late = "ran past its time limit to find a first portfolio, and stopped there"
     cause = {
-        "time_limit": "the search stopped at its time limit",
+        "time_limit": f"the search {late if result.is_late else 'stopped at its time limit'}",
         "within_gap": "the search stopped within gap_pct",
         "node_limit": f"the search stopped after its swaps, with {nodes} branch and bound",
     }[result.status]

@@ -23,6 +23,13 @@ from bondloom.studies.tracking.problem import (
 _BREACH_BP = 1e7
 _MOST_ROUNDS = 25
 _LEAST_GAIN_BP = 1e-4
+# Bonds held, times bonds, times risks.
+_MOST_SWAPS = 1e7
+
+
+def can_try_all(problem: Problem, faces: Floats) -> bool:
+    """Whether swaps into every bond are quick."""
+    return bool(np.count_nonzero(faces) * problem.bonds.risks.size <= _MOST_SWAPS)
 
 
 def swapped(problem: Problem, faces: Floats, pool: Places) -> Iterator[Floats]:
