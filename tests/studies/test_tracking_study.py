@@ -8,6 +8,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from bondloom.quant.flow_records import KEY_RATES
+from bondloom.studies.tracking.settings import TrackingStudy
+from bondloom.studies.tracking.solutions import solve
 from support.browser import Document
 from support.funds import square
 from support.workspaces import (
@@ -206,7 +209,11 @@ def test_the_objective_follows_from_the_tables_as_the_manual_states_it(root):
     )
     scale = (trades["modified_duration"] * trades["spread_bp"] / 1000).clip(0.1, 5)
     risk += (
-        1500 * scale**2 @ square((invested * trades["weight"] - trades["index_weight"]).to_numpy())
+        1500
+        * 7
+        / 40
+        * scale**2
+        @ square((invested * trades["weight"] - trades["index_weight"]).to_numpy())
     )
     assert found.objective == pytest.approx(risk + rest, rel=1e-6)
     assert found.objective < found.objective_before
@@ -320,3 +327,19 @@ def test_the_demo_halves_its_funds_carbon(demo_workspace):
     ]
     assert carbon.after <= min(carbon.index_value, carbon.before) / 2
     assert summary(demo_workspace, "low_carbon_fund").status == "within_gap"
+
+
+def test_one_bond_is_the_one_like_the_index_and_not_the_safest():
+    years = pd.Series({"short": 1.0, "like": 5.0, "long": 9.0})
+    bonds = pd.DataFrame({"bond_id": years.index, "modified_duration": years.to_numpy()})
+    bonds = bonds.assign(
+        **dict.fromkeys([*KEY_RATES, "face_before", "accrued", "carbon_intensity"], 0.0),
+        **dict.fromkeys(["bid", "mid", "ask"], 100.0),
+        **dict.fromkeys(["index_ratio", "spot", "rating_score"], 1.0),
+        **{"state": "priced", "market": "EUR", "index_weight": 1 / 3, "amount": 1e9},
+        issuer=bonds["bond_id"],
+        spread_bp=400.0,
+    ).assign(key_rate_5=bonds["modified_duration"])
+    study = TrackingStudy(kind="tracking", index="all", value=1e6, max_bonds=1, neutral=[])
+    rows = solve(study, pd.DataFrame([{}]), bonds, pd.DataFrame())
+    assert [row["bond_id"] for row in rows if row.get("face_after")] == ["like"]

@@ -140,7 +140,7 @@ def _exposures(study: Study, exposures: Exposures) -> list[Block]:
         )
     ]
     tenors = {name: f"{years:g}y" for name, years in zip(KEY_RATES, KEY_TENORS, strict=True)}
-    notes = ["A floater's run only to its next reset, and its modified duration to maturity."]
+    notes = ["These run to a floater's next reset, so they can sum to less than modified duration."]
     blocks.append(_bars("Key-rate durations", exposures, tenors, Axis(digits=3), notes=notes))
     index = exposures.get("index_value", {})
     for column in dict.fromkeys(study.settings["neutral"]):

@@ -17,6 +17,10 @@ from bondloom.studies.tracking.settings import TrackingStudy
 from bondloom.workspace.database import Row
 from bondloom.workspace.words import counted
 
+# With fewer, the bonds' own squared gaps are scaled down. They would otherwise swamp the gaps in
+# duration and spread, and the fund would hold the safest bonds, not those most like the index.
+_MANY_BONDS = 40
+
 
 def solve(
     study: TrackingStudy, days: pd.DataFrame, bonds: pd.DataFrame, groups: pd.DataFrame
@@ -47,6 +51,8 @@ def problem_of(study: TrackingStudy, listed_bonds: pd.DataFrame, groups: pd.Data
     risks = np.array([sizes.get(name.split("/")[0], 0) * figures[name] for name in figures])
     stuck = int(((listed_bonds["state"] == "unpriced") & (listed_bonds["face_before"] > 0)).sum())
     carbon = figures["carbon_intensity"].to_numpy()
+    count = min(study.max_bonds or _MANY_BONDS, np.count_nonzero(weights), _MANY_BONDS)
+    own_size = study.bond_risk_bp * count / _MANY_BONDS
     arrays = Bonds(
         held=bonds["face_before"].to_numpy(float),
         outstanding=bonds["amount"].where(bonds[KEY_RATES[0]].notna()).fillna(0).to_numpy(float),
@@ -58,7 +64,7 @@ def problem_of(study: TrackingStudy, listed_bonds: pd.DataFrame, groups: pd.Data
         carbon=_settled(carbon, 12),
         index_carbon=float(_settled(weights.to_numpy() @ carbon, 12)),
         risks=risks[risks.any(axis=1)].round(6),
-        own_risk=study.bond_risk_bp * (figures["dts"].to_numpy() / 1000).clip(0.1, 5).round(6) ** 2,
+        own_risk=own_size * (figures["dts"].to_numpy() / 1000).clip(0.1, 5).round(6) ** 2,
     )
     most = study.max_bonds and study.max_bonds - stuck
     limits = Limits(most, study.max_turnover_pct, study.carbon_cut_pct, study.lot_size)
