@@ -166,3 +166,12 @@ def test_a_limit_with_room_left_binds_if_it_blocks_a_better_portfolio(seed, cut)
     is_blocked = scores(free, every_portfolio(free)).min() < 0.99 * scores(problem, best)
     assert problem.carbon(best) < 0.8 * problem.carbon_limit
     assert ("carbon_cut_pct" in binding(problem, best)) == is_blocked == (seed != 8)
+
+
+def test_a_result_at_the_limit_on_cash_is_left_alone_with_that_cash():
+    problem = random_problem(4, 9, Limits(2, lot_size=1e2))
+    best = search(problem, Stops()).faces
+    again = holding(problem, best, problem.cash_left(best))
+    # The cost has made the fund smaller, and so the same cash a larger share.
+    assert again.cash > 0.01 * again.value
+    assert search(again, Stops(least_gain=0.02)).faces.tolist() == best.tolist()

@@ -24,6 +24,8 @@ MOST_CASH = 0.01
 # Coarse lots may leave more cash. Unless that costs this much on top, a fund of few bonds would
 # sell some just to be less concentrated.
 IDLE_BP = 4000
+# With no trades, cash may be this many times its limit, since earlier trades' cost shrank the fund.
+_CASH_LEEWAY = 1.05
 # A solver cannot count finer steps than this share of the fund.
 _FINEST_STEP = 1e-5
 # What a sum of floats can be out by.
@@ -164,9 +166,10 @@ class Problem:
         limits, dust, steps = self.limits, DUST * self.value, np.round(faces / self.step)
         is_whole = (steps * self.step == faces) & (steps >= 0) & (steps <= self.most_steps)
         turnover, carbon = limits.max_turnover_pct, self.carbon_limit
+        most_cash = self.most_cash * (_CASH_LEEWAY if (faces == self.bonds.held).all() else 1)
         return bool(
             (is_whole | (self.is_odd & (faces == self.bonds.held))).all()
-            and -dust <= self.cash_left(faces) <= self.most_cash + dust
+            and -dust <= self.cash_left(faces) <= most_cash + dust
             and (limits.max_bonds is None or np.count_nonzero(faces) <= limits.max_bonds)
             and (turnover is None or self.turnover(faces) <= turnover / 100 + DUST)
             and (carbon is None or self.carbon(faces) <= carbon * (1 + 20 * DUST))

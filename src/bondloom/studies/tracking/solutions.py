@@ -51,7 +51,7 @@ def problem_of(study: TrackingStudy, listed_bonds: pd.DataFrame, groups: pd.Data
     risks = np.array([sizes.get(name.split("/")[0], 0) * figures[name] for name in figures])
     stuck = int(((listed_bonds["state"] == "unpriced") & (listed_bonds["face_before"] > 0)).sum())
     carbon = figures["carbon_intensity"].to_numpy()
-    count = min(study.max_bonds or _MANY_BONDS, np.count_nonzero(weights), _MANY_BONDS)
+    count = min(study.max_bonds or _MANY_BONDS, int((weights > 0).sum()), _MANY_BONDS)
     own_size = study.bond_risk_bp * count / _MANY_BONDS
     arrays = Bonds(
         held=bonds["face_before"].to_numpy(float),
