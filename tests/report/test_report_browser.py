@@ -67,7 +67,7 @@ def tab():
 
 def test_every_page_is_labelled_and_every_link_leads_to_a_local_file(site):
     pages = list(site.rglob("*.html"))
-    assert len(pages) == 21
+    assert len(pages) == 22
     for path in pages:
         page = Document(path)
         assert "Synthetic data." in page.text

@@ -135,7 +135,8 @@ class BadNights:
                 connection.sql(f"FROM {name}").fetchall()
         (build_id,) = values(self.root, "SELECT max(build_id) FROM builds")
         levels = query(
-            self.root, "SELECT COLUMNS('_id|_date|_level') FROM index_levels ORDER BY 1, 2"
+            self.root,
+            "SELECT COLUMNS('_id|_date|(local|hedged)_level') FROM index_levels ORDER BY 1, 2",
         )
         pd.testing.assert_frame_equal(self.seen.setdefault(build_id, levels), levels)
         builds, exported = (

@@ -34,7 +34,7 @@ from support.workspaces import (
 
 WAREHOUSE, STORE = "warehouse.duckdb", "bondloom-history.duckdb"
 HISTORY = [table.name for table in tables.HISTORY_TABLES]
-LEVELS = "SELECT COLUMNS('_id|_date|_level') FROM index_levels ORDER BY 1, 2"
+LEVELS = "SELECT COLUMNS('_id|_date|(local|hedged)_level') FROM index_levels ORDER BY 1, 2"
 
 
 @pytest.fixture(scope="module")
