@@ -2,8 +2,10 @@
 
 import random
 import signal
+import subprocess
 from concurrent.futures import Future
 from threading import Event
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -11,6 +13,7 @@ from bondloom.cli.terminal import progress_display
 from bondloom.pipeline.background import Background
 from bondloom.pipeline.calculation import Calculation
 from bondloom.pipeline.plan import Step
+from bondloom.pipeline.plan_cache import PlanCache
 from bondloom.pipeline.turns import in_turn
 
 
@@ -77,3 +80,15 @@ def test_ctrl_c_waits_for_no_task_whatever_a_library_makes_of_it(fate, request):
     may_end.set()
     with pytest.raises(ValueError), progress_display():
         int("a later failure is no interruption")
+
+
+def test_a_build_takes_over_a_rendering_that_was_started_ahead(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(subprocess, "Popen", start := MagicMock())
+    with PlanCache.ahead("duckdb"):
+        PlanCache(None, "duckdb")
+    assert start.call_count == 1 and start.return_value.kill.called
+    with PlanCache.ahead("duckdb"):
+        pass
+    PlanCache(None, "duckdb")
+    assert start.call_count == 3

@@ -1,5 +1,7 @@
 """The commands that show what bondloom makes."""
 
+from contextlib import ExitStack
+
 import typer
 
 from bondloom.cli.arguments import Folder
@@ -13,14 +15,15 @@ commands = typer.Typer()
 @commands.command()
 def demo(folder: Folder) -> None:
     """Write a synthetic market, build it, and report on it."""
-    with reporting_errors():
-        from bondloom.cli.summary import next_step_lines
-        from bondloom.demo import write_demo
-        from bondloom.pipeline.preloader import load_libraries
+    with ExitStack() as until_built:
+        with reporting_errors():
+            from bondloom.cli.summary import next_step_lines
+            from bondloom.demo import write_demo
+            from bondloom.pipeline.preloader import prepare_build
 
-        write_demo(folder, meanwhile=load_libraries)
-        say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
-    build(folder)
+            write_demo(folder, meanwhile=lambda: prepare_build(until_built))
+            say(f"Wrote a synthetic market to {folder}. Its bonds, prices and returns are made up.")
+        build(folder)
     with reporting_errors():
         for line in next_step_lines(folder):
             say(line)

@@ -3,7 +3,8 @@
 import os
 import subprocess
 import sys
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -21,6 +22,7 @@ sys.stdout.flush()
 os._exit(0)"""
 _MOST_KEPT = 8
 _IN_HAND: dict[str, Plan] = {}
+_AHEAD: dict[str, subprocess.Popen[bytes] | None] = {}
 
 
 class PlanCache:
@@ -42,7 +44,20 @@ class PlanCache:
                 return
             self._lacking.append(path)
         command = [sys.executable, "-P", "-c", _WORKER, dialect]
-        self._worker = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self._worker = _AHEAD.pop(dialect, None) or subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+
+    @classmethod
+    @contextmanager
+    def ahead(cls, dialect: str) -> Iterator[None]:
+        """Starts any rendering now, for the next build within it to take over."""
+        with closing(cls(None, dialect)) as plans:
+            _AHEAD[dialect] = plans._worker
+            try:
+                yield
+            finally:
+                _AHEAD.pop(dialect, None)
 
     def get(self) -> Plan:
         plan = self._parse(self._worker.communicate()[0]) if self._worker else self._plan

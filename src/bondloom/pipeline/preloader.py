@@ -1,6 +1,7 @@
 """Loads the slow libraries that a build will need, while it reads the inputs."""
 
 from concurrent.futures import Future
+from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
 
@@ -9,8 +10,11 @@ from bondloom.workspace.manifest import Manifest
 from bondloom.workspace.settings import Engine
 
 
-def load_libraries() -> None:
-    """All that a build needs, for a caller that has time to spare before one."""
+def prepare_build(until: ExitStack) -> None:
+    """Its plan and libraries, for a caller that has time to spare before a build on DuckDB."""
+    from bondloom.pipeline.plan_cache import PlanCache
+
+    until.enter_context(PlanCache.ahead("duckdb"))
     import_module("bondloom.pipeline.steps")
     _load_kernel()
 
